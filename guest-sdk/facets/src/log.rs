@@ -1,0 +1,51 @@
+//! The event log: JSON Lines, each an [`Event`] or a [`Boundary`].
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Event, Field, FileEnd, FileStart, RunEnd};
+
+/// The version of the format that is written, and the newest that is read.
+pub const VERSION: u32 = 1;
+
+/// The facet that holds a boundary. No test may send it.
+pub const FACET: &str = "provebox";
+
+/// A line that marks where a run or a file begins or ends.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Boundary {
+    /// The first line of a log.
+    RunStart {
+        /// The version of the format.
+        version: u32,
+        /// How many test files the run has.
+        files: u64,
+        /// Seconds since the Unix epoch.
+        stamp: f64,
+    },
+    /// The events of a file follow.
+    FileStart(FileStart),
+    /// The file's events are over.
+    FileEnd(FileEnd),
+    /// The last line of a log.
+    RunEnd(RunEnd),
+}
+
+impl Boundary {
+    /// The boundary that a line of a log holds, if it holds one.
+    pub fn of(line: &Event) -> Option<serde_json::Result<Self>> {
+        Field::find(&line.extra, FACET).map(serde_json::from_str)
+    }
+
+    /// The format version that a line declares. Every version keeps it in the
+    /// same place, so this works on logs that cannot otherwise be read.
+    pub fn version(line: &Event) -> Option<u64> {
+        let facet = Field::find(&line.extra, FACET)?;
+        serde_json::from_str::<serde_json::Value>(facet).ok()?.get("version")?.as_u64()
+    }
+
+    /// The boundary as a line of a log, without the line end.
+    pub fn to_json(&self) -> serde_json::Result<String> {
+        Ok(format!(r#"{{"{FACET}":{}}}"#, serde_json::to_string(self)?))
+    }
+}

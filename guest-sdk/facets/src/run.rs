@@ -1,0 +1,151 @@
+//! What formatters are told about a run, around the events.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Event, Field, Value};
+
+/// How a formatter is to behave.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Setup {
+    /// How many test files the run has.
+    pub files: u64,
+    /// Below 0 for `-q`, above 0 for `-v`.
+    pub verbosity: i8,
+    /// Whether the report goes to a terminal that can move its cursor.
+    pub terminal: bool,
+    /// Whether colour is wanted.
+    pub color: bool,
+    /// The formatter's `options` table from `provebox.toml`.
+    pub options: Value,
+    /// Seconds since the Unix epoch at which the run began.
+    pub stamp: f64,
+    /// Further keys.
+    pub extra: Vec<Field>,
+}
+
+/// The beginning of a test file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FileStart {
+    /// Its path, relative to the project root.
+    pub name: String,
+    /// Its place in the suite, from 0.
+    pub index: u64,
+    /// Seconds since the Unix epoch.
+    pub stamp: f64,
+    /// Further keys.
+    #[serde(skip)]
+    pub extra: Vec<Field>,
+}
+
+/// Assertions by result. A subtest counts as one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Counts {
+    /// Those that held and have no amnesty.
+    pub passed: u64,
+    /// Those that failed and have no amnesty.
+    pub failed: u64,
+    /// Those with `skip` amnesty.
+    pub skipped: u64,
+    /// Those with any other amnesty.
+    pub todo: u64,
+}
+
+impl Counts {
+    /// How many assertions there are in all.
+    pub fn total(&self) -> u64 {
+        self.passed + self.failed + self.skipped + self.todo
+    }
+
+    /// Counts the event's assertion, if it has one.
+    pub fn record(&mut self, event: &Event) {
+        if event.assert.is_none() {
+            return;
+        }
+        if event.causes_failure() {
+            self.failed += 1;
+        } else if event.skipped().is_some() {
+            self.skipped += 1;
+        } else if event.amnesty.is_empty() {
+            self.passed += 1;
+        } else {
+            self.todo += 1;
+        }
+    }
+}
+
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.passed += other.passed;
+        self.failed += other.failed;
+        self.skipped += other.skipped;
+        self.todo += other.todo;
+    }
+}
+
+/// The hub's verdict on a test file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FileEnd {
+    /// What Test2 would exit with: 0 for a pass, else the number of failed
+    /// assertions, or 255.
+    pub exit_code: u8,
+    /// The file's assertions.
+    pub counts: Counts,
+    /// The reason, if the whole file was skipped.
+    pub skipped: Option<String>,
+    /// Causes of failure that no event states, such as an unmet plan.
+    pub problems: Vec<String>,
+    /// How long the file took.
+    pub seconds: f64,
+    /// Further keys.
+    #[serde(skip)]
+    pub extra: Vec<Field>,
+}
+
+impl FileEnd {
+    /// Whether the file passed, or was skipped.
+    pub fn passed(&self) -> bool {
+        self.exit_code == 0
+    }
+}
+
+/// A test file that has begun and not ended.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Running {
+    /// Its path, relative to the project root.
+    pub name: String,
+    /// How many assertions it has made.
+    pub assertions: u64,
+    /// How long it has run.
+    pub seconds: f64,
+}
+
+/// How far a run has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Progress {
+    /// How many files have ended.
+    pub ended: u64,
+    /// The files under way.
+    pub running: Vec<Running>,
+    /// The terminal's width.
+    pub columns: u32,
+    /// Further keys.
+    pub extra: Vec<Field>,
+}
+
+/// The verdict on a whole run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RunEnd {
+    /// Whether every file ran and passed.
+    pub passed: bool,
+    /// How many files never began.
+    pub not_run: u64,
+    /// The signal that interrupted the run.
+    pub signal: Option<u8>,
+    /// Causes of failure that belong to no file.
+    pub problems: Vec<String>,
+    /// How long the run took.
+    pub seconds: f64,
+    /// Further keys.
+    #[serde(skip)]
+    pub extra: Vec<Field>,
+}
