@@ -1,0 +1,192 @@
+//! A typed front for the bundled `command` tool.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::time::Duration;
+
+use provebox_facets::{Arg, Result, Value};
+
+use crate::process::Status;
+use crate::tools;
+
+/// Starts describing a command: a program and its arguments, with no shell.
+pub fn command(args: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
+    Command::default().with("args", Value::list(args.into_iter().map(word)))
+}
+
+/// A command and what is expected of it. Unless told otherwise, it must exit
+/// with 0 and print nothing.
+#[derive(Clone, Debug, Default)]
+#[must_use = "a command does nothing until it is run"]
+pub struct Command {
+    options: BTreeMap<String, Value>,
+    env: BTreeMap<String, Value>,
+}
+
+impl Command {
+    /// Names the assertions. The default is the command line.
+    pub fn name(self, name: &str) -> Self {
+        self.with("name", name)
+    }
+
+    /// Puts these words before the arguments.
+    pub fn prefix(self, words: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
+        self.with("command", Value::list(words.into_iter().map(word)))
+    }
+
+    /// Gives the program input: text or bytes.
+    pub fn stdin(self, input: impl Into<Value>) -> Self {
+        self.with("stdin", input)
+    }
+
+    /// Sets an environment variable.
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.env.insert(name.into(), word(value));
+        self
+    }
+
+    /// Starts the program in this folder, relative to the scratch folder.
+    pub fn chdir(self, folder: impl AsRef<OsStr>) -> Self {
+        self.with("chdir", word(folder))
+    }
+
+    /// Stops the program after this long, and makes [`run`](Self::run) fail.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        self.with("timeout", timeout.as_secs_f64())
+    }
+
+    /// Names the encoding of the three streams.
+    pub fn binmode(self, encoding: &str) -> Self {
+        self.with("binmode", encoding)
+    }
+
+    /// Expects this exit code.
+    pub fn status(self, code: u8) -> Self {
+        self.with("status", code)
+    }
+
+    /// Expects the program to be killed by this signal, given by name or
+    /// number, and to dump core or not.
+    pub fn killed_by(self, signal: impl Into<Value>, iscore: bool) -> Self {
+        self.with("status", Value::table([("signal", signal.into()), ("iscore", iscore.into())]))
+    }
+
+    /// Treats any exit code other than 0 as 1.
+    pub fn munge_status(self) -> Self {
+        self.with("munge_status", true)
+    }
+
+    /// Expects this standard output.
+    pub fn stdout(self, expected: impl Into<Matcher>) -> Self {
+        self.with("stdout", expected.into().0)
+    }
+
+    /// Expects this standard error.
+    pub fn stderr(self, expected: impl Into<Matcher>) -> Self {
+        self.with("stderr", expected.into().0)
+    }
+
+    /// Asserts the status alone, and leaves the streams for the caller to read.
+    pub fn want_fh(self) -> Self {
+        self.with("want_fh", true)
+    }
+
+    /// Runs the command and asserts its status, stdout and stderr.
+    ///
+    /// # Errors
+    ///
+    /// If an option is wrong, the program cannot start, or its time runs out.
+    #[track_caller]
+    pub fn run(mut self) -> Result<Output> {
+        self.options.insert("env".into(), Value::Table(self.env));
+        let mut result =
+            Arg::new(tools::call("command", Value::Table(self.options))?).open_table()?;
+        let mut status = result.require("status")?.open_table()?;
+        Ok(Output {
+            ok: result.flag("ok")?,
+            status: Status {
+                code: status.require("code")?.integer(0..=u8::MAX)?,
+                signal: status.require("signal")?.integer(0..=u8::MAX)?,
+                iscore: status.flag("iscore")?,
+            },
+            stdout: stream(result.require("stdout")?),
+            stderr: stream(result.require("stderr")?),
+        })
+    }
+
+    fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.options.insert(key.into(), value.into());
+        self
+    }
+}
+
+fn word(word: impl AsRef<OsStr>) -> Value {
+    word.as_ref().as_encoded_bytes().into()
+}
+
+fn stream(arg: Arg) -> Vec<u8> {
+    match arg.into_value() {
+        Value::Text(text) => text.into_bytes(),
+        Value::Bytes(bytes) => bytes,
+        _ => Vec::new(),
+    }
+}
+
+/// What a command did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// Whether all its assertions held.
+    pub ok: bool,
+    /// How it ended.
+    pub status: Status,
+    /// Its standard output; as UTF-8, if `binmode` could decode it.
+    pub stdout: Vec<u8>,
+    /// Its standard error, likewise.
+    pub stderr: Vec<u8>,
+}
+
+/// What a stream must hold. Text and bytes convert to an exact match.
+#[derive(Clone, Debug)]
+pub struct Matcher(Value);
+
+impl Matcher {
+    /// Anything at all.
+    pub fn any() -> Self {
+        Self::of("any", true)
+    }
+
+    /// A match of this regular expression, anywhere.
+    pub fn regex(pattern: &str) -> Self {
+        Self::of("regex", pattern)
+    }
+
+    /// This text, anywhere.
+    pub fn contains(text: &str) -> Self {
+        Self::of("contains", text)
+    }
+
+    /// Exactly the bytes of a file, relative to the test file.
+    pub fn file(path: &str) -> Self {
+        Self::of("file", path)
+    }
+
+    fn of(key: &str, value: impl Into<Value>) -> Self {
+        Self(Value::table([(key, value)]))
+    }
+}
+
+/// Anything that the matcher does not match.
+impl std::ops::Not for Matcher {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::of("not", self.0)
+    }
+}
+
+impl<T: Into<Value>> From<T> for Matcher {
+    fn from(exactly: T) -> Self {
+        Self::of("equals", exactly)
+    }
+}

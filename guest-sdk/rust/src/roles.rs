@@ -1,0 +1,156 @@
+//! What makes a component a test, a runner or a tool.
+
+use std::marker::PhantomData;
+use std::sync::Once;
+
+use provebox_facets::wire::Convert;
+use provebox_facets::{Arg, Frame, Result, Value};
+
+use crate::raw::data::{CallError, Node};
+use crate::raw::tool::exports::provebox::plugin::tool_api;
+use crate::raw::{from_nodes, to_nodes};
+use crate::{hub, places};
+
+/// What a test or a subtest may return: nothing, or a [`Result`].
+pub trait Ending {
+    /// The error, if there was one.
+    fn into_result(self) -> Result;
+}
+
+impl Ending for () {
+    fn into_result(self) -> Result {
+        Ok(())
+    }
+}
+
+impl Ending for Result {
+    fn into_result(self) -> Result {
+        self
+    }
+}
+
+/// A test tool: something that tests in any language call by name.
+///
+/// ```no_run
+#[doc = include_str!("../examples/tool.rs")]
+/// # fn main() {}
+/// ```
+pub trait Tool: Sized {
+    /// Reads the arguments of one call. This must have no effects: runners use
+    /// it to check a whole file before any of it runs.
+    fn new(args: Arg) -> Result<Self>;
+
+    /// Does the work. Its assertions are reported at the caller's line.
+    fn run(self) -> Result<Value>;
+
+    /// A name for the test, which a runner uses when it is skipped or cannot run.
+    fn name(&self) -> Option<String> {
+        None
+    }
+}
+
+/// Makes the crate a test. Takes a function that returns nothing or a [`Result`].
+#[macro_export]
+macro_rules! test {
+    ($body:expr) => {
+        const _: () = {
+            struct Role;
+            impl $crate::raw::test::exports::provebox::plugin::test_api::Guest for Role {
+                fn run() {
+                    $crate::__private::run_test($body);
+                }
+            }
+            $crate::__export!(test, export_test, Role);
+        };
+    };
+}
+
+/// Makes the crate a runner. Takes a function that is given a test file's text,
+/// and returns nothing or a [`Result`].
+///
+/// ```no_run
+#[doc = include_str!("../examples/runner.rs")]
+/// # fn main() {}
+/// ```
+#[macro_export]
+macro_rules! runner {
+    ($body:expr) => {
+        const _: () = {
+            struct Role;
+            impl $crate::raw::runner::exports::provebox::plugin::runner_api::Guest for Role {
+                fn run(source: String) {
+                    $crate::__private::run_test(|| $body(&source));
+                }
+            }
+            $crate::__export!(runner, export_runner, Role);
+        };
+    };
+}
+
+/// Makes the crate a tool. Takes a type that implements [`Tool`].
+#[macro_export]
+macro_rules! tool {
+    ($tool:ty) => {
+        const _: () = {
+            type Role = $crate::__private::ToolRole<$tool>;
+            $crate::__export!(tool, export_tool, Role);
+        };
+    };
+}
+
+/// Exports a role. Native linkers reject a component's symbol names, so a native
+/// build, as for unit tests, only keeps the role in use.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __export {
+    ($world:ident, $export:ident, $role:ident) => {
+        #[cfg(target_family = "wasm")]
+        $crate::raw::$world::$export!($role with_types_in $crate::raw::$world);
+        let _: Option<$role> = None;
+    };
+}
+
+/// Runs the body of a test or runner.
+pub fn run_test<E: Ending>(body: impl FnOnce() -> E) {
+    prepare();
+    match body().into_result() {
+        Ok(()) => hub::run_follow_ups(),
+        Err(error) => hub::abort(&error.to_string(), error.at.map(|at| *at)),
+    }
+}
+
+/// Adapts a [`Tool`] to the exported interface.
+pub struct ToolRole<T>(PhantomData<T>);
+
+impl<T: Tool> ToolRole<T> {
+    fn parse(args: Vec<Node>) -> Result<T> {
+        prepare();
+        T::new(Arg::new(from_nodes(args)))
+    }
+}
+
+impl<T: Tool> tool_api::Guest for ToolRole<T> {
+    fn call(args: Vec<Node>) -> Result<Vec<Node>, CallError> {
+        Self::parse(args).and_then(T::run).map(to_nodes).map_err(Convert::convert)
+    }
+
+    fn check(args: Vec<Node>) -> Result<Option<String>, CallError> {
+        Self::parse(args).map(|tool| tool.name()).map_err(Convert::convert)
+    }
+}
+
+/// Turns panics into error events, and starts relative paths in the scratch folder.
+fn prepare() {
+    static PREPARED: Once = Once::new();
+    PREPARED.call_once(|| {
+        std::panic::set_hook(Box::new(|panic| {
+            let at = panic.location().map(Frame::from);
+            let place = at.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+            let message = panic.payload_as_str().unwrap_or("(no message)");
+            hub::abort(&format!("panicked{place}: {message}"), at);
+        }));
+        if let Err(error) = std::env::set_current_dir(places::scratch()) {
+            hub::abort(&format!("cannot enter the scratch folder: {error}"), None);
+        }
+    });
+}
