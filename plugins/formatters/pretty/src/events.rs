@@ -1,0 +1,104 @@
+//! Shows the events of one file.
+
+use provebox_sdk::{Event, Info};
+
+use crate::page::{Color, Page};
+use crate::table;
+
+pub struct Events {
+    file: String,
+    verbosity: i8,
+    /// Whether the latest heading is a failure, which later diagnostics explain.
+    after_failure: bool,
+}
+
+impl Events {
+    pub fn new(file: &str, verbosity: i8) -> Self {
+        Self { file: file.into(), verbosity, after_failure: false }
+    }
+
+    pub fn show(&mut self, page: &mut Page, event: &Event) {
+        let verbose = self.verbosity > 0;
+        let forgiven = !event.amnesty.is_empty();
+        if event.assert.is_some() {
+            self.after_failure = false;
+        }
+        if event.parent.as_ref().is_some_and(|parent| parent.buffered) && (verbose || !forgiven) {
+            event.children().iter().for_each(|child| self.show(page, child));
+        }
+        // A subtest's bail-out is repeated by each hub around it.
+        let halt = event.halt().filter(|_| event.trace.nested == 0);
+        if forgiven && !verbose && halt.is_none() {
+            return;
+        }
+
+        let depth = if verbose { event.trace.nested } else { 0 };
+        let failure = event.causes_failure() || halt.is_some();
+        let mut headings = Vec::from_iter((failure || verbose).then(|| assertion(event)).flatten());
+        headings.extend(event.errors.iter().map(|error| match error.fail && !forgiven {
+            true => ("ERROR", Color::Red, error.details.clone()),
+            false => ("WARN", Color::Yellow, error.details.clone()),
+        }));
+        headings.extend(
+            halt.map(|halt| ("BAIL", Color::Red, halt.details.clone().unwrap_or_default())),
+        );
+
+        let info: Vec<&Info> =
+            event.info.iter().filter(|info| info.debug || verbose || failure).collect();
+        if headings.is_empty() && !self.after_failure && info.iter().any(|info| info.debug) {
+            if self.verbosity < 0 {
+                return;
+            }
+            headings.push(("DIAG", Color::Yellow, String::new()));
+        }
+        for (label, color, text) in &headings {
+            if failure {
+                page.gap();
+            }
+            page.heading(label, *color, depth, &self.place(event), text);
+        }
+        info.iter().for_each(|info| show_info(page, depth, info));
+        if failure {
+            self.after_failure = true;
+            page.gap();
+        }
+    }
+
+    fn place(&self, event: &Event) -> String {
+        event.trace.frame.as_ref().map_or_else(|| self.file.clone(), ToString::to_string)
+    }
+}
+
+fn assertion(event: &Event) -> Option<(&'static str, Color, String)> {
+    let pass = event.assert.as_ref()?.pass;
+    let name = event.name().unwrap_or("(no name)");
+    let Some(amnesty) = event.skipped().or(event.amnesty.first()) else {
+        let (label, color) = if pass { ("ok", Color::Green) } else { ("FAIL", Color::Red) };
+        return Some((label, color, name.into()));
+    };
+    let (label, state) = match event.skipped() {
+        Some(_) => ("skip", "skipped"),
+        None => ("todo", if pass { "passes" } else { "fails" }),
+    };
+    let text = match amnesty.details.as_deref().unwrap_or_default() {
+        "" => format!("{name} ({state})"),
+        reason => format!("{name} ({state}: {reason})"),
+    };
+    Some((label, Color::Yellow, text))
+}
+
+fn show_info(page: &mut Page, depth: u32, info: &Info) {
+    let text = info.table.as_ref().map_or_else(|| info.details.clone(), table::render);
+    for line in text.trim_start_matches('\n').split_terminator('\n') {
+        let color = match (info.tag.as_str(), line.chars().next()) {
+            (Info::DIFF, Some('-')) => Color::Red,
+            (Info::DIFF, Some('+')) => Color::Green,
+            (Info::DIFF, Some(' ')) => Color::Plain,
+            (Info::DIFF | Info::COMMAND, _) => Color::Dim,
+            (Info::HINT, _) => Color::Cyan,
+            _ if info.debug => Color::Plain,
+            _ => Color::Dim,
+        };
+        page.detail(color, depth, line);
+    }
+}

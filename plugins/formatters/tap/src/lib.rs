@@ -1,0 +1,111 @@
+//! The `tap` formatter. One file prints as Perl's Test2 prints it; several
+//! print as one subtest each.
+
+mod lines;
+mod point;
+
+use provebox_sdk::text::{inert, inert_line};
+use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
+
+use lines::{Message, Renderer, Stream};
+
+provebox_sdk::formatter!(Tap);
+
+const INDENT: &str = "    ";
+
+struct Tap {
+    renderer: Renderer,
+    /// Whether each file is a subtest.
+    wrapped: bool,
+    terminal: bool,
+    /// The current file's name.
+    file: String,
+    /// How many files have ended.
+    ended: u64,
+    /// A bail-out that must wait until the files' subtests are closed.
+    bail_out: Option<Event>,
+}
+
+impl Formatter for Tap {
+    fn new_root(setup: Setup) -> Result<Self> {
+        let mut options = Arg::new(setup.options).table(&["no_numbers"])?;
+        Ok(Self {
+            renderer: Renderer::new(options.flag("no_numbers")?),
+            wrapped: setup.files != 1,
+            terminal: setup.terminal,
+            file: String::new(),
+            ended: 0,
+            bail_out: None,
+        })
+    }
+
+    fn start_file(&mut self, out: &mut Report, file: &FileStart) {
+        self.file = inert_line(&file.name).into_owned();
+        self.renderer.reset();
+        if self.wrapped {
+            writeln!(out, "# Subtest: {}", self.file);
+        }
+    }
+
+    fn write(&mut self, out: &mut Report, event: &Event, number: u64) {
+        let mut messages = self.renderer.root_event(event, number);
+        if self.wrapped
+            && event.trace.nested == 0
+            && let Some(halt) = event.halt()
+        {
+            messages.pop();
+            self.bail_out.get_or_insert(Event::bail_out(halt.details.clone().unwrap_or_default()));
+        }
+        self.print(out, messages, event.trace.nested + u32::from(self.wrapped));
+    }
+
+    fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
+        let problems = file.problems.iter().map(|problem| format!("{}: {problem}", self.file));
+        self.print(out, problems.map(|text| diagnostic(&text)).collect(), self.wrapped.into());
+        self.ended += 1;
+        if self.wrapped {
+            let verdict = match &file.skipped {
+                Some(reason) if file.passed() => Event::skip(&self.file, reason),
+                _ => Event::assertion(file.passed(), &self.file),
+            };
+            self.print(out, self.renderer.point(&verdict, self.ended), 0);
+        }
+    }
+
+    fn notice(&mut self, out: &mut Report, text: &str) {
+        self.print(out, vec![diagnostic(text)], 0);
+    }
+
+    fn end_run(&mut self, out: &mut Report, run: &RunEnd) {
+        self.print(out, run.problems.iter().map(|problem| diagnostic(problem)).collect(), 0);
+        // The plan counts files that never ran, so that no reader takes the run for whole.
+        let plan = Event::plan(self.ended + run.not_run);
+        let last = match self.bail_out.take() {
+            Some(bail_out) => bail_out,
+            None if self.wrapped => plan,
+            None => return,
+        };
+        let messages = self.renderer.root_event(&last, 0);
+        self.print(out, messages, 0);
+    }
+}
+
+impl Tap {
+    fn print(&self, out: &mut Report, messages: Vec<Message>, depth: u32) {
+        let indent = INDENT.repeat(depth as usize);
+        for Message { stream, mut text } in messages {
+            if depth > 0 {
+                text = text.split_inclusive('\n').flat_map(|line| [&indent, line]).collect();
+            }
+            let text = if self.terminal { inert(&text) } else { text.as_str().into() };
+            match stream {
+                Stream::Out => out.print(&text),
+                Stream::Err => out.diagnose(&text),
+            }
+        }
+    }
+}
+
+fn diagnostic(text: &str) -> Message {
+    Message::comment(Stream::Err, &inert(text))
+}

@@ -1,0 +1,49 @@
+//! The `[files]` table: what is written into the scratch folder first.
+
+use std::fs;
+use std::path::{Component, Path};
+
+use provebox_sdk::{Arg, Content, Error, Result, Value};
+
+pub struct Files(Vec<(String, Content)>);
+
+impl Files {
+    pub fn parse(entries: Vec<(String, Arg)>) -> Result<Self> {
+        let file = |(name, arg): (String, Arg)| {
+            let path = Path::new(&name);
+            let inside = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+            if !path.components().all(inside) {
+                return Err(arg.invalid("must be a relative path inside the scratch folder"));
+            }
+            if path.file_name().is_none() || name.ends_with('/') || name.contains('\0') {
+                return Err(arg.invalid("is not a valid name for a file"));
+            }
+            // Unquoted, `in.txt = "…"` is a table `in` with a key `txt`.
+            if let Value::Table(keys) = arg.value()
+                && let Some(key) = keys.keys().find(|key| !["file", "hex"].contains(&key.as_str()))
+            {
+                let why = format!(
+                    "has the unknown key `{key}`; if the file is \"{name}.{key}\", put its name in quotes"
+                );
+                return Err(arg.invalid(why));
+            }
+            Ok((name, Content::parse(arg)?))
+        };
+        entries.into_iter().map(file).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn write(self) -> Result {
+        for (name, content) in self.0 {
+            write(Path::new(&name), content)
+                .map_err(|error| Error { path: vec!["files".into(), name], ..error })?;
+        }
+        Ok(())
+    }
+}
+
+fn write(path: &Path, content: Content) -> Result {
+    let bytes = content.into_bytes()?;
+    let written =
+        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, bytes));
+    written.map_err(|error| Error::failed(format!("cannot write the file: {}", error.kind())))
+}

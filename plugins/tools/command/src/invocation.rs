@@ -1,0 +1,177 @@
+//! The program to run, and what it is given.
+
+use std::time::Duration;
+
+use provebox_sdk::process::{Command, Outcome};
+use provebox_sdk::text::is_active;
+use provebox_sdk::{Arg, Content, Error, Result, Table, Value};
+
+use crate::binmode::Binmode;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
+/// The most characters shown of a command line.
+const SHOWN: usize = 300;
+
+pub struct Invocation {
+    program: Word,
+    args: Vec<Word>,
+    env: Vec<(String, Word)>,
+    chdir: Option<Word>,
+    stdin: Option<Content>,
+    timeout: Duration,
+}
+
+impl Invocation {
+    pub fn parse(options: &mut Table, binmode: Binmode) -> Result<Self> {
+        let mut words = Vec::new();
+        for arg in ["command", "args"].into_iter().filter_map(|key| options.take(key)) {
+            if let Value::Text(_) = arg.value() {
+                let example = r#"must be a list such as ["ls", "-l"]: no shell splits a string"#;
+                return Err(arg.invalid(example));
+            }
+            words.extend(arg.list()?);
+        }
+        let mut words = words.into_iter();
+        let program = words.next().ok_or_else(|| options.invalid("`args` must name a program"))?;
+
+        let variable =
+            |(name, value): (String, Arg)| match name.is_empty() || name.contains(['=', '\0']) {
+                true => Err(value.invalid("is not a valid name for an environment variable")),
+                false => Ok((name, Word::parse(value)?)),
+            };
+        let stdin = |arg: Arg| match arg.value() {
+            Value::Text(text) => {
+                binmode.encode(text).map(Content::Bytes).map_err(|why| arg.invalid(why))
+            }
+            _ => Content::parse(arg),
+        };
+        Ok(Self {
+            program: Word::parse_path(program)?,
+            args: words.map(Word::parse).collect::<Result<_>>()?,
+            env: options.entries("env")?.into_iter().map(variable).collect::<Result<_>>()?,
+            chdir: options.read("chdir", Word::parse_path)?,
+            stdin: options.read("stdin", stdin)?,
+            timeout: options.read("timeout", |arg| arg.seconds())?.unwrap_or(DEFAULT_TIMEOUT),
+        })
+    }
+
+    pub fn run(&mut self) -> Result<Outcome> {
+        let command = Command::new(&self.program.bytes());
+        command.args(&self.args.iter().map(Word::bytes).collect::<Vec<_>>());
+        command.timeout(self.timeout_seconds());
+        for (name, value) in &self.env {
+            command.env(name.as_bytes(), &value.bytes());
+        }
+        if let Some(folder) = &self.chdir {
+            command.chdir(&folder.bytes());
+        }
+        if let Some(stdin) = self.stdin.take() {
+            command.stdin(&stdin.into_bytes()?);
+        }
+        command.run().map_err(Error::failed)
+    }
+
+    pub fn timeout_seconds(&self) -> f64 {
+        self.timeout.as_secs_f64()
+    }
+
+    /// The command as one would type it, for people to read.
+    pub fn command_line(&self) -> String {
+        let words = std::iter::once(&self.program).chain(&self.args);
+        let mut line = words.map(Word::quoted).collect::<Vec<_>>().join(" ");
+        if let Some((end, _)) = line.char_indices().nth(SHOWN) {
+            line.replace_range(end.., "…");
+        }
+        line
+    }
+}
+
+/// An argument, a folder, or the value of a variable.
+enum Word {
+    Literal(Vec<u8>),
+    /// A path relative to the project root.
+    Project(String),
+}
+
+impl Word {
+    fn parse(arg: Arg) -> Result<Self> {
+        let word = match arg.value() {
+            Value::Text(text) => Self::Literal(text.clone().into()),
+            Value::Bytes(bytes) => Self::Literal(bytes.clone()),
+            Value::Table(_) => {
+                let mut table = arg.clone().table(&["project", "hex"])?;
+                match (table.take("project"), table.take("hex")) {
+                    (Some(path), None) if path.text()?.starts_with('/') => {
+                        return Err(path.invalid("must be relative to the project root"));
+                    }
+                    (Some(path), None) => Self::Project(path.text()?.into()),
+                    (None, Some(hex)) => Self::Literal(Content::hex(&hex)?),
+                    _ => return Err(table.invalid("must have either `project` or `hex`")),
+                }
+            }
+            _ => return Err(arg.expected("a string or { project = … }")),
+        };
+        if word.as_written().contains(&0) {
+            return Err(arg.invalid("must not contain a NUL character: no program can receive one"));
+        }
+        Ok(word)
+    }
+
+    fn parse_path(arg: Arg) -> Result<Self> {
+        let empty = arg.invalid("must not be empty");
+        match Self::parse(arg)? {
+            Self::Literal(bytes) if bytes.is_empty() => Err(empty),
+            word => Ok(word),
+        }
+    }
+
+    fn as_written(&self) -> &[u8] {
+        match self {
+            Self::Literal(bytes) => bytes,
+            Self::Project(path) => path.as_bytes(),
+        }
+    }
+
+    fn bytes(&self) -> Vec<u8> {
+        match self {
+            Self::Literal(bytes) => bytes.clone(),
+            Self::Project(path) => {
+                provebox_sdk::project(path).into_os_string().into_encoded_bytes()
+            }
+        }
+    }
+
+    /// A project path stays relative, so that test names are the same on every machine.
+    fn quoted(&self) -> String {
+        quote(self.as_written())
+    }
+}
+
+/// Quotes a word as a shell would need it, on one line.
+fn quote(word: &[u8]) -> String {
+    let plain = |c: char| c.is_alphanumeric() || "%+,-./:=@_".contains(c);
+    match str::from_utf8(word) {
+        Ok(text) if !text.is_empty() && text.chars().all(plain) => text.to_owned(),
+        Ok(text) if !text.contains(is_active) => match text {
+            _ if !text.contains('\'') => format!("'{text}'"),
+            _ if !text.contains(['"', '$', '`', '\\', '!']) => format!("\"{text}\""),
+            _ => format!("'{}'", text.replace('\'', r"'\''")),
+        },
+        _ => format!("$'{}'", word.escape_ascii()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quote;
+
+    #[test]
+    fn words_are_quoted_for_a_shell() {
+        assert_eq!(quote("é/b-1.txt".as_bytes()), "é/b-1.txt");
+        assert_eq!(quote(b""), "''");
+        assert_eq!(quote(b"a $b"), "'a $b'");
+        assert_eq!(quote(b"it's"), "\"it's\"");
+        assert_eq!(quote(b"it's $b"), r"'it'\''s $b'");
+        assert_eq!(quote(b"a\n'\xff"), r"$'a\n\'\xff'");
+    }
+}

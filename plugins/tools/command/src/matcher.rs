@@ -1,0 +1,128 @@
+//! What a stream must hold.
+
+use provebox_sdk::{Arg, Content, Info, Result, Value, diff};
+
+use crate::Complaint;
+use crate::binmode::Stream;
+use crate::pattern::Pattern;
+
+const KEYS: &[&str] = &["equals", "contains", "regex", "file", "hex", "not", "any"];
+
+/// Conditions that must all hold. There are none in `{ any = true }`.
+pub struct Matcher(Vec<Condition>);
+
+enum Condition {
+    Equals(Content),
+    Contains(String),
+    Regex(Pattern),
+    Not(Matcher),
+}
+
+impl Matcher {
+    pub fn parse(arg: Arg) -> Result<Self> {
+        match arg.value() {
+            Value::Text(_) | Value::Bytes(_) => {
+                Ok(Self(vec![Condition::Equals(Content::parse(arg)?)]))
+            }
+            Value::Table(keys) if keys.values().all(|value| *value == Value::Null) => {
+                Err(arg.invalid("is empty; to accept anything, write { any = true }"))
+            }
+            Value::Table(_) => {
+                let mut table = arg.table(KEYS)?;
+                if let Some(any) = table.take("any")
+                    && !any.bool()?
+                {
+                    return Err(any.invalid("can only be true; to expect nothing, write \"\""));
+                }
+                let conditions = [
+                    table.read("equals", |arg| Content::parse(arg).map(Condition::Equals))?,
+                    table.read("file", |arg| Content::file(&arg).map(Condition::Equals))?,
+                    table.read("hex", |arg| {
+                        Ok(Condition::Equals(Content::Bytes(Content::hex(&arg)?)))
+                    })?,
+                    table.text("contains")?.map(Condition::Contains),
+                    table.read("regex", |arg| Pattern::parse(&arg).map(Condition::Regex))?,
+                    table.read("not", |arg| Self::parse(arg).map(Condition::Not))?,
+                ];
+                Ok(Self(conditions.into_iter().flatten().collect()))
+            }
+            _ => Err(arg.expected("a string or a table such as { contains = \"text\" }")),
+        }
+    }
+
+    /// Fails with an error only if an expected file cannot be read.
+    pub fn check(&self, got: &Stream) -> Result<Complaint> {
+        // Said first, because `not` would turn a failure to decode into a pass.
+        if let Some(encoding) = got.undecodable_as()
+            && self.reads_text()
+        {
+            return Ok(Some(vec![diff::excerpt(
+                &format!("expected valid {encoding}, got"),
+                got.bytes(),
+            )]));
+        }
+        let (mut complaint, mut show_output) = (Vec::new(), false);
+        for condition in &self.0 {
+            if let Condition::Equals(content) = condition {
+                let (expected, got) = operands(content, got)?;
+                complaint.extend((expected != got).then(|| diff::between(&expected, got)));
+            } else if !condition.holds(got)? {
+                complaint.push(Info::diag(format!("expected it to {}", condition.describe())));
+                show_output = true;
+            }
+        }
+        complaint.extend(show_output.then(|| diff::excerpt("got", got.readable())));
+        Ok(Some(complaint).filter(|complaint| !complaint.is_empty()))
+    }
+
+    fn reads_text(&self) -> bool {
+        self.0.iter().any(|condition| match condition {
+            Condition::Equals(content) => matches!(content, Content::Text(_)),
+            Condition::Contains(_) | Condition::Regex(_) => true,
+            Condition::Not(matcher) => matcher.reads_text(),
+        })
+    }
+}
+
+impl Condition {
+    fn holds(&self, got: &Stream) -> Result<bool> {
+        Ok(match self {
+            Self::Equals(content) => {
+                operands(content, got).map(|(expected, got)| expected == got)?
+            }
+            Self::Contains(text) => memchr::memmem::find(got.readable(), text.as_bytes()).is_some(),
+            Self::Regex(pattern) => pattern.is_match(got.readable()),
+            Self::Not(Matcher(conditions)) => {
+                let held = conditions.iter().map(|condition| condition.holds(got));
+                held.collect::<Result<Vec<_>>>()?.contains(&false)
+            }
+        })
+    }
+
+    /// Completes "expected it to …".
+    fn describe(&self) -> String {
+        match self {
+            Self::Equals(Content::Text(text)) => format!("equal {}", quoted(text)),
+            Self::Equals(Content::Bytes(bytes)) => format!("equal the {} bytes given", bytes.len()),
+            Self::Equals(Content::File(path)) => format!("equal the file {path}"),
+            Self::Contains(text) => format!("contain {}", quoted(text)),
+            Self::Regex(pattern) => format!("match /{pattern}/"),
+            Self::Not(Matcher(conditions)) if conditions.is_empty() => "not be anything".into(),
+            Self::Not(Matcher(conditions)) => {
+                let each: Vec<_> = conditions.iter().map(Self::describe).collect();
+                format!("not {}", each.join(" and also "))
+            }
+        }
+    }
+}
+
+/// Text is compared with the decoded stream; bytes and files with the stream as it came.
+fn operands<'a>(expected: &Content, got: &'a Stream) -> Result<(Vec<u8>, &'a [u8])> {
+    let got = if matches!(expected, Content::Text(_)) { got.readable() } else { got.bytes() };
+    Ok((expected.clone().into_bytes()?, got))
+}
+
+fn quoted(text: &str) -> String {
+    let shown = &text[..text.floor_char_boundary(500)];
+    format!("{shown:?}{}", if shown.len() < text.len() { "…" } else { "" })
+}

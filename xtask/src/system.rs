@@ -1,0 +1,55 @@
+//! What the tasks need from the system, and installing it.
+
+use std::process::Command;
+
+use anyhow::{Result, bail, ensure};
+
+use crate::shell::{output, run};
+
+/// A Debian package, and a command that succeeds when it is not needed.
+pub type Need = (&'static str, &'static [&'static str]);
+
+/// The programs that the tests and examples run.
+pub const TEST_PROGRAMS: &[Need] = &[
+    ("perl", &["perl", "-MTest2::API", "-MJSON::PP", "-MApp::Prove", "-e1"]),
+    ("git", &["git", "--version"]),
+    ("python3", &["python3", "--version"]),
+    ("nodejs", &["node", "--version"]),
+];
+
+/// A Rust that can build its own standard library for WebAssembly.
+pub const GUEST_TOOLCHAIN: &[Need] = &[
+    ("rustc-web", &["dpkg-query", "--listfiles", "rustc-web"]),
+    ("cargo-web", &["dpkg-query", "--listfiles", "cargo-web"]),
+    ("rust-web-src", &["dpkg-query", "--listfiles", "rust-web-src"]),
+    ("lld-22", &["test", "-x", "/usr/bin/wasm-ld-22"]),
+    ("wasi-libc", &["test", "-f", "/usr/lib/wasm32-wasi/crt1-reactor.o"]),
+];
+
+/// Installs what is missing, as root on Debian; otherwise fails with the command to run.
+pub fn require(needs: &[Need]) -> Result<()> {
+    let missing = || -> Vec<&str> {
+        needs.iter().filter(|(_, probe)| output(probe).is_none()).map(|(name, _)| *name).collect()
+    };
+    let packages = missing();
+    if packages.is_empty() {
+        return Ok(());
+    }
+    let install = ["install", "--yes", "--no-install-recommends"];
+    if output(&["id", "-u"]).as_deref() != Some("0") || output(&["apt-get", "--version"]).is_none()
+    {
+        let words = [&install[..], &packages].concat().join(" ");
+        bail!(
+            "some packages are missing. On Debian 12, run:\n    sudo apt-get update && sudo apt-get {words}"
+        );
+    }
+    let apt = || {
+        let mut apt = Command::new("apt-get");
+        apt.env("DEBIAN_FRONTEND", "noninteractive").stdout(std::io::stderr());
+        apt
+    };
+    run(apt().arg("update"))?;
+    run(apt().args(install).args(packages))?;
+    ensure!(missing().is_empty(), "still missing after installing: {}", missing().join(", "));
+    Ok(())
+}
