@@ -63,7 +63,7 @@ impl Content {
             Self::Text(text) => Ok(text.into_bytes()),
             Self::Bytes(bytes) => Ok(bytes),
             Self::File(path) => {
-                std::fs::read(places::beside_test(&path)).map_err(|error| unreadable(&path, &error))
+                places::read(&places::beside_test(&path)).map_err(|error| unreadable(&path, &error))
             }
         }
     }
@@ -71,12 +71,11 @@ impl Content {
 
 fn unreadable(path: &str, error: &io::Error) -> Error {
     let full = places::beside_test(path);
-    // WASI cannot tell a missing file from one in a folder it was not given.
-    let outside = match error.kind() {
-        ErrorKind::PermissionDenied => true,
-        ErrorKind::NotFound => !full.starts_with(places::project("")),
-        _ => false,
+    let why = match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::IsADirectory => {
+            error.kind().to_string()
+        }
+        _ => "a path or link that leaves the project needs --allow-read".into(),
     };
-    let hint = if outside { "; outside the project it needs --allow-read" } else { "" };
-    Error::failed(format!("cannot read {path} (at {}): {}{hint}", full.display(), error.kind()))
+    Error::failed(format!("cannot read {path} (at {}): {why}", full.display()))
 }

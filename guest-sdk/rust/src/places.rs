@@ -1,6 +1,7 @@
 //! Where the current test file lives. `std::fs` and commands see the same paths.
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use crate::raw;
 
@@ -22,4 +23,15 @@ pub fn beside_test(path: impl AsRef<Path>) -> PathBuf {
 /// The test file's path as reports show it.
 pub fn test_name() -> String {
     raw::places::test_name()
+}
+
+/// Reads a file by its absolute path. Unlike `std::fs::read`, this follows an
+/// absolute link, and a link or `..` from one readable folder into another.
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
+    fs::read(path).or_else(|error| fs::read(resolve(path).ok_or(error)?))
+}
+
+/// An absolute path without its links and `..`, if it exists and may be read.
+pub fn resolve(path: &Path) -> Option<PathBuf> {
+    raw::places::resolve(path.to_str()?).map(PathBuf::from)
 }

@@ -72,7 +72,7 @@ impl Events {
 fn assertion(event: &Event) -> Option<(&'static str, Color, String)> {
     let pass = event.assert.as_ref()?.pass;
     let name = event.name().unwrap_or("(no name)");
-    let Some(amnesty) = event.skipped().or(event.amnesty.first()) else {
+    let Some(amnesty) = event.skipped().or(event.amnesty.last()) else {
         let (label, color) = if pass { ("ok", Color::Green) } else { ("FAIL", Color::Red) };
         return Some((label, color, name.into()));
     };

@@ -120,7 +120,7 @@ impl Renderer {
 ///
 /// Test2 prints control characters, and line breaks in a reason, as they are.
 /// That is reproduced for its own events alone: in ours, text stays text.
-fn is_perls(event: &Event) -> bool {
+pub fn is_perls(event: &Event) -> bool {
     event.about.as_ref().is_some_and(|about| about.package.is_some())
 }
 

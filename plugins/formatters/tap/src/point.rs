@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use provebox_sdk::{Amnesty, Event};
 
 use crate::INDENT;
-use crate::lines::{is_true, reason};
+use crate::lines::{is_perls, is_true, reason};
 
 pub struct Point<'a> {
     event: &'a Event,
@@ -66,8 +66,10 @@ impl<'a> Point<'a> {
         for Amnesty { tag, details, .. } in self.own_amnesty() {
             let known: &mut &str =
                 reasons.entry((Reverse(tag.to_lowercase()), tag.as_str())).or_default();
-            if !is_true(known) {
-                *known = details.as_deref().unwrap_or_default();
+            let given = details.as_deref().unwrap_or_default();
+            // The innermost todo speaks. Test2 lists that one first, and provebox last.
+            if !is_true(known) || (is_true(given) && !is_perls(self.event)) {
+                *known = given;
             }
         }
         let mut directive = match reasons.keys().map(|&(_, tag)| tag).collect::<Vec<_>>()[..] {

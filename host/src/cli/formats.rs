@@ -1,0 +1,156 @@
+//! From `--format` and the environment to the reports to write.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use provebox_facets::Value;
+use provebox_facets::text::suggest;
+
+use super::Result;
+use super::args::{Reporting, When};
+use crate::config::Config;
+use crate::report::{Format, Style, Target};
+use crate::runtime::Plugin;
+
+impl Reporting {
+    pub fn style(&self, files: u64, one_at_a_time: bool, stamp: f64) -> Style {
+        let color = match self.color {
+            When::Always => Some(true),
+            When::Never => Some(false),
+            When::Auto => variable("NO_COLOR").map(|_| false),
+        };
+        Style {
+            files,
+            one_at_a_time,
+            verbosity: i8::from(self.verbose) - i8::from(self.quiet),
+            color,
+            stamp,
+        }
+    }
+
+    /// The reports to write. None may overwrite another, or one of `inputs`.
+    pub fn formats<'a>(
+        &self,
+        config: &Config,
+        inputs: impl Iterator<Item = &'a Path>,
+    ) -> Result<Vec<Format>> {
+        let mut known: BTreeMap<_, _> = Plugin::bundled_formatters().collect();
+        known.extend(
+            config
+                .formatters
+                .iter()
+                .filter_map(|(name, entry)| Some((name.clone(), entry.plugin.clone()?))),
+        );
+
+        let default = [default_format(&known)];
+        let requests = if self.formats.is_empty() { &default[..] } else { &self.formats };
+        let formats = requests
+            .iter()
+            .map(|request| format(request, &known, config))
+            .collect::<Result<Vec<_>>>()?;
+
+        let mut files = formats.iter().filter_map(Format::file).peekable();
+        if files.peek().is_some() {
+            let own_config = config.root.join(crate::config::FILE_NAME);
+            let mut taken: Vec<_> =
+                inputs.filter_map(identity).chain(identity(&own_config)).collect();
+            for file in files {
+                let identity = identity(file);
+                if identity.as_ref().is_some_and(|identity| taken.contains(identity)) {
+                    return Err(format!(
+                        "{}: a report would overwrite an input or another report",
+                        file.display()
+                    )
+                    .into());
+                }
+                taken.extend(identity);
+            }
+        }
+        Ok(formats)
+    }
+}
+
+impl Format {
+    fn file(&self) -> Option<&Path> {
+        if let Target::File(path) = &self.target { Some(path) } else { None }
+    }
+}
+
+/// A stranger's project may hold a link, under the name of a report, to a file elsewhere.
+pub fn refuse_planted_links(formats: &[Format], root: &Path) -> Result<()> {
+    for file in formats.iter().filter_map(Format::file) {
+        let path = std::path::absolute(file)?;
+        let is_planted = |part: &Path| {
+            part.is_symlink()
+                && part
+                    .parent()
+                    .and_then(|parent| parent.canonicalize().ok())
+                    .is_some_and(|parent| parent.starts_with(root))
+        };
+        if let Some(link) = path.ancestors().find(|part| is_planted(part)) {
+            return Err(format!(
+                "{}: --untrusted will not write a report through a link in the project",
+                link.display()
+            )
+            .into());
+        }
+    }
+    Ok(())
+}
+
+fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+fn default_format(known: &BTreeMap<String, Plugin>) -> String {
+    // It may well be meant for Perl, so one that we do not have is no error.
+    let from_test2 = || {
+        let class = variable("T2_FORMATTER")?;
+        let name = class.trim_start_matches('+').trim_start_matches("Test2::Formatter::");
+        known.keys().find(|known| known.eq_ignore_ascii_case(name)).cloned()
+    };
+    variable("PROVEBOX_FORMAT").or_else(from_test2).unwrap_or_else(|| "pretty".into())
+}
+
+/// Reads `NAME[=FILE]`.
+fn format(request: &str, known: &BTreeMap<String, Plugin>, config: &Config) -> Result<Format> {
+    let (name, target) = match request.split_once('=') {
+        None => (request, Target::Stdout),
+        Some((name, "-" | "/dev/stdout")) => (name, Target::Stdout),
+        Some((name, "")) => return Err(format!("--format {name}= lacks the name of a file").into()),
+        Some((name, file)) => (name, Target::File(file.into())),
+    };
+    let plugin = match known.get(name) {
+        Some(plugin) => plugin.clone(),
+        None if name.ends_with(".wasm") => Plugin::file(name),
+        None => {
+            let advice = suggest(name, &known.keys().collect::<Vec<_>>());
+            return Err(format!("there is no formatter `{name}`; {advice}").into());
+        }
+    };
+    let options = config.formatters.get(name).and_then(|entry| entry.options.clone());
+    Ok(Format {
+        name: name.into(),
+        plugin,
+        options: options.unwrap_or(Value::Table(BTreeMap::new())),
+        target,
+    })
+}
+
+#[derive(PartialEq)]
+enum Identity {
+    Existing { device: u64, inode: u64 },
+    New(PathBuf),
+}
+
+/// What tells one regular file from another. Devices and pipes may be shared.
+fn identity(path: &Path) -> Option<Identity> {
+    match path.metadata() {
+        Ok(file) => {
+            file.is_file().then(|| Identity::Existing { device: file.dev(), inode: file.ino() })
+        }
+        Err(_) => std::path::absolute(path).ok().map(Identity::New),
+    }
+}

@@ -1,0 +1,32 @@
+//! `provebox replay`
+
+use std::path::Path;
+
+use super::args::Replay;
+use super::{Result, exit_status, formats};
+use crate::clock;
+use crate::process::stop_on_signals;
+use crate::replay::{self, Log};
+use crate::report::Dispatcher;
+use crate::runtime::{Cache, Runtime};
+use crate::stop::Stop;
+
+pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
+    let (config, limits) = args.bounds.configure()?;
+    let inputs =
+        args.logs.iter().map(|path| if path == "-" { Path::new("/dev/stdin") } else { path });
+    let formats = args.reporting.formats(&config, inputs)?;
+    if args.bounds.untrusted {
+        formats::refuse_planted_links(&formats, &config.root)?;
+    }
+
+    stop_on_signals(stop.clone())?;
+    let logs = args.logs.iter().map(|path| Log::open(path, limits, stop.clone()));
+    let logs = logs.collect::<std::result::Result<Vec<_>, _>>()?;
+    let stamp = logs.iter().filter_map(Log::stamp).reduce(f64::min).unwrap_or_else(clock::stamp);
+    let style = args.reporting.style(logs.iter().map(Log::files).sum(), true, stamp);
+
+    let runtime = Runtime::new(Cache::locate(), limits)?;
+    let dispatcher = Dispatcher::open(&runtime, formats, style, stop.clone())?;
+    Ok(exit_status(dispatcher.serve(|outbox| replay::play(logs, &outbox))))
+}

@@ -1,0 +1,97 @@
+//! The keys of `provebox.toml`, described in `docs/cli.md`.
+
+use std::path::{Path, PathBuf};
+
+use provebox_facets::{Arg, Result, Table, Value};
+
+use super::{Config, FormatterConfig};
+use crate::limits::{Limit, Setting};
+use crate::policy::Grants;
+use crate::runtime::Plugin;
+
+pub fn parse(root: &Path, content: Value) -> Result<Config> {
+    let mut top = Arg::new(content).table(&["paths", "allow", "limits", "tools", "formatters"])?;
+    let tools = top.entries("tools")?.into_iter().map(|(name, arg)| Ok((name, tool(root, arg)?)));
+    let formatters = top.entries("formatters")?.into_iter().map(|(name, arg)| {
+        let formatter = formatter(root, &name, arg)?;
+        Ok((name, formatter))
+    });
+    Ok(Config {
+        root: root.into(),
+        paths: top.read("paths", |arg| paths(root, arg))?,
+        grants: top.read("allow", |arg| grants(root, arg))?.unwrap_or_default(),
+        limits: top.read("limits", limits)?.unwrap_or_default(),
+        tools: tools.collect::<Result<_>>()?,
+        formatters: formatters.collect::<Result<_>>()?,
+    })
+}
+
+fn path(root: &Path, arg: &Arg) -> Result<PathBuf> {
+    match arg.text()? {
+        "" => Err(arg.invalid("must not be empty; the project root is \".\"")),
+        text if text.contains('\0') => Err(arg.invalid("must not contain a NUL character")),
+        text => Ok(root.join(text).components().collect()),
+    }
+}
+
+fn paths(root: &Path, arg: Arg) -> Result<Vec<PathBuf>> {
+    arg.list()?.iter().map(|item| path(root, item)).collect()
+}
+
+fn grants(root: &Path, arg: Arg) -> Result<Grants> {
+    let mut table = arg.table(&["read", "write", "env", "net", "programs"])?;
+    Ok(Grants {
+        read: table.read("read", |arg| paths(root, arg))?.unwrap_or_default(),
+        write: table.read("write", |arg| paths(root, arg))?.unwrap_or_default(),
+        env: table.read("env", Arg::texts)?.unwrap_or_default(),
+        net: table.flag("net")?,
+        programs: table.read("programs", Arg::texts)?,
+    })
+}
+
+fn limits(arg: Arg) -> Result<Vec<Setting>> {
+    let mut table = arg.table(&Limit::ALL.map(Limit::name))?;
+    let given = Limit::ALL.into_iter().filter_map(|limit| Some((limit, table.take(limit.name())?)));
+    let setting = |(limit, arg): (Limit, Arg)| {
+        let text = match arg.value() {
+            Value::Integer(number) => number.to_string(),
+            Value::Float(number) => number.to_string(),
+            Value::Text(text) => text.clone(),
+            _ => return Err(arg.expected("a number, or a string such as \"64MiB\"")),
+        };
+        limit.set_to(&text).map_err(|why| arg.invalid(why))
+    };
+    given.map(setting).collect()
+}
+
+fn tool(root: &Path, arg: Arg) -> Result<Plugin> {
+    match arg.value() {
+        Value::Table(_) => plugin(root, &mut arg.table(&["path", "sha256"])?),
+        _ => path(root, &arg).map(Plugin::file),
+    }
+}
+
+fn formatter(root: &Path, name: &str, arg: Arg) -> Result<FormatterConfig> {
+    let Value::Table(keys) = arg.value() else {
+        return Ok(FormatterConfig {
+            plugin: Some(Plugin::file(path(root, &arg)?)),
+            options: None,
+        });
+    };
+    let is_bundled = Plugin::bundled_formatters().any(|(bundled, _)| bundled == name);
+    let has_file = !is_bundled || keys.contains_key("path") || keys.contains_key("sha256");
+    let mut table = arg.table(&["path", "sha256", "options"])?;
+    let options =
+        table.read("options", |arg| arg.clone().open_table().map(|_| arg.into_value()))?;
+    Ok(FormatterConfig { plugin: has_file.then(|| plugin(root, &mut table)).transpose()?, options })
+}
+
+fn plugin(root: &Path, table: &mut Table) -> Result<Plugin> {
+    let sha256 = table.read("sha256", |arg| match arg.text()? {
+        hex if hex.len() == 64 && hex.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
+            Ok(hex.to_ascii_lowercase())
+        }
+        _ => Err(arg.invalid("must be 64 hex digits")),
+    })?;
+    Ok(Plugin::File { path: path(root, &table.require("path")?)?, sha256 })
+}

@@ -1,0 +1,119 @@
+//! The project, and its `provebox.toml`.
+
+mod file;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use provebox_facets::{Document, Frame, SyntaxError, Value};
+
+use crate::limits::{Limits, Setting};
+use crate::policy::Grants;
+use crate::runtime::Plugin;
+use crate::text;
+
+pub const FILE_NAME: &str = "provebox.toml";
+
+#[derive(Debug, thiserror::Error)]
+pub enum ConfigError {
+    #[error("cannot find the current folder: {}", text::reason(.0))]
+    NoFolder(#[from] io::Error),
+    #[error("the path of the project, {}, is not valid UTF-8", .0.display())]
+    NotUnicode(PathBuf),
+    #[error("{at}: {why}")]
+    Invalid { at: Frame, why: String },
+}
+
+/// An entry under `[formatters]`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FormatterConfig {
+    /// Left out for a bundled formatter that only gets options.
+    pub plugin: Option<Plugin>,
+    pub options: Option<Value>,
+}
+
+/// A project's settings. All paths are absolute.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Config {
+    /// The nearest folder with a `provebox.toml`, else the current one.
+    pub root: PathBuf,
+    pub paths: Option<Vec<PathBuf>>,
+    pub grants: Grants,
+    pub limits: Vec<Setting>,
+    pub tools: BTreeMap<String, Plugin>,
+    pub formatters: BTreeMap<String, FormatterConfig>,
+}
+
+impl Config {
+    /// Finds the project that the current folder is in.
+    pub fn find() -> Result<Self, ConfigError> {
+        Self::at(&Self::find_root()?)
+    }
+
+    /// Finds a stranger's project.
+    pub fn find_untrusted() -> Result<Self, ConfigError> {
+        let root = Self::find_root()?;
+        let path = root.join(FILE_NAME);
+        // An error message would quote the file that the link leads to.
+        if path.canonicalize().is_ok_and(|real| !real.starts_with(&root)) {
+            let why = "it is a link to a file outside the project".into();
+            return Err(ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), 0), why });
+        }
+        Self::at(&root).map(Self::untrusted)
+    }
+
+    fn find_root() -> Result<PathBuf, ConfigError> {
+        let current = std::env::current_dir()?;
+        let root = current.ancestors().find(|folder| has_config(folder)).unwrap_or(&current);
+        root.to_str().map(PathBuf::from).ok_or_else(|| ConfigError::NotUnicode(root.into()))
+    }
+
+    fn at(root: &Path) -> Result<Self, ConfigError> {
+        if has_config(root) {
+            Self::read(root)
+        } else {
+            Ok(Self { root: root.into(), ..Self::default() })
+        }
+    }
+
+    /// Drops whatever would widen access, raise a limit, reach outside the
+    /// project, or pass a stranger's plugin off as a bundled one.
+    fn untrusted(mut self) -> Self {
+        let root = self.root.clone();
+        let inside =
+            |path: &PathBuf| path.canonicalize().ok().is_none_or(|real| real.starts_with(&root));
+        let is_own = |plugin: &Plugin| matches!(plugin, Plugin::File { path, .. } if inside(path));
+
+        self.grants = Grants { programs: self.grants.programs, ..Grants::default() };
+        self.limits.retain(|setting| !setting.is_above_default());
+        self.paths.iter_mut().for_each(|paths| paths.retain(inside));
+        self.tools.retain(|_, plugin| is_own(plugin));
+        self.formatters.retain(|_, formatter| formatter.plugin.as_ref().is_none_or(is_own));
+        for (name, _) in Plugin::bundled_tools() {
+            self.tools.remove(&name);
+        }
+        for (name, _) in Plugin::bundled_formatters() {
+            self.formatters.remove(&name);
+        }
+        self
+    }
+
+    fn read(root: &Path) -> Result<Self, ConfigError> {
+        let path = root.join(FILE_NAME);
+        let invalid =
+            |line, why| ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), line), why };
+        let syntax = |SyntaxError { line, message }| invalid(line, message);
+
+        let text = text::read_text(&path, &Limits::default())
+            .map_err(|error| invalid(error.line(), error.to_string()))?;
+        let document = Document::parse(&text).map_err(syntax)?;
+        file::parse(root, document.value().map_err(syntax)?)
+            .map_err(|error| invalid(document.line(&error.path), error.to_string()))
+    }
+}
+
+/// Even a broken link counts: going on to a folder above would hide the mistake.
+fn has_config(folder: &Path) -> bool {
+    folder.join(FILE_NAME).symlink_metadata().is_ok()
+}

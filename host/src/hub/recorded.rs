@@ -1,0 +1,73 @@
+//! The hubs of a file whose events come from a log.
+
+use std::collections::BTreeMap;
+
+use provebox_facets::{Event, Field, FileEnd};
+
+use super::{Hub, Sink};
+
+/// A subtest's depth, and the `hid` that Test2 gave its hub.
+type HubId = (u32, Option<String>);
+
+/// Scores recorded events. It adds none: the log has all that the hubs sent.
+pub struct Recorded {
+    root: Hub,
+    subtests: BTreeMap<HubId, Hub>,
+    /// Whether the latest assertion or bail-out was inside a subtest.
+    inside_subtest: bool,
+    problems: Vec<String>,
+    sink: Sink,
+}
+
+impl Recorded {
+    pub fn new(sink: Sink) -> Self {
+        let (root, subtests) = Default::default();
+        Self { root, subtests, inside_subtest: false, problems: Vec::new(), sink }
+    }
+
+    pub fn send(&mut self, event: Event) {
+        let depth = event.trace.nested;
+        let hid = Field::find(&event.trace.extra, "hid").map(str::to_owned);
+        if event.assert.is_some() {
+            let closed = event.parent.as_ref().and_then(|parent| Field::find(&parent.extra, "hid"));
+            // With `inherit_trace`, a subtest's events carry the `hid` of the hub around it.
+            self.close_subtests(depth, |id| id.is_none() || id == closed || id == hid.as_deref());
+        }
+        if event.assert.is_some() || event.halt().is_some() {
+            self.inside_subtest = depth > 0;
+        }
+
+        if depth == 0 {
+            if self.root.would_change_plan(&event) && self.problems.is_empty() {
+                self.problems.push("there is more than one plan".into());
+            }
+            return self.root.process(event, &mut self.sink);
+        }
+        let new_hub = || Hub::subtest(event.trace.buffered);
+        self.subtests.entry((depth, hid)).or_insert_with(new_hub).process(event, &mut self.sink);
+    }
+
+    /// Fails the file for a reason that is in none of its events.
+    pub fn fail(&mut self, problem: String) {
+        self.problems.push(problem);
+    }
+
+    pub fn finish(mut self) -> FileEnd {
+        if self.inside_subtest && self.problems.is_empty() {
+            self.problems.push("the events end inside a subtest".into());
+        }
+        self.root.errored |= !self.problems.is_empty();
+        self.root.finalize(&mut self.sink);
+        let mut verdict = self.root.verdict();
+        verdict.problems.extend(self.problems);
+        verdict
+    }
+
+    fn close_subtests(&mut self, depth: u32, is_closed: impl Fn(Option<&str>) -> bool) {
+        let deeper = (depth.saturating_add(1), None)..;
+        let ended =
+            |(_, id): &HubId, hub: &mut Hub| is_closed(id.as_deref()) || hub.terminated.is_some();
+        let closed: Vec<_> = self.subtests.extract_if(deeper, ended).collect();
+        closed.iter().rev().for_each(|(_, hub)| hub.finalize(&mut self.sink));
+    }
+}

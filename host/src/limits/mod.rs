@@ -1,0 +1,208 @@
+//! The limits on what a test or a plugin may use.
+
+mod budget;
+mod unit;
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+pub use budget::{Budget, Charge};
+use unit::Unit;
+
+const MIB: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Memory,
+    Cpu,
+    FileTimeout,
+    Output,
+    Nesting,
+    Handles,
+    FileSize,
+    EventSize,
+    ComponentSize,
+    FormatterTimeout,
+}
+
+impl Limit {
+    pub const ALL: [Self; 10] = [
+        Self::Memory,
+        Self::Cpu,
+        Self::FileTimeout,
+        Self::Output,
+        Self::Nesting,
+        Self::Handles,
+        Self::FileSize,
+        Self::EventSize,
+        Self::ComponentSize,
+        Self::FormatterTimeout,
+    ];
+
+    /// The name, the unit and the default.
+    fn definition(self) -> (&'static str, Unit, u64) {
+        match self {
+            Self::Memory => ("memory", Unit::Bytes, 512 * MIB),
+            Self::Cpu => ("cpu", Unit::Milliseconds, 60_000),
+            Self::FileTimeout => ("file-timeout", Unit::Milliseconds, 7_200_000),
+            Self::Output => ("output", Unit::Bytes, 64 * MIB),
+            // Events are walked recursively, so the depth has to fit the stack.
+            Self::Nesting => ("nesting", Unit::Count { most: 500 }, 100),
+            Self::Handles => ("handles", Unit::Count { most: 1_000_000 }, 256),
+            Self::FileSize => ("file-size", Unit::Bytes, 16 * MIB),
+            Self::EventSize => ("event-size", Unit::Bytes, 16 * MIB),
+            Self::ComponentSize => ("component-size", Unit::Bytes, 256 * MIB),
+            Self::FormatterTimeout => ("formatter-timeout", Unit::Milliseconds, 5_000),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.definition().0
+    }
+
+    fn unit(self) -> Unit {
+        self.definition().1
+    }
+
+    /// Reads a value for this limit. The error continues a sentence that starts with its name.
+    pub fn set_to(self, text: &str) -> Result<Setting, String> {
+        self.unit().parse(text).map(|value| Setting { limit: self, value })
+    }
+}
+
+/// A limit and a value for it: `NAME=VALUE`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Setting {
+    limit: Limit,
+    value: u64,
+}
+
+impl Setting {
+    pub fn is_above_default(self) -> bool {
+        self.value > self.limit.definition().2
+    }
+}
+
+impl FromStr for Setting {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as cpu=120")?;
+        let limit = Limit::ALL.into_iter().find(|limit| limit.name() == name).ok_or_else(|| {
+            let advice = provebox_facets::text::suggest(name, &Limit::ALL.map(Limit::name));
+            format!("unknown limit `{name}`; {advice}")
+        })?;
+        limit.set_to(value).map_err(|why| format!("`{name}` {why}"))
+    }
+}
+
+/// A value for each limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([u64; Limit::ALL.len()]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self(Limit::ALL.map(|limit| limit.definition().2))
+    }
+}
+
+/// The defaults, changed by each setting in turn.
+impl FromIterator<Setting> for Limits {
+    fn from_iter<I: IntoIterator<Item = Setting>>(settings: I) -> Self {
+        let mut limits = Self::default();
+        settings.into_iter().for_each(|Setting { limit, value }| limits.0[limit as usize] = value);
+        limits
+    }
+}
+
+impl Limits {
+    /// A limit on bytes or on a count.
+    pub fn most(&self, limit: Limit) -> usize {
+        self.0[limit as usize].try_into().unwrap_or(usize::MAX)
+    }
+
+    /// A limit on time.
+    pub fn time(&self, limit: Limit) -> Duration {
+        Duration::from_millis(self.0[limit as usize])
+    }
+
+    pub fn nesting(&self) -> usize {
+        self.most(Limit::Nesting)
+    }
+
+    pub fn check(&self, limit: Limit, amount: usize, what: &str) -> Result<(), Breach> {
+        if amount <= self.most(limit) { Ok(()) } else { Err(self.breach(limit, what)) }
+    }
+
+    pub fn breach(&self, limit: Limit, what: impl Into<String>) -> Breach {
+        Breach { limit, value: self.0[limit as usize], what: what.into() }
+    }
+}
+
+/// Something went past a limit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Breach {
+    pub limit: Limit,
+    value: u64,
+    what: String,
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { limit, value, what } = self;
+        let (name, unit) = (limit.name(), limit.unit());
+        write!(f, "{what} went past the `{name}` limit of {}", unit.show(*value))?;
+        match unit.raised(*value) {
+            Some(more) => write!(f, "; raise it with --limit {name}={}", unit.show(more)),
+            None => write!(f, ", which is the highest that --limit allows"),
+        }
+    }
+}
+
+impl std::error::Error for Breach {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value(text: &str) -> u64 {
+        text.parse::<Setting>().unwrap().value
+    }
+
+    #[test]
+    fn values_take_units() {
+        assert_eq!(value("memory=1000"), 1000);
+        assert_eq!(value("memory=2k"), 2048);
+        assert_eq!(value("memory=1.5 MiB"), 3 << 19);
+        assert_eq!(value("memory=1GB"), 1_000_000_000);
+        assert_eq!(value("cpu=0.25"), 250);
+        assert_eq!(value("cpu=20ms"), 20);
+        assert_eq!(value("cpu=2m"), 120_000);
+    }
+
+    #[test]
+    fn bad_values_are_explained() {
+        let error = |text: &str| text.parse::<Setting>().unwrap_err();
+        assert_eq!(error("memroy=1"), "unknown limit `memroy`; did you mean `memory`?");
+        assert_eq!(
+            error("nesting=501"),
+            "`nesting` must be a whole number from 1 to 500, not `501`"
+        );
+        for text in
+            ["cpu", "cpu=", "cpu=0", "cpu=-1", "cpu=inf", "cpu=1MiB", "memory=1s", "nesting=1.5"]
+        {
+            assert!(text.parse::<Setting>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_breach_gives_a_flag_that_raises_its_limit() {
+        for (index, limit) in Limit::ALL.into_iter().enumerate() {
+            assert_eq!(limit as usize, index);
+            let message = Limits::default().breach(limit, "it").to_string();
+            let setting: Setting = message.split_once("--limit ").unwrap().1.parse().unwrap();
+            assert!(setting.limit == limit && setting.is_above_default(), "{message}");
+        }
+    }
+}

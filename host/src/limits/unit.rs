@@ -1,0 +1,68 @@
+//! Reading and showing the value of a limit.
+
+const BYTES: &[(&str, u64)] = &[
+    ("GiB", 1 << 30),
+    ("MiB", 1 << 20),
+    ("KiB", 1 << 10),
+    ("B", 1),
+    ("", 1),
+    ("G", 1 << 30),
+    ("M", 1 << 20),
+    ("K", 1 << 10),
+    ("GB", 1_000_000_000),
+    ("MB", 1_000_000),
+    ("KB", 1_000),
+];
+const TIMES: &[(&str, u64)] =
+    &[("s", 1_000), ("ms", 1), ("", 1_000), ("m", 60_000), ("h", 3_600_000)];
+/// Beyond any real need, and safe to double or to add to a clock reading.
+const LARGEST: u64 = 1 << 42;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Bytes,
+    Milliseconds,
+    Count { most: u64 },
+}
+
+impl Unit {
+    pub fn parse(self, text: &str) -> Result<u64, String> {
+        let scaled = || {
+            let digits = text.trim_end_matches(char::is_alphabetic);
+            let suffix = &text[digits.len()..];
+            let (_, scale) =
+                self.suffixes().iter().find(|(name, _)| name.eq_ignore_ascii_case(suffix))?;
+            Some(((digits.trim().parse::<f64>().ok()? * *scale as f64) as u64).min(LARGEST))
+        };
+        let (value, wanted) = match self {
+            Self::Bytes => (scaled(), "a size above 0, such as 64MiB".into()),
+            Self::Milliseconds => (scaled(), "a number of seconds above 0".into()),
+            Self::Count { most } => (text.parse().ok(), format!("a whole number from 1 to {most}")),
+        };
+        let in_range = value.filter(|value| (1..=self.most()).contains(value));
+        in_range.ok_or_else(|| format!("must be {wanted}, not `{text}`"))
+    }
+
+    /// The value in the first unit that it is a whole number of.
+    pub fn show(self, value: u64) -> String {
+        let unit = self.suffixes().iter().find(|(_, scale)| value.is_multiple_of(*scale));
+        unit.map_or_else(|| value.to_string(), |(name, scale)| format!("{}{name}", value / scale))
+    }
+
+    /// A higher value to suggest, if there is one.
+    pub fn raised(self, value: u64) -> Option<u64> {
+        (value < self.most()).then(|| (value * 2).min(self.most()))
+    }
+
+    fn most(self) -> u64 {
+        if let Self::Count { most } = self { most } else { LARGEST }
+    }
+
+    fn suffixes(self) -> &'static [(&'static str, u64)] {
+        match self {
+            Self::Bytes => BYTES,
+            Self::Milliseconds => TIMES,
+            Self::Count { .. } => &[],
+        }
+    }
+}

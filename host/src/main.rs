@@ -1,0 +1,5 @@
+//! The `provebox` program.
+
+fn main() -> std::process::ExitCode {
+    provebox::main()
+}

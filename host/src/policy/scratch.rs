@@ -1,0 +1,133 @@
+//! The folders that tests may write to, and their removal.
+
+use std::fs::Permissions;
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use cap_std::ambient_authority;
+use cap_std::fs::Dir;
+
+/// Hidden, so that `ls` shows only what a test made.
+pub const HOME: &str = ".home";
+pub const TMPDIR: &str = ".tmp";
+
+/// Holds the scratch folders of one run. Dropped after the last process is
+/// gone, it takes with it whatever a daemon wrote after its file had ended.
+#[derive(Debug)]
+pub struct ScratchRoot(Scratch);
+
+impl ScratchRoot {
+    pub fn new(keep: bool) -> io::Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix("provebox-").permissions(private());
+        let path = builder.tempdir_in(std::env::temp_dir().canonicalize()?)?.keep();
+        Ok(Self(Scratch { path, keep }))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// Makes a folder for one test file. `name` must be new.
+    pub fn scratch(&self, name: &str) -> io::Result<Scratch> {
+        let path = self.path().join(name);
+        std::fs::create_dir(&path)?;
+        let scratch = Scratch { path, keep: self.0.keep };
+        [HOME, TMPDIR].iter().try_for_each(|name| std::fs::create_dir(scratch.path.join(name)))?;
+        Ok(scratch)
+    }
+}
+
+/// A folder that is removed when dropped.
+#[derive(Debug)]
+pub struct Scratch {
+    path: PathBuf,
+    keep: bool,
+}
+
+impl Scratch {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if !self.keep {
+            // Nothing can be done about a failure; the run's folder is tried again at the end.
+            _ = remove(&self.path);
+        }
+    }
+}
+
+fn private() -> Permissions {
+    Permissions::from_mode(0o700)
+}
+
+/// Removes a tree of any depth, whatever its permissions, and follows no link.
+///
+/// Each subfolder is moved up to the top before it is emptied, so that this
+/// needs neither recursion nor a descriptor for each level.
+fn remove(path: &Path) -> io::Result<()> {
+    /// Under the top folder, by a name that a test would have to guess.
+    fn hoisted(number: usize) -> String {
+        format!(".removing-{}-{number}", std::process::id())
+    }
+
+    if path.is_symlink() {
+        return std::fs::remove_file(path);
+    }
+    std::fs::set_permissions(path, private())?;
+    let top = Dir::open_ambient_dir(path, ambient_authority())?;
+    let mut pending = Vec::new();
+    let mut count = 0;
+    let mut empty = |folder: &Dir, pending: &mut Vec<String>| -> io::Result<()> {
+        for entry in folder.entries()?.collect::<io::Result<Vec<_>>>()? {
+            let name = entry.file_name();
+            if !entry.file_type()?.is_dir() {
+                folder.remove_file(name)?;
+            } else if folder.remove_dir(&name).is_err() {
+                folder.set_permissions(&name, cap_std::fs::Permissions::from_std(private()))?;
+                count += 1;
+                folder.rename(name, &top, hoisted(count))?;
+                pending.push(hoisted(count));
+            }
+        }
+        Ok(())
+    };
+
+    empty(&top, &mut pending)?;
+    while let Some(name) = pending.pop() {
+        empty(&top.open_dir(&name)?, &mut pending)?;
+        top.remove_dir(name)?;
+    }
+    std::fs::remove_dir(path)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hostile_tree_is_removed_and_its_links_are_not_followed() {
+        let outside = tempfile::tempdir().unwrap();
+        std::fs::write(outside.path().join("precious"), "").unwrap();
+        let root = ScratchRoot::new(false).unwrap();
+        let scratch = root.scratch("1").unwrap();
+        let path = scratch.path().to_owned();
+
+        std::os::unix::fs::symlink(outside.path(), path.join("link")).unwrap();
+        std::fs::create_dir_all(path.join("locked/inner")).unwrap();
+        std::fs::set_permissions(path.join("locked"), Permissions::from_mode(0o000)).unwrap();
+        let mut folder = Dir::open_ambient_dir(&path, ambient_authority()).unwrap();
+        for _ in 0..5000 {
+            folder.create_dir("deep").unwrap();
+            folder = folder.open_dir("deep").unwrap();
+        }
+
+        drop(scratch);
+        assert!(!path.exists());
+        assert!(outside.path().join("precious").exists());
+    }
+}

@@ -1,0 +1,40 @@
+//! Starting a child, and the signal calls that have no safe wrapper. All of the
+//! `unsafe` code that concerns processes is in this folder.
+
+#![allow(unsafe_code)]
+
+#[cfg(not(target_os = "linux"))]
+mod portable;
+#[cfg(target_os = "linux")]
+mod vfork;
+
+use std::mem::MaybeUninit;
+use std::ptr;
+
+#[cfg(not(target_os = "linux"))]
+pub use portable::spawn;
+#[cfg(target_os = "linux")]
+pub use vfork::spawn;
+
+/// Undoes what our own parent may have left us with: blocked signals, and an
+/// ignored SIGCHLD, with which no wait status can be had.
+pub fn reset_inherited_signals() {
+    let mut none = MaybeUninit::uninit();
+    // SAFETY: `sigemptyset` initialises the set before it is read, and the
+    // default disposition runs no code of ours.
+    unsafe {
+        libc::sigemptyset(none.as_mut_ptr());
+        libc::pthread_sigmask(libc::SIG_SETMASK, none.as_ptr(), ptr::null_mut());
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
+}
+
+pub fn is_ignored(signal: libc::c_int) -> bool {
+    let mut action = MaybeUninit::<libc::sigaction>::zeroed();
+    // SAFETY: with no new action the call only writes to `action`, for which
+    // all zeroes are a valid value too.
+    unsafe {
+        libc::sigaction(signal, ptr::null(), action.as_mut_ptr());
+        action.assume_init().sa_sigaction == libc::SIG_IGN
+    }
+}

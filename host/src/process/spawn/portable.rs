@@ -1,0 +1,33 @@
+//! Starting a child on systems other than Linux, where it cannot be confined.
+
+use std::io;
+use std::os::fd::OwnedFd;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use rustix::process::{Pid, setsid};
+
+use crate::process::Launch;
+
+/// Starts the program as the leader of a new session. The caller must wait for it.
+pub fn spawn(launch: &Launch<'_>, [stdin, stdout, stderr]: [OwnedFd; 3]) -> io::Result<Pid> {
+    if launch.ruleset.is_some() {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
+    let mut command = Command::new(&launch.path);
+    if let [name, args @ ..] = launch.args.as_slice() {
+        command.arg0(name).args(args);
+    }
+    command.env_clear().envs(launch.env.iter().cloned()).current_dir(&launch.folder.path);
+    command.stdin(stdin).stdout(stdout).stderr(stderr);
+    // SAFETY: between fork and exec, the closure makes async-signal-safe calls only.
+    unsafe {
+        command.pre_exec(|| {
+            for signal in 1..32 {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            setsid().map(drop).map_err(Into::into)
+        });
+    }
+    Ok(Pid::from_child(&command.spawn()?))
+}

@@ -1,0 +1,182 @@
+//! Starting a child on Linux, the way `posix_spawn` does, with room to confine it.
+//!
+//! `fork` would copy the host's page tables, which makes a short command about
+//! six times slower. Here the child borrows our memory until it calls `execve`,
+//! while this thread sleeps. So it may not allocate, lock or unwind: all that it
+//! needs is prepared first, and it makes system calls only.
+
+use std::convert::Infallible;
+use std::ffi::{CString, c_char, c_int, c_long, c_void};
+use std::io;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::ptr;
+
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{self, Pid, Signal, WaitOptions};
+use rustix::thread::{CapabilitySet, CapabilitySets};
+use rustix::{stdio, thread};
+
+use crate::process::Launch;
+
+/// Ample for [`Plan::exec`], even unoptimised.
+const STACK_BYTES: usize = 32 * 1024;
+const LAST_SIGNAL: c_int = 64;
+/// The size of the kernel's signal set, which is smaller than the C library's.
+const SIGSET_BYTES: usize = 8;
+
+/// Starts the program as the leader of a new session. The caller must wait for it.
+pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3]) -> io::Result<Pid> {
+    let path = CString::new(launch.path.as_os_str().as_bytes())?;
+    let args = Strings::new(launch.args.iter().map(|arg| arg.as_bytes().to_vec()))?;
+    let env =
+        Strings::new(launch.env.iter().map(|(k, v)| [k.as_bytes(), b"=", v.as_bytes()].concat()))?;
+    let mut plan = Plan {
+        path: path.as_ptr(),
+        args: args.pointers.as_ptr(),
+        env: env.pointers.as_ptr(),
+        stdio: stdio.each_ref().map(AsFd::as_fd),
+        folder: launch.folder.handle.as_fd(),
+        ruleset: launch.ruleset,
+        failure: None,
+    };
+    // `u128` gives the 16-byte alignment that a stack needs.
+    let mut stack = [MaybeUninit::<u128>::uninit(); STACK_BYTES / 16];
+    let stack_top = stack.as_mut_ptr_range().end.cast();
+
+    // None of our handlers may run in the child, which shares our memory.
+    let mask = set_signal_mask(u64::MAX);
+    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
+    // SAFETY: CLONE_VFORK suspends this thread until the child has called
+    // `execve` or exited. Until then `stack`, `plan` and all that it points to
+    // stay alive, and nothing else touches them.
+    let pid = unsafe { libc::clone(child, stack_top, flags, (&raw mut plan).cast()) };
+    let cloned = check(pid.into());
+    set_signal_mask(mask);
+
+    cloned?;
+    let pid = Pid::from_raw(pid).ok_or(Errno::CHILD)?;
+    if let Some(error) = plan.failure {
+        retry_on_intr(|| process::waitpid(Some(pid), WaitOptions::empty()))?;
+        return Err(error.into());
+    }
+    Ok(pid)
+}
+
+/// C strings, and the null-terminated array of them that `execve` takes.
+struct Strings {
+    _owned: Vec<CString>,
+    pointers: Vec<*const c_char>,
+}
+
+impl Strings {
+    fn new(strings: impl Iterator<Item = Vec<u8>>) -> io::Result<Self> {
+        let owned = strings.map(CString::new).collect::<Result<Vec<_>, _>>()?;
+        let pointers = owned.iter().map(|string| string.as_ptr()).chain([ptr::null()]).collect();
+        Ok(Self { _owned: owned, pointers })
+    }
+}
+
+/// What the child is to do, and where it says why it could not.
+struct Plan<'a> {
+    path: *const c_char,
+    args: *const *const c_char,
+    env: *const *const c_char,
+    /// All above 2, since Rust's runtime keeps 0 to 2 open.
+    stdio: [BorrowedFd<'a>; 3],
+    folder: BorrowedFd<'a>,
+    ruleset: Option<BorrowedFd<'a>>,
+    failure: Option<Errno>,
+}
+
+extern "C" fn child(plan: *mut c_void) -> c_int {
+    // SAFETY: `spawn` passes its `Plan`, and sleeps for as long as we use it.
+    let plan = unsafe { &mut *plan.cast::<Plan<'_>>() };
+    let Err(error) = plan.exec();
+    plan.failure = Some(error);
+    127
+}
+
+impl Plan<'_> {
+    fn exec(&self) -> Result<Infallible, Errno> {
+        process::setsid()?;
+        // If the host is killed outright, at least its direct children go with it.
+        process::set_parent_process_death_signal(Some(Signal::KILL))?;
+        process::fchdir(self.folder)?;
+        stdio::dup2_stdin(self.stdio[0])?;
+        stdio::dup2_stdout(self.stdio[1])?;
+        stdio::dup2_stderr(self.stdio[2])?;
+        if let Some(ruleset) = self.ruleset {
+            confine(ruleset)?;
+        }
+        close_other_descriptors();
+        reset_signals();
+        // SAFETY: `spawn` made these from C strings and null-terminated arrays.
+        unsafe { libc::execve(self.path, self.args, self.env) };
+        Err(last_error())
+    }
+}
+
+/// The seccomp filter is not installed here: inheriting it from the spawning thread is cheaper.
+fn confine(ruleset: BorrowedFd<'_>) -> Result<(), Errno> {
+    // This also keeps `execve` from giving root its capabilities back.
+    thread::set_no_new_privs(true)?;
+    let none = CapabilitySet::empty();
+    thread::set_capabilities(
+        None,
+        CapabilitySets { effective: none, permitted: none, inheritable: none },
+    )?;
+    // SAFETY: the call takes no pointers.
+    check(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })
+}
+
+/// Ours close on exec anyway, but those that we inherited need not.
+fn close_other_descriptors() {
+    // SAFETY: the child has its own descriptor table, and is done with all above 2.
+    unsafe {
+        if libc::syscall(libc::SYS_close_range, 3, u32::MAX, 0) != 0 {
+            // Before Linux 5.9.
+            (3..1024).for_each(|fd| _ = libc::close(fd));
+        }
+    }
+}
+
+/// Uses the system calls directly, since the C library hides two signals of its own.
+fn reset_signals() {
+    // The kernel's `sigaction` for the default disposition is all zeroes.
+    let default = [0_u64; 4];
+    for signal in 1..=LAST_SIGNAL {
+        let no_old = ptr::null_mut::<c_void>();
+        // SAFETY: `default` is as large as the kernel's structure. Without
+        // CLONE_SIGHAND, the child's dispositions are its own.
+        unsafe {
+            libc::syscall(libc::SYS_rt_sigaction, signal, &raw const default, no_old, SIGSET_BYTES)
+        };
+    }
+    set_signal_mask(0);
+}
+
+/// Returns the old mask.
+fn set_signal_mask(mask: u64) -> u64 {
+    let mut old = 0_u64;
+    // SAFETY: both pointers are to live sets of the size given.
+    unsafe {
+        libc::syscall(
+            libc::SYS_rt_sigprocmask,
+            libc::SIG_SETMASK,
+            &raw const mask,
+            &raw mut old,
+            SIGSET_BYTES,
+        );
+    }
+    old
+}
+
+fn check(result: c_long) -> Result<(), Errno> {
+    if result < 0 { Err(last_error()) } else { Ok(()) }
+}
+
+fn last_error() -> Errno {
+    Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::INVAL)
+}

@@ -1,0 +1,124 @@
+//! The lines of a log, as events. A log may have been saved as UTF-16, or with CRLF.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use provebox_facets::{Event, JsonError};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use crate::limits::{Limit, Limits};
+use crate::stop::{PATIENCE, Stop};
+use crate::text;
+
+const BUFFER: usize = 64 * 1024;
+
+pub struct Lines {
+    reader: Box<dyn BufRead + Send>,
+    limits: Limits,
+    line_limit: Limit,
+    number: u64,
+    /// After a failure to read, there is no telling where the next line starts.
+    broken: bool,
+}
+
+impl Lines {
+    pub fn open(path: &Path, limits: Limits, stop: Stop) -> io::Result<Self> {
+        let file = if path == "-" {
+            io::stdin().as_fd().try_clone_to_owned()?.into()
+        } else {
+            File::open(path)?
+        };
+        let mut raw = BufReader::with_capacity(BUFFER, Stoppable { file, stop });
+        let encoding = text::encoding_of(raw.fill_buf()?);
+        let decoded = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(raw);
+        let reader = Box::new(BufReader::with_capacity(BUFFER, decoded));
+        Ok(Self { reader, limits, line_limit: Limit::EventSize, number: 0, broken: false })
+    }
+
+    /// Whether the log is empty, or starts with an object.
+    pub fn starts_like_json(&mut self) -> io::Result<bool> {
+        Ok(matches!(self.reader.fill_buf()?.trim_ascii_start(), [] | [b'{', ..]))
+    }
+
+    pub fn limit_lines_by(&mut self, limit: Limit) {
+        self.line_limit = limit;
+    }
+
+    /// The number of the line last read.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    fn read_line(&mut self) -> Result<Vec<u8>, String> {
+        let mut line = Vec::new();
+        let most = self.limits.most(self.line_limit) as u64;
+        self.number += 1;
+        self.reader
+            .by_ref()
+            .take(most + 1)
+            .read_until(b'\n', &mut line)
+            .map_err(|error| text::reason(&error))?;
+        self.limits
+            .check(self.line_limit, line.len(), "the line")
+            .map_err(|breach| breach.to_string())?;
+        Ok(line)
+    }
+
+    fn parse(&self, line: &[u8]) -> Result<Event, String> {
+        Event::from_json(&String::from_utf8_lossy(line), self.limits.nesting()).map_err(|error| {
+            match error {
+                JsonError::Syntax(error) if error.is_eof() => "the line is cut short".into(),
+                JsonError::Syntax(error) => format!("not valid JSON, at column {}", error.column()),
+                JsonError::TooDeep(_) => {
+                    self.limits.breach(Limit::Nesting, "the event").to_string()
+                }
+                error => error.to_string(),
+            }
+        })
+    }
+}
+
+/// Each line that is not blank: its event, or why it has none.
+impl Iterator for Lines {
+    type Item = Result<Event, String>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.broken {
+            match self.read_line() {
+                Ok(line) if line.is_empty() => break,
+                Ok(line) if line.trim_ascii().is_empty() => {}
+                Ok(line) => return Some(self.parse(line.trim_ascii_end())),
+                Err(why) => {
+                    self.broken = true;
+                    return Some(Err(why));
+                }
+            }
+        }
+        None
+    }
+}
+
+/// A file or pipe that gives up waiting when the run is told to stop.
+struct Stoppable {
+    file: File,
+    stop: Stop,
+}
+
+impl Read for Stoppable {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let patience = Timespec::try_from(PATIENCE).ok();
+        loop {
+            if let Some(reason) = self.stop.reason() {
+                return Err(io::Error::other(reason.to_string()));
+            }
+            if poll(&mut [PollFd::new(&self.file, PollFlags::IN)], patience.as_ref())
+                .is_ok_and(|ready| ready > 0)
+            {
+                return self.file.read(buffer);
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Serves the formatters while the jobs run.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use provebox_facets::{RunEnd, Setup, Value};
+
+use super::board::Board;
+use super::mailbox::{Inbox, Letter};
+use super::outlet::Outlet;
+use super::sequence::Order;
+use super::{Outbox, ReportError, Target};
+use crate::process::orphans;
+use crate::runtime::{Formatter, Plugin, Runtime};
+use crate::stop::{Reason, Stop};
+
+/// The longest that an event waits before it is formatted.
+const FLUSH: Duration = Duration::from_millis(25);
+const REDRAW: Duration = Duration::from_millis(100);
+/// Events are walked recursively, and may be nested hundreds deep.
+pub(crate) const STACK_BYTES: usize = 16 << 20;
+
+/// A report that was asked for.
+#[derive(Clone, Debug)]
+pub struct Format {
+    pub name: String,
+    pub plugin: Plugin,
+    pub options: Value,
+    pub target: Target,
+}
+
+impl Format {
+    pub(super) fn failure(&self, why: String) -> ReportError {
+        ReportError::Formatter { name: self.name.clone(), why }
+    }
+}
+
+/// What all the reports of a run have in common.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub files: u64,
+    /// Whether files run, or are replayed, one after another.
+    pub one_at_a_time: bool,
+    pub verbosity: i8,
+    /// `None` means colour on a terminal only.
+    pub color: Option<bool>,
+    /// When the run began.
+    pub stamp: f64,
+}
+
+/// What the source of the events knows about the end of the run.
+#[derive(Debug, Default)]
+pub struct Ending {
+    pub seconds: f64,
+    /// The signal that interrupted a recorded run.
+    pub signal: Option<u8>,
+    pub problems: Vec<String>,
+}
+
+pub struct Dispatcher {
+    outlets: Vec<Outlet>,
+    failures: Vec<ReportError>,
+    board: Board,
+    files: u64,
+    stop: Stop,
+}
+
+impl Dispatcher {
+    /// Starts every formatter, and only then opens any file.
+    pub fn open(
+        runtime: &Runtime,
+        formats: Vec<Format>,
+        style: Style,
+        stop: Stop,
+    ) -> Result<Self, ReportError> {
+        let Style { files, one_at_a_time, verbosity, color, stamp } = style;
+        let start = |format: &Format| {
+            let terminal = format.target.is_capable_terminal();
+            let (color, options) = (color.unwrap_or(terminal), format.options.clone());
+            let setup =
+                Setup { files, verbosity, terminal, color, options, stamp, extra: Vec::new() };
+            Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
+        };
+        let formatters = formats.iter().map(start).collect::<Result<Vec<_>, _>>()?;
+
+        // One formatter's progress would erase another's lines.
+        let shared = formats.iter().filter(|format| format.target == Target::Stdout).count() > 1;
+        let open = |(format, formatter): (Format, Formatter)| {
+            let live = format.target.is_capable_terminal() && !shared;
+            Outlet::open(format, formatter, Order::Ending { files, one_at_a_time }, live)
+        };
+        let outlets = formats.into_iter().zip(formatters).map(open).collect::<Result<_, _>>()?;
+        Ok(Self { outlets, failures: Vec::new(), board: Board::default(), files, stop })
+    }
+
+    /// Reports what `source` posts from another thread. Gives the run's verdict,
+    /// and the reports that failed on the way.
+    pub fn serve(
+        mut self,
+        source: impl FnOnce(Outbox) -> Ending + Send,
+    ) -> (RunEnd, Vec<ReportError>) {
+        let Ending { seconds, signal, problems } = thread::scope(|scope| {
+            let inbox = Inbox::default();
+            let (outbox, closer) = (inbox.outbox(), inbox.closer());
+            let source =
+                thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                    let _closer = closer;
+                    source(outbox)
+                });
+            self.deliver(&inbox);
+            match source {
+                Ok(source) => {
+                    source.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(error) => Ending {
+                    problems: vec![format!("cannot start a thread: {error}")],
+                    ..Ending::default()
+                },
+            }
+        });
+
+        let signal = self.stop.signal().or(signal);
+        let not_run = self.files.saturating_sub(self.board.ended);
+        let passed =
+            self.board.failed == 0 && not_run == 0 && signal.is_none() && problems.is_empty();
+        let run = RunEnd { passed, not_run, signal, problems, seconds, extra: Vec::new() };
+        self.each(|outlet, _| outlet.end(&run));
+        (run, self.failures)
+    }
+
+    fn deliver(&mut self, inbox: &Inbox) {
+        let mut drawn = Instant::now();
+        while let Some(letters) = inbox.take(FLUSH) {
+            for letter in letters {
+                match letter {
+                    Letter::Notice(text) => self.each(|outlet, _| outlet.notice(&text)),
+                    Letter::Step { file, step } => {
+                        self.board.note(file, &step);
+                        self.each(|outlet, _| outlet.step(file, &step));
+                    }
+                }
+            }
+            self.each(|outlet, _| outlet.flush());
+            if drawn.elapsed() >= REDRAW {
+                self.each(Outlet::progress);
+                drawn = Instant::now();
+            }
+            // This is the main thread, and so the one that inherits them.
+            orphans::reap();
+        }
+    }
+
+    /// An outlet that fails is dropped, and the others go on.
+    fn each(&mut self, mut call: impl FnMut(&mut Outlet, &Board) -> Result<(), ReportError>) {
+        let Self { outlets, failures, board, .. } = self;
+        outlets
+            .retain_mut(|outlet| call(outlet, board).map_err(|error| failures.push(error)).is_ok());
+        if outlets.is_empty() {
+            self.stop.order(Reason::NoReport);
+        }
+    }
+}

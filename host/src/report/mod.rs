@@ -1,0 +1,62 @@
+//! From the hubs to the reports. Only this module writes to the outside during a run.
+//!
+//! Jobs post to an [`Outbox`]. The [`Dispatcher`] takes what they post, keeps
+//! each file's part together, and gives it to every formatter.
+
+mod board;
+mod destination;
+mod dispatcher;
+mod mailbox;
+mod outlet;
+mod sequence;
+mod terminal;
+
+use provebox_facets::{FileEnd, FileStart};
+use serde::{Deserialize, Serialize};
+
+pub use destination::Target;
+pub(crate) use dispatcher::STACK_BYTES;
+pub use dispatcher::{Dispatcher, Ending, Format, Style};
+pub use mailbox::Outbox;
+
+use crate::hub::Record;
+
+/// One step in the life of a test file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Step {
+    Start(FileStart),
+    Record(Record),
+    End(FileEnd),
+}
+
+impl Step {
+    /// About how many bytes of memory it takes.
+    fn size(&self) -> usize {
+        use crate::hub::Call::{Terminate, Write};
+
+        match self {
+            Self::Record(Record {
+                call: Write { event, .. } | Terminate { event, .. }, ..
+            }) => event.size(),
+            _ => size_of::<Self>(),
+        }
+    }
+}
+
+/// A report that could not be made.
+#[derive(Debug, thiserror::Error)]
+pub enum ReportError {
+    #[error("formatter {name}: {why}")]
+    Formatter { name: String, why: String },
+    #[error("cannot write the report to {target}: {}", crate::text::reason(error))]
+    Write { target: Target, error: std::io::Error },
+    #[error("cannot set events aside in a temporary file: {}", crate::text::reason(.0))]
+    Spill(#[from] std::io::Error),
+}
+
+impl ReportError {
+    /// Whether the report's reader has gone, as `head` does. That needs no message.
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Write { error, .. } if error.kind() == std::io::ErrorKind::BrokenPipe)
+    }
+}

@@ -1,0 +1,93 @@
+//! One `--format`: a formatter, and the destination of what it writes.
+
+use provebox_facets::RunEnd;
+
+use super::board::Board;
+use super::destination::Destination;
+use super::sequence::{Order, Sequence};
+use super::{Format, ReportError, Step};
+use crate::hub::{Call, Record};
+use crate::runtime::Formatter;
+
+type Result<T = ()> = std::result::Result<T, ReportError>;
+
+pub struct Outlet {
+    sequence: Sequence,
+    writer: Writer,
+    /// Whether it has a terminal to itself.
+    live: bool,
+}
+
+struct Writer {
+    format: Format,
+    formatter: Formatter,
+    destination: Destination,
+}
+
+impl Outlet {
+    /// `order` applies unless the formatter asks for the suite's.
+    pub fn open(format: Format, formatter: Formatter, order: Order, live: bool) -> Result<Self> {
+        let destination = Destination::open(&format.target);
+        let destination = destination
+            .map_err(|error| ReportError::Write { target: format.target.clone(), error })?;
+        let sequence = Sequence::new(if formatter.in_suite_order { Order::Suite } else { order });
+        let mut writer = Writer { format, formatter, destination };
+        writer.call(|_| Ok(()))?;
+        Ok(Self { sequence, writer, live })
+    }
+
+    pub fn step(&mut self, file: u64, step: &Step) -> Result {
+        if self.writer.formatter.hide_buffered
+            && matches!(step, Step::Record(Record { buffered: true, .. }))
+        {
+            return Ok(());
+        }
+        self.sequence.push(file, step, &mut |step| self.writer.step(step))
+    }
+
+    pub fn notice(&mut self, text: &str) -> Result {
+        self.writer.call(|formatter| formatter.notice(text))
+    }
+
+    pub fn flush(&mut self) -> Result {
+        self.writer.call(Formatter::send_batch)
+    }
+
+    pub fn progress(&mut self, board: &Board) -> Result {
+        if !self.live {
+            return Ok(());
+        }
+        let progress = board.progress(self.writer.destination.columns());
+        self.writer.call(|formatter| formatter.progress(progress))
+    }
+
+    pub fn end(&mut self, run: &RunEnd) -> Result {
+        self.sequence.finish(&mut |step| self.writer.step(step))?;
+        self.writer.call(|formatter| formatter.end_run(run))
+    }
+}
+
+impl Writer {
+    fn step(&mut self, step: &Step) -> Result {
+        self.call(|formatter| match step {
+            Step::Start(file) => formatter.start_file(file),
+            Step::End(file) => formatter.end_file(file),
+            Step::Record(record) => match &record.call {
+                Call::Write { event, number } => formatter.write(event, *number),
+                Call::Terminate { event, number } => formatter.terminate(event, *number),
+                Call::Finalize(totals) => formatter.finalize(*totals),
+            },
+        })
+    }
+
+    /// Calls the formatter, and sends on what it has written.
+    fn call(
+        &mut self,
+        call: impl FnOnce(&mut Formatter) -> std::result::Result<(), String>,
+    ) -> Result {
+        let called = call(&mut self.formatter);
+        let written = self.destination.write(self.formatter.take_output());
+        called.map_err(|why| self.format.failure(why))?;
+        written.map_err(|error| ReportError::Write { target: self.format.target.clone(), error })
+    }
+}

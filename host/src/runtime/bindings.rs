@@ -1,0 +1,96 @@
+//! The generated bindings, and conversions to them.
+
+use provebox_facets::wire::Convert;
+use provebox_facets::{Event, Setup};
+
+mod generated {
+    // One world with every role's exports; each is then looked up on its own.
+    wasmtime::component::bindgen!({
+        path: "wit",
+        inline: "
+            package provebox:host;
+            world any-role {
+                include provebox:plugin/test@1.0.0;
+                include provebox:plugin/runner@1.0.0;
+                include provebox:plugin/tool@1.0.0;
+                include provebox:plugin/formatter@1.0.0;
+            }
+        ",
+        world: "provebox:host/any-role",
+        imports: { "provebox:plugin/tools": async | trappable, default: trappable },
+        exports: { default: async },
+        with: {
+            "provebox:plugin/process.command": crate::runtime::capabilities::Command,
+            "provebox:plugin/process.outcome": crate::runtime::capabilities::Outcome,
+        },
+    });
+}
+
+pub use generated::exports::provebox::plugin::{formatter_api, runner_api, test_api, tool_api};
+pub use generated::provebox::plugin::{data, facets, hub, places, process, report, run, tools};
+
+provebox_facets::wire_conversions!();
+
+/// An event as a formatter gets it: with its descendants in a list beside it.
+pub fn entry(event: Event, number: u64, keep_tables: bool) -> run::Entry {
+    fn flatten(
+        mut event: Event,
+        keep_tables: bool,
+        below: &mut Vec<facets::Event>,
+    ) -> facets::Event {
+        event.info.iter_mut().filter(|_| !keep_tables).for_each(|info| info.table = None);
+        let children = event.parent.as_mut().map(|parent| std::mem::take(&mut parent.children));
+        let mut wire: facets::Event = event.convert();
+        if let Some((parent, children)) = wire.parent.as_mut().zip(children) {
+            parent.children = children.len().try_into().unwrap_or(u32::MAX);
+            for child in children {
+                let mut further = Vec::new();
+                below.push(flatten(child, keep_tables, &mut further));
+                below.append(&mut further);
+            }
+        }
+        wire
+    }
+    let mut descendants = Vec::new();
+    run::Entry { event: flatten(event, keep_tables, &mut descendants), descendants, number }
+}
+
+impl Convert<run::Setup> for Setup {
+    fn convert(self) -> run::Setup {
+        let Self { files, verbosity, terminal, color, options, stamp, extra } = self;
+        let (options, extra) = (to_nodes(options), extra.convert());
+        run::Setup { files, verbosity, terminal, color, options, stamp, extra }
+    }
+}
+
+/// How deep a value nests, or `None` if its nodes are not exactly one tree.
+pub fn depth(nodes: &[data::Node]) -> Option<usize> {
+    // How many values each open list or table still lacks.
+    let (mut lacking, mut deepest) = (vec![1_usize], 0);
+    for node in nodes {
+        *lacking.last_mut()? -= 1;
+        match node {
+            data::Node::Items(count) => lacking.push(*count as usize),
+            data::Node::Keys(keys) => lacking.push(keys.len()),
+            _ => {}
+        }
+        deepest = deepest.max(lacking.len() - 1);
+        while lacking.pop_if(|count| *count == 0).is_some() {}
+    }
+    lacking.is_empty().then_some(deepest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::data::Node::{Items, Null};
+    use super::*;
+
+    #[test]
+    fn only_one_whole_tree_has_a_depth() {
+        assert_eq!(depth(&[Null]), Some(0));
+        assert_eq!(depth(&[Items(2), Items(1), Null, Items(0)]), Some(2));
+        assert_eq!(depth(&[]), None);
+        assert_eq!(depth(&[Null, Null]), None);
+        assert_eq!(depth(&[Items(u32::MAX), Null]), None);
+    }
+}

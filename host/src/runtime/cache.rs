@@ -1,0 +1,190 @@
+//! Compiled components, kept between runs.
+//!
+//! An artifact is native code, so one is loaded only from a folder and a file
+//! that belong to this user and that nobody else can write. Whatever goes wrong
+//! here, the component is simply compiled again.
+
+use std::env;
+use std::fs::{self, DirBuilder, File, Metadata};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use rustix::fs::{Mode, OFlags};
+use wasmtime::Engine;
+use wasmtime::component::Component;
+
+/// Beyond this, the artifacts that were used longest ago are removed.
+const MOST_BYTES: u64 = 512 << 20;
+/// How stale an artifact's time may be before a use renews it.
+const RENEWAL: Duration = Duration::from_secs(3600);
+/// Ends the name of every file here, finished or not, so that no other is ever removed.
+const SUFFIX: &str = ".provebox-artifact";
+
+#[derive(Clone, Debug)]
+pub struct Cache {
+    folder: PathBuf,
+}
+
+impl Cache {
+    /// `$PROVEBOX_CACHE`, else `provebox` in the user's cache folder.
+    pub fn locate() -> Option<Self> {
+        let absolute =
+            |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+        let user = || absolute("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
+        let chosen = env::var_os("PROVEBOX_CACHE").and_then(|path| std::path::absolute(path).ok());
+        Self::at(&chosen.or_else(|| Some(user()?.join("provebox")))?)
+    }
+
+    fn at(folder: &Path) -> Option<Self> {
+        DirBuilder::new().recursive(true).mode(0o700).create(folder).ok()?;
+        Some(Self { folder: folder.canonicalize().ok()? })
+    }
+
+    /// The folder, with no links in its path.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The component whose source has this hash, if it is here and intact.
+    pub(super) fn load(&self, engine: &Engine, sha256: &str) -> Option<Component> {
+        let artifact = self.read(&name(engine, sha256)).ok()?;
+        #[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
+        // SAFETY: only `store` and the user can have written these bytes, and
+        // their checksum shows that they are as `store` left them.
+        unsafe {
+            Component::deserialize(engine, artifact).ok()
+        }
+    }
+
+    pub(super) fn store(&self, sha256: &str, component: &Component) {
+        if let Ok(artifact) = component.serialize()
+            && self.write(&name(component.engine(), sha256), &artifact).is_ok()
+        {
+            self.trim(MOST_BYTES);
+        }
+    }
+
+    fn read(&self, name: &str) -> io::Result<Vec<u8>> {
+        // Checking what was opened, not its path, leaves no moment in which to swap it.
+        let folder = private(File::open(&self.folder)?)?;
+        let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+        let mut file = private(rustix::fs::openat(folder, name, flags, Mode::empty())?.into())?;
+
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        let end = bytes.split_off(bytes.len().saturating_sub(size_of::<u32>()));
+        if end != checksum(name, &bytes) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        if file.metadata()?.modified()?.elapsed().is_ok_and(|age| age > RENEWAL) {
+            _ = file.set_modified(SystemTime::now());
+        }
+        Ok(bytes)
+    }
+
+    /// Other runs see the whole file or none of it.
+    fn write(&self, name: &str, artifact: &[u8]) -> io::Result<()> {
+        private(File::open(&self.folder)?)?;
+        let mut file = tempfile::Builder::new().suffix(SUFFIX).tempfile_in(&self.folder)?;
+        file.write_all(artifact)?;
+        file.write_all(&checksum(name, artifact))?;
+        file.persist(self.folder.join(name))?;
+        Ok(())
+    }
+
+    fn trim(&self, most_bytes: u64) {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let ours = entries
+            .filter(|entry| entry.file_name().as_encoded_bytes().ends_with(SUFFIX.as_bytes()));
+        let mut files: Vec<(Metadata, PathBuf)> =
+            ours.filter_map(|entry| Some((entry.metadata().ok()?, entry.path()))).collect();
+        files.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.modified().ok()));
+
+        let mut total = 0;
+        for (metadata, path) in files {
+            total += metadata.len();
+            if total > most_bytes {
+                _ = fs::remove_file(path);
+            }
+        }
+    }
+}
+
+fn name(engine: &Engine, sha256: &str) -> String {
+    let mut settings = DefaultHasher::new();
+    engine.precompile_compatibility_hash().hash(&mut settings);
+    format!("{sha256}-{:016x}{SUFFIX}", settings.finish())
+}
+
+/// Covers the name too, so that no artifact can stand in for another.
+fn checksum(name: &str, artifact: &[u8]) -> [u8; 4] {
+    let mut checksum = crc32fast::Hasher::new();
+    checksum.update(name.as_bytes());
+    checksum.update(artifact);
+    checksum.finalize().to_le_bytes()
+}
+
+fn private(file: File) -> io::Result<File> {
+    let metadata = file.metadata()?;
+    let is_ours = metadata.uid() == rustix::process::geteuid().as_raw();
+    if is_ours && metadata.mode() & 0o022 == 0 {
+        Ok(file)
+    } else {
+        Err(io::ErrorKind::PermissionDenied.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::fs::PermissionsExt;
+
+    use super::*;
+
+    fn cache() -> (tempfile::TempDir, Cache) {
+        let parent = tempfile::tempdir().unwrap();
+        let cache = Cache::at(&parent.path().join("cache")).unwrap();
+        cache.write("a", b"code").unwrap();
+        assert_eq!(cache.read("a").unwrap(), b"code");
+        (parent, cache)
+    }
+
+    #[test]
+    fn a_damaged_or_renamed_artifact_is_not_read() {
+        let (_parent, cache) = cache();
+        let good = fs::read(cache.folder.join("a")).unwrap();
+        for (name, bytes) in
+            [("a", &[b"x", &good[1..]].concat()[..]), ("a", &good[..5]), ("a", &[]), ("b", &good)]
+        {
+            cache.write(name, b"").unwrap();
+            fs::write(cache.folder.join(name), bytes).unwrap();
+            assert_eq!(cache.read(name).unwrap_err().kind(), io::ErrorKind::InvalidData);
+        }
+    }
+
+    #[test]
+    fn nothing_is_read_from_where_others_can_write() {
+        for (name, mode) in [("a", 0o620), ("a", 0o602), (".", 0o770), (".", 0o707)] {
+            let (_parent, cache) = cache();
+            fs::set_permissions(cache.folder.join(name), fs::Permissions::from_mode(mode)).unwrap();
+            assert_eq!(cache.read("a").unwrap_err().kind(), io::ErrorKind::PermissionDenied);
+        }
+    }
+
+    #[test]
+    fn trimming_removes_the_oldest_of_our_own_files() {
+        let (_parent, cache) = cache();
+        let path = |age: u64| cache.folder.join(format!("{age}{SUFFIX}"));
+        for age in 1..=3 {
+            let mut file = File::create(path(age)).unwrap();
+            file.write_all(&[0; 10]).unwrap();
+            file.set_modified(SystemTime::now() - Duration::from_secs(age)).unwrap();
+        }
+        cache.trim(25);
+        assert_eq!([1, 2, 3].map(|age| path(age).exists()), [true, true, false]);
+        cache.trim(0);
+        assert!(cache.folder.join("a").exists());
+    }
+}

@@ -1,0 +1,23 @@
+//! Running components on wasmtime. Nothing outside this module knows of it.
+//!
+//! Guests are called asynchronously, though each test file has a thread to itself:
+//! dropping the call is the one way to stop a guest that is blocked inside WASI.
+
+mod bindings;
+mod cache;
+mod capabilities;
+mod formatter;
+mod guest;
+mod halt;
+mod loader;
+mod plugin;
+mod session;
+mod stdio;
+mod watch;
+
+pub use cache::Cache;
+pub use formatter::{Formatter, Output, Stream};
+pub use loader::Runtime;
+pub use plugin::Plugin;
+pub use session::{Entry, Services, TestFile};
+pub use watch::Executor;

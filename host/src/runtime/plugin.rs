@@ -1,0 +1,73 @@
+//! Where a component comes from.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::limits::{Limit, Limits};
+use crate::text::{self, ReadError};
+
+macro_rules! bundled {
+    ($($name:literal),+) => {
+        &[$(($name, include_bytes!(concat!("../../bundled/", $name, ".wasm")))),+]
+    };
+}
+
+type Bundle = &'static [(&'static str, &'static [u8])];
+
+const RUNNERS: Bundle = bundled!["toml"];
+const TOOLS: Bundle = bundled!["command"];
+const FORMATTERS: Bundle = bundled!["jsonl", "pretty", "tap"];
+
+/// A component. This is all that tells a bundled one from any other.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Plugin {
+    Bundled(&'static str),
+    File {
+        path: PathBuf,
+        /// The hash that its content must have, in lower-case hex.
+        sha256: Option<String>,
+    },
+}
+
+impl Plugin {
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self::File { path: path.into(), sha256: None }
+    }
+
+    pub fn bundled_tools() -> impl Iterator<Item = (String, Self)> {
+        named(TOOLS)
+    }
+
+    pub fn bundled_formatters() -> impl Iterator<Item = (String, Self)> {
+        named(FORMATTERS)
+    }
+
+    pub(super) fn read(&self, limits: &Limits) -> Result<Cow<'static, [u8]>, ReadError> {
+        match self {
+            Self::File { path, .. } => {
+                text::read_bytes(path, limits, Limit::ComponentSize).map(Cow::Owned)
+            }
+            Self::Bundled(wanted) => {
+                let found = [RUNNERS, TOOLS, FORMATTERS]
+                    .into_iter()
+                    .flatten()
+                    .find(|(name, _)| name == wanted);
+                found.map(|&(_, bytes)| bytes.into()).ok_or(ReadError::NotAFile)
+            }
+        }
+    }
+}
+
+fn named(bundle: Bundle) -> impl Iterator<Item = (String, Plugin)> {
+    bundle.iter().map(|&(name, _)| (name.to_owned(), Plugin::Bundled(name)))
+}
+
+impl fmt::Display for Plugin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bundled(name) => write!(f, "the bundled `{name}`"),
+            Self::File { path, .. } => path.display().fmt(f),
+        }
+    }
+}
