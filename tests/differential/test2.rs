@@ -1,0 +1,57 @@
+//! The hub and the `tap` formatter, against Perl's Test2.
+
+use std::collections::BTreeSet;
+
+use super::{program, seeds};
+use crate::harness::{Project, Ran};
+
+/// Runs `compare` on each program, with what Test2 made of it.
+fn against_test2(project: Project, compare: impl Fn(&Project, &Ran, &str)) {
+    let project = project.file("player.pl", include_str!("player.pl"));
+    let mut verdicts = BTreeSet::new();
+    for (seed, mut rng) in seeds(150) {
+        let program = program::generate(&mut rng).to_string();
+        std::fs::write(project.path("program.json"), &program).unwrap();
+        let perl = Ran::of(project.command("perl").arg("player.pl"));
+        verdicts.insert(passed(&perl));
+        compare(&project, &perl, &format!("seed {seed}: {program}"));
+    }
+    assert_eq!(verdicts.len(), 2, "some programs must pass, and some fail");
+}
+
+fn passed(ran: &Ran) -> bool {
+    ran.code == Some(0)
+}
+
+/// The lines that a harness reads. The wording of comments is provebox's own.
+fn results(ran: &Ran) -> Vec<&str> {
+    let is_comment = |line: &&str| line.trim_start().starts_with('#') || line.trim().is_empty();
+    ran.stdout.lines().filter(|line| !is_comment(line)).collect()
+}
+
+/// Fails with the lines around the first difference.
+#[track_caller]
+fn same_lines(ours: Vec<&str>, perls: Vec<&str>, case: &str) {
+    let same = ours.iter().zip(&perls).take_while(|(ours, perls)| ours == perls).count();
+    let [ours, perls] = [ours, perls]
+        .map(|lines| Vec::from_iter(lines.into_iter().skip(same.saturating_sub(2)).take(6)));
+    assert!(ours == perls, "\nprovebox: {ours:#?}\nTest2: {perls:#?}\n{case}");
+}
+
+#[test]
+fn a_recorded_stream_replays_byte_for_byte() {
+    against_test2(Project::new(), |project, perl, case| {
+        let ours = project.provebox("replay facets.jsonl --format tap");
+        same_lines(ours.stdout.split('\n').collect(), perl.stdout.split('\n').collect(), case);
+        assert_eq!(ours.code, Some(i32::from(!passed(perl))), "{case}");
+    });
+}
+
+#[test]
+fn the_same_program_in_rust_gives_the_same_results() {
+    against_test2(Project::new().guest("player", "player.test.wasm"), |project, perl, case| {
+        let ours = project.tap("");
+        same_lines(results(&ours), results(perl), case);
+        assert_eq!(ours.code, Some(i32::from(!passed(perl))), "{case}");
+    });
+}

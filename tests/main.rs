@@ -1,0 +1,6 @@
+//! End-to-end tests: each makes a project, runs the binary on it, and reads the report.
+
+mod core;
+mod differential;
+mod harness;
+mod sandbox;
