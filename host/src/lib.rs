@@ -19,6 +19,7 @@ mod report;
 mod runtime;
 mod stop;
 mod suite;
+mod tap;
 mod text;
 
 pub use cli::main;

@@ -48,10 +48,11 @@ impl Arg {
         self.invalid(format!("must be {wanted}, not {}", self.value.kind()))
     }
 
-    /// Reads a boolean.
+    /// Reads a boolean, or 0 or 1 as Perl writes one.
     pub fn bool(&self) -> Result<bool> {
         match self.value {
             Value::Bool(flag) => Ok(flag),
+            Value::Integer(number @ (0 | 1)) => Ok(number == 1),
             _ => Err(self.expected("true or false")),
         }
     }
@@ -90,6 +91,11 @@ impl Arg {
             Value::Text(text) => Ok(text),
             _ => Err(self.expected("a string")),
         }
+    }
+
+    /// Reads a string or bytes.
+    pub fn bytes(&self) -> Result<&[u8]> {
+        self.value.as_bytes().ok_or_else(|| self.expected("a string"))
     }
 
     /// Reads a list.

@@ -2,6 +2,7 @@
 
 mod build;
 mod query;
+mod table;
 
 use serde::Serialize;
 

@@ -58,6 +58,11 @@ pub(crate) mod keys {
 }
 
 impl Event {
+    /// The event as one line of JSON.
+    pub fn to_json(&self) -> Result<String, JsonError> {
+        Ok(serde_json::to_string(self)?)
+    }
+
     /// Checks the untyped fields of an event that cannot be trusted: each must
     /// be one JSON value, at most `nesting` deep, that shadows no typed key.
     pub fn check_fields(&self, nesting: usize) -> Result<(), JsonError> {

@@ -17,9 +17,12 @@ mod arg;
 mod document;
 mod error;
 mod event;
+mod intercept;
 mod json;
 pub mod log;
 mod run;
+pub mod saved;
+mod score;
 pub mod text;
 mod value;
 #[doc(hidden)]
@@ -33,6 +36,8 @@ pub use event::{
     About, Amnesty, Assert, Control, ErrorFacet, Event, Field, Frame, Info, InfoTable, Parent,
     Plan, Totals, Trace,
 };
+pub use intercept::{Events, Flatten};
 pub use json::JsonError;
 pub use run::{Counts, FileEnd, FileStart, Progress, RunEnd, Running, Setup};
+pub use score::{Planned, Score};
 pub use value::Value;

@@ -109,7 +109,7 @@ impl FileEnd {
 }
 
 /// A test file that has begun and not ended.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Running {
     /// Its path, relative to the project root.
     pub name: String,
@@ -120,7 +120,7 @@ pub struct Running {
 }
 
 /// How far a run has come.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Progress {
     /// How many files have ended.
     pub ended: u64,
@@ -129,6 +129,7 @@ pub struct Progress {
     /// The terminal's width.
     pub columns: u32,
     /// Further keys.
+    #[serde(skip)]
     pub extra: Vec<Field>,
 }
 

@@ -119,7 +119,7 @@ macro_rules! wire_conversions {
         }
 
         /// Writes a value out, parent first.
-        pub(crate) fn to_nodes(value: $crate::Value) -> Vec<data::Node> {
+        pub fn to_nodes(value: $crate::Value) -> Vec<data::Node> {
             use $crate::Value;
 
             let (mut nodes, mut pending) = (Vec::new(), vec![value]);

@@ -5,65 +5,64 @@ use std::fmt::Debug;
 use provebox_facets::{Event, Info};
 
 use crate::diff;
-use crate::hub::send;
+use crate::hub::send_as;
 
 /// Asserts that `pass` is true.
 #[track_caller]
 pub fn ok(pass: bool, name: &str) -> bool {
-    send(Event::assertion(pass, name));
-    pass
+    assert("ok", pass, name, None)
 }
 
 /// Records an assertion that holds.
 #[track_caller]
 pub fn pass(name: &str) -> bool {
-    ok(true, name)
+    assert("pass", true, name, None)
 }
 
 /// Records an assertion that fails.
 #[track_caller]
 pub fn fail(name: &str) -> bool {
-    ok(false, name)
+    assert("fail", false, name, None)
 }
 
 /// Asserts that two values are equal, and shows a diff if they are not.
 #[track_caller]
 pub fn is<A: PartialEq<B> + Debug, B: Debug>(got: A, expected: B, name: &str) -> bool {
-    if got == expected {
-        return pass(name);
-    }
-    let (expected, got) = (format!("{expected:#?}\n"), format!("{got:#?}\n"));
-    send(
-        Event::assertion(false, name).with_info(diff::between(expected.as_bytes(), got.as_bytes())),
-    );
-    false
+    let pass = got == expected;
+    assert("is", pass, name, (!pass).then(|| diff::between(&shown(expected), &shown(got))))
 }
 
 /// Asserts that two values differ.
 #[track_caller]
 pub fn isnt<A: PartialEq<B> + Debug, B>(got: A, unwanted: B, name: &str) -> bool {
-    if got != unwanted {
-        return pass(name);
-    }
-    let shown = diff::excerpt("expected anything but", format!("{got:#?}\n").as_bytes());
-    send(Event::assertion(false, name).with_info(shown));
-    false
+    let pass = got != unwanted;
+    assert("isnt", pass, name, (!pass).then(|| diff::excerpt("expected anything but", &shown(got))))
 }
 
 /// Records an assertion that was not tried.
 #[track_caller]
 pub fn skip(reason: &str, name: &str) {
-    send(Event::skip(name, reason));
+    send_as("skip", Event::skip(name, reason));
 }
 
 /// Adds a remark, shown in verbose reports.
 #[track_caller]
 pub fn note(text: impl Into<String>) {
-    send(Info::note(text));
+    send_as("note", Info::note(text));
 }
 
 /// Adds a diagnostic, shown in every report.
 #[track_caller]
 pub fn diag(text: impl Into<String>) {
-    send(Info::diag(text));
+    send_as("diag", Info::diag(text));
+}
+
+#[track_caller]
+pub(crate) fn assert(tool: &str, pass: bool, name: &str, why: Option<Info>) -> bool {
+    send_as(tool, Event { info: why.into_iter().collect(), ..Event::assertion(pass, name) });
+    pass
+}
+
+fn shown(value: impl Debug) -> Vec<u8> {
+    format!("{value:#?}\n").into()
 }

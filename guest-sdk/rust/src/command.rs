@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::time::Duration;
 
-use provebox_facets::{Arg, Result, Value};
+use provebox_facets::{Arg, Result, Table, Value};
 
 use crate::process::Status;
 use crate::tools;
@@ -21,6 +21,8 @@ pub fn command(args: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
 pub struct Command {
     options: BTreeMap<String, Value>,
     env: BTreeMap<String, Value>,
+    files: BTreeMap<String, Value>,
+    steps: Vec<Value>,
 }
 
 impl Command {
@@ -91,27 +93,104 @@ impl Command {
         self.with("want_fh", true)
     }
 
+    /// Gives the program no variables but those set with [`env`](Self::env).
+    pub fn clear_env(self) -> Self {
+        self.with("clear_env", true)
+    }
+
+    /// Reads both outputs as stdout, in their true order.
+    pub fn merge(self) -> Self {
+        self.with("merge", true)
+    }
+
+    /// Runs the program on a pseudo-terminal, which is read as stdout.
+    pub fn pty(self) -> Self {
+        self.with("pty", true)
+    }
+
+    /// Reads stdout as TAP, and reports it as a subtest.
+    pub fn tap(self) -> Self {
+        self.with("tap", true)
+    }
+
+    /// Expects the program to leave this file in the scratch folder.
+    pub fn file(mut self, path: &str, expected: impl Into<Matcher>) -> Self {
+        self.files.insert(path.into(), expected.into().0);
+        self
+    }
+
+    /// Expects the program to leave nothing at this path.
+    pub fn no_file(self, path: &str) -> Self {
+        self.file(path, Matcher::of("exists", false))
+    }
+
+    /// Adds a step: waits for output that is [`Matcher::contains`] or [`Matcher::regex`].
+    pub fn expect(self, output: Matcher) -> Self {
+        self.step("expect", output.0)
+    }
+
+    /// Adds a step: writes to the program's input.
+    pub fn send(self, input: impl Into<Value>) -> Self {
+        self.step("send", input)
+    }
+
+    /// Adds a step: ends the program's input.
+    pub fn close_stdin(self) -> Self {
+        self.step("close", true)
+    }
+
+    /// Adds a step: sends the program a signal, given by name or number.
+    pub fn signal(self, signal: impl Into<Value>) -> Self {
+        self.step("signal", signal)
+    }
+
+    /// Takes the steps, and leaves the program running until the file ends.
+    ///
+    /// ```no_run
+    /// # use provebox_sdk::{Matcher, command};
+    /// # fn test() -> provebox_sdk::Result {
+    /// let server = command(["./server"]).expect(Matcher::contains("ready")).start()?;
+    /// server.resume().signal("TERM").killed_by("TERM", false).run()?;
+    /// # Ok(()) }
+    /// ```
+    #[track_caller]
+    pub fn start(self) -> Result<Process> {
+        let mut result = self.with("background", true).call()?;
+        Ok(Process {
+            id: result.require("process")?.into_value(),
+            ok: result.flag("ok")?,
+            stdout: stream(result.require("stdout")?),
+            stderr: stream(result.require("stderr")?),
+        })
+    }
+
     /// Runs the command and asserts its status, stdout and stderr.
     ///
     /// # Errors
     ///
     /// If an option is wrong, the program cannot start, or its time runs out.
     #[track_caller]
-    pub fn run(mut self) -> Result<Output> {
-        self.options.insert("env".into(), Value::Table(self.env));
-        let mut result =
-            Arg::new(tools::call("command", Value::Table(self.options))?).open_table()?;
-        let mut status = result.require("status")?.open_table()?;
+    pub fn run(self) -> Result<Output> {
+        let mut result = self.call()?;
         Ok(Output {
             ok: result.flag("ok")?,
-            status: Status {
-                code: status.require("code")?.integer(0..=u8::MAX)?,
-                signal: status.require("signal")?.integer(0..=u8::MAX)?,
-                iscore: status.flag("iscore")?,
-            },
+            status: Status::parse(result.require("status")?)?,
             stdout: stream(result.require("stdout")?),
             stderr: stream(result.require("stderr")?),
         })
+    }
+
+    #[track_caller]
+    fn call(self) -> Result<Table> {
+        let Self { mut options, env, files, steps } = self;
+        options.extend((!env.is_empty()).then(|| ("env".into(), env.into())));
+        options.extend([("files".into(), files.into()), ("steps".into(), steps.into())]);
+        Arg::new(tools::call("command", options.into())?).open_table()
+    }
+
+    fn step(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.steps.push(Value::table([(key, value)]));
+        self
     }
 
     fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
@@ -129,6 +208,25 @@ fn stream(arg: Arg) -> Vec<u8> {
         Value::Text(text) => text.into_bytes(),
         Value::Bytes(bytes) => bytes,
         _ => Vec::new(),
+    }
+}
+
+/// A program in the background.
+#[derive(Clone, Debug)]
+pub struct Process {
+    id: Value,
+    /// Whether every step held. If not, the program has been stopped.
+    pub ok: bool,
+    /// What the steps have read of its standard output.
+    pub stdout: Vec<u8>,
+    /// What they have read of its standard error.
+    pub stderr: Vec<u8>,
+}
+
+impl Process {
+    /// Goes on with it: add steps, then [`Command::start`] again, or [`Command::run`] to its end.
+    pub fn resume(&self) -> Command {
+        Command::default().with("process", self.id.clone())
     }
 }
 
@@ -169,6 +267,11 @@ impl Matcher {
     /// Exactly the bytes of a file, relative to the test file.
     pub fn file(path: &str) -> Self {
         Self::of("file", path)
+    }
+
+    /// JSON that has the same data as this JSON text.
+    pub fn json(json: &str) -> Self {
+        Self::of("json", json)
     }
 
     fn of(key: &str, value: impl Into<Value>) -> Self {

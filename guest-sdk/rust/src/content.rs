@@ -1,6 +1,6 @@
 //! Bytes that a test names: a string, `{ hex = … }` or `{ file = … }`.
 
-use std::io::{self, ErrorKind};
+use std::io;
 
 use provebox_facets::{Arg, Error, Result, Value};
 
@@ -71,11 +71,7 @@ impl Content {
 
 fn unreadable(path: &str, error: &io::Error) -> Error {
     let full = places::beside_test(path);
-    let why = match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::IsADirectory => {
-            error.kind().to_string()
-        }
-        _ => "a path or link that leaves the project needs --allow-read".into(),
-    };
+    let why = places::plain_reason(error)
+        .unwrap_or("a path or link that leaves the project needs --allow-read".into());
     Error::failed(format!("cannot read {path} (at {}): {why}", full.display()))
 }

@@ -12,29 +12,45 @@
 //! `#[track_caller]` and it reports its caller's line instead.
 
 mod assertions;
+pub mod callbacks;
 mod command;
+pub mod compare;
 mod content;
+mod context;
 pub mod diff;
+pub mod formats;
 mod formatter;
+pub mod hooks;
 pub mod hub;
 pub mod places;
 pub mod process;
 pub mod raw;
+mod regex;
 mod roles;
+pub mod script;
+pub mod status;
 pub mod tools;
+pub mod workers;
 
 pub use assertions::{diag, fail, is, isnt, note, ok, pass, skip};
-pub use command::{Command, Matcher, Output, command};
+pub use command::{Command, Matcher, Output, Process, command};
+pub use compare::{Check, is_deeply, like, unlike};
 pub use content::Content;
+pub use context::{Context, ContextOptions, context, no_context};
 pub use formatter::{Formatter, Report};
-pub use hub::{bail_out, buffered_subtest, done_testing, follow_up, plan, skip_all, subtest, todo};
+pub use hub::{
+    Hub, Subtest, bail_out, buffered_subtest, done_testing, follow_up, intercept, plan, skip_all,
+    subtest, todo,
+};
 pub use places::project;
 pub use provebox_facets::*;
+pub use regex::Regex;
 pub use roles::{Ending, Tool};
+pub use status::{exit_is, exit_is_nonzero};
 
 /// What the role macros expand to. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::formatter::FormatterRole;
-    pub use crate::roles::{ToolRole, run_test};
+    pub use crate::roles::{ToolRole, run_test, run_worker};
 }

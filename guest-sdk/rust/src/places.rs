@@ -35,3 +35,14 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
 pub fn resolve(path: &Path) -> Option<PathBuf> {
     raw::places::resolve(path.to_str()?).map(PathBuf::from)
 }
+
+/// A file error in words; `None` if it was the sandbox that refused.
+pub fn plain_reason(error: &io::Error) -> Option<String> {
+    use io::ErrorKind::{AlreadyExists, IsADirectory, NotADirectory, NotFound, StorageFull};
+
+    let is_plain = matches!(
+        error.kind(),
+        AlreadyExists | IsADirectory | NotADirectory | NotFound | StorageFull
+    );
+    is_plain.then(|| error.kind().to_string().replace("entity", "file"))
+}

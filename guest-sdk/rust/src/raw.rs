@@ -11,11 +11,13 @@ mod testing {
 }
 
 pub use formatter::provebox::plugin::{report, run};
-pub use testing::provebox::plugin::{data, facets, hub, places, process, tools};
+pub use testing::provebox::plugin::{
+    contexts, data, facets, formats, hooks, hub, intercept, places, process, tools, workers,
+};
 
 /// Generates a role's exports, over the imports that all roles share.
 macro_rules! world {
-    ($module:ident, $world:tt, $export:tt, $path:tt, $($interface:tt => $shared:path),+) => {
+    ($module:ident, $world:tt, $export:tt, $path:tt, $($interface:tt => $shared:path),*) => {
         #[doc(hidden)]
         pub mod $module {
             wit_bindgen::generate!({
@@ -23,7 +25,7 @@ macro_rules! world {
                 pub_export_macro: true,
                 export_macro_name: $export,
                 default_bindings_module: $path,
-                with: { $($interface: $shared),+ },
+                with: { $($interface: $shared),* },
             });
         }
     };
@@ -32,6 +34,11 @@ macro_rules! world {
             "provebox:plugin/facets@1.0.0" => crate::raw::facets,
             "provebox:plugin/data@1.0.0" => crate::raw::data,
             "provebox:plugin/hub@1.0.0" => crate::raw::hub,
+            "provebox:plugin/contexts@1.0.0" => crate::raw::contexts,
+            "provebox:plugin/intercept@1.0.0" => crate::raw::intercept,
+            "provebox:plugin/hooks@1.0.0" => crate::raw::hooks,
+            "provebox:plugin/workers@1.0.0" => crate::raw::workers,
+            "provebox:plugin/formats@1.0.0" => crate::raw::formats,
             "provebox:plugin/process@1.0.0" => crate::raw::process,
             "provebox:plugin/tools@1.0.0" => crate::raw::tools,
             "provebox:plugin/places@1.0.0" => crate::raw::places
@@ -41,6 +48,8 @@ macro_rules! world {
 
 world!(test, "test", "export_test", "::provebox_sdk::raw::test");
 world!(runner, "runner", "export_runner", "::provebox_sdk::raw::runner");
+world!(worker, "worker", "export_worker", "::provebox_sdk::raw::worker");
+world!(engine, "engine", "export_engine", "::provebox_sdk::raw::engine",);
 world!(tool, "tool", "export_tool", "::provebox_sdk::raw::tool");
 world!(formatter, "formatter", "export_formatter", "::provebox_sdk::raw::formatter",
     "provebox:plugin/facets@1.0.0" => crate::raw::facets,
@@ -50,7 +59,7 @@ world!(formatter, "formatter", "export_formatter", "::provebox_sdk::raw::formatt
 provebox_facets::wire_conversions!();
 
 /// Rebuilds a value. The host has checked that the nodes form one tree.
-pub(crate) fn from_nodes(nodes: Vec<data::Node>) -> Value {
+pub fn from_nodes(nodes: Vec<data::Node>) -> Value {
     fn next(nodes: &mut impl Iterator<Item = data::Node>) -> Value {
         match nodes.next() {
             None | Some(data::Node::Null) => Value::Null,

@@ -9,7 +9,7 @@ use provebox_facets::{Arg, Frame, Result, Value};
 use crate::raw::data::{CallError, Node};
 use crate::raw::tool::exports::provebox::plugin::tool_api;
 use crate::raw::{from_nodes, to_nodes};
-use crate::{hub, places};
+use crate::{callbacks, hub, places};
 
 /// What a test or a subtest may return: nothing, or a [`Result`].
 pub trait Ending {
@@ -87,6 +87,25 @@ macro_rules! runner {
     };
 }
 
+/// Lets a test or runner start [workers](mod@crate::workers). Takes a function that is
+/// given a worker's name and argument, and returns nothing or a [`Result`].
+#[macro_export]
+macro_rules! workers {
+    ($work:expr) => {
+        const _: () = {
+            struct Role;
+            impl $crate::raw::worker::exports::provebox::plugin::worker_api::Guest for Role {
+                fn work(entry: String, argument: Vec<$crate::raw::data::Node>) {
+                    $crate::__private::run_worker(|| {
+                        $work(&entry, $crate::raw::from_nodes(argument))
+                    });
+                }
+            }
+            $crate::__export!(worker, export_worker, Role);
+        };
+    };
+}
+
 /// Makes the crate a tool. Takes a type that implements [`Tool`].
 #[macro_export]
 macro_rules! tool {
@@ -112,6 +131,13 @@ macro_rules! __export {
 
 /// Runs the body of a test or runner.
 pub fn run_test<E: Ending>(body: impl FnOnce() -> E) {
+    run_worker(body);
+    hub::end_assertions(Frame::new(places::test_name(), 0));
+    callbacks::before_exit();
+}
+
+/// Runs the body of a worker.
+pub fn run_worker<E: Ending>(body: impl FnOnce() -> E) {
     prepare();
     match body().into_result() {
         Ok(()) => hub::run_follow_ups(),

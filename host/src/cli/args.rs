@@ -141,7 +141,7 @@ pub struct Bounds {
     #[arg(long)]
     pub untrusted: bool,
 
-    /// Change a limit: memory, cpu, file-timeout, output, nesting, handles, file-size, event-size,
+    /// Change a limit: memory, cpu, file-timeout, output, nesting, handles, workers, file-size, event-size,
     /// component-size or formatter-timeout
     #[arg(long = "limit", value_name = "NAME=VALUE")]
     pub limits: Vec<Setting>,

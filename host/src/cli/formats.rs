@@ -11,8 +11,8 @@ use provebox_facets::text::suggest;
 use super::Result;
 use super::args::{Reporting, When};
 use crate::config::Config;
-use crate::report::{Format, Style, Target};
-use crate::runtime::Plugin;
+use crate::report::{Format, Outbox, Style, Target};
+use crate::runtime::{Formats, Plugin};
 
 impl Reporting {
     pub fn style(&self, files: u64, one_at_a_time: bool, stamp: f64) -> Style {
@@ -36,14 +36,7 @@ impl Reporting {
         config: &Config,
         inputs: impl Iterator<Item = &'a Path>,
     ) -> Result<Vec<Format>> {
-        let mut known: BTreeMap<_, _> = Plugin::bundled_formatters().collect();
-        known.extend(
-            config
-                .formatters
-                .iter()
-                .filter_map(|(name, entry)| Some((name.clone(), entry.plugin.clone()?))),
-        );
-
+        let known = known(config);
         let default = [default_format(&known)];
         let requests = if self.formats.is_empty() { &default[..] } else { &self.formats };
         let formats = requests
@@ -100,6 +93,34 @@ pub fn refuse_planted_links(formats: &[Format], root: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The formatters that have a name.
+fn known(config: &Config) -> BTreeMap<String, Plugin> {
+    let own = config
+        .formatters
+        .iter()
+        .filter_map(|(name, entry)| Some((name.clone(), entry.plugin.clone()?)));
+    Plugin::bundled_formatters().chain(own).collect()
+}
+
+/// What tests may know of the formatters. With an `outbox`, they may choose one.
+pub fn for_tests(config: &Config, current: &str, outbox: Option<Outbox>) -> Formats {
+    let known = known(config);
+    let choices: Vec<_> = known.keys().flat_map(|name| format(name, &known, config)).collect();
+    let switch = |outbox: Outbox| -> Box<dyn Fn(&str) + Send + Sync> {
+        Box::new(move |name| {
+            choices
+                .iter()
+                .filter(|choice| choice.name == name)
+                .for_each(|choice| outbox.switch(choice.clone()))
+        })
+    };
+    Formats {
+        known: known.into_keys().collect(),
+        current: current.to_owned().into(),
+        switch: outbox.map(switch),
+    }
+}
+
 fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }
@@ -124,7 +145,9 @@ fn format(request: &str, known: &BTreeMap<String, Plugin>, config: &Config) -> R
     };
     let plugin = match known.get(name) {
         Some(plugin) => plugin.clone(),
-        None if name.ends_with(".wasm") => Plugin::file(name),
+        None if name.ends_with(".wasm") || Plugin::file(name).engine().is_some() => {
+            Plugin::file(name)
+        }
         None => {
             let advice = suggest(name, &known.keys().collect::<Vec<_>>());
             return Err(format!("there is no formatter `{name}`; {advice}").into());

@@ -30,17 +30,21 @@ pub fn run(args: Run, stop: &Stop) -> Result<u8> {
     orphans::adopt();
     let cache = Cache::locate();
     let mode = Mode { trust: args.access.trust, keep_scratch: args.keep };
-    let grants = args.access.add_to(config.grants)?;
+    let grants = args.access.add_to(config.grants.clone())?;
     let policy =
         Arc::new(Policy::new(&config.root, grants, mode, cache.as_ref().map(Cache::folder))?);
     let runtime = Runtime::new(cache, limits)?;
     let style = args.reporting.style(members.len() as u64, jobs == 1, stamp);
+
+    let first_format = formats[0].name.clone();
+    let may_choose = members.len() == 1 && args.reporting.formats.is_empty();
 
     let outcome = Dispatcher::open(&runtime, formats, style, stop.clone())?.serve(|outbox| {
         let notices = outbox.clone();
         let services = Arc::new(Services {
             runtime: runtime.clone(),
             policy: policy.clone(),
+            formats: formats::for_tests(&config, &first_format, may_choose.then(|| outbox.clone())),
             tools: Plugin::bundled_tools().chain(config.tools).collect(),
             stop: stop.clone(),
             notice: Box::new(move |text| notices.notice(text)),

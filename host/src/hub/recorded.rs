@@ -52,21 +52,26 @@ impl Recorded {
         self.problems.push(problem);
     }
 
+    /// Lets the events end inside a subtest, as TAP's may.
+    pub fn forget_subtests(&mut self) {
+        self.inside_subtest = false;
+    }
+
     pub fn finish(mut self) -> FileEnd {
         if self.inside_subtest && self.problems.is_empty() {
             self.problems.push("the events end inside a subtest".into());
         }
-        self.root.errored |= !self.problems.is_empty();
-        self.root.finalize(&mut self.sink);
         let mut verdict = self.root.verdict();
-        verdict.problems.extend(self.problems);
+        self.root.score.errored |= !self.problems.is_empty();
+        self.root.finalize(&mut self.sink);
+        verdict.exit_code = self.root.verdict().exit_code;
+        verdict.problems.splice(0..0, self.problems);
         verdict
     }
 
     fn close_subtests(&mut self, depth: u32, is_closed: impl Fn(Option<&str>) -> bool) {
         let deeper = (depth.saturating_add(1), None)..;
-        let ended =
-            |(_, id): &HubId, hub: &mut Hub| is_closed(id.as_deref()) || hub.terminated.is_some();
+        let ended = |(_, id): &HubId, hub: &mut Hub| is_closed(id.as_deref()) || hub.has_ended();
         let closed: Vec<_> = self.subtests.extract_if(deeper, ended).collect();
         closed.iter().rev().for_each(|(_, hub)| hub.finalize(&mut self.sink));
     }

@@ -16,7 +16,7 @@ fn exit_code(script: &str) -> u8 {
     let (mut stack, records) = stack();
     for step in script.chars() {
         let terminate = |code| Control { terminate: Some(code), ..Control::default() };
-        let mut send = |event| stack.send(event).map(drop);
+        let mut send = |event| stack.send(event);
         match step {
             '.' => send(Event::assertion(true, "")),
             'F' => send(Event::assertion(false, "")),
@@ -37,11 +37,7 @@ fn exit_code(script: &str) -> u8 {
     let verdict = stack.finish();
 
     let mut replay = Recorded::new(Box::new(drop));
-    for record in records.try_iter() {
-        if let Call::Write { event, .. } = record.call {
-            replay.send(*event);
-        }
-    }
+    records.try_iter().filter_map(Record::into_event).for_each(|event| replay.send(event));
     assert_eq!(replay.finish(), verdict, "the replay of {script}");
     verdict.exit_code
 }
@@ -89,7 +85,8 @@ fn a_bail_out_climbs_out_of_every_subtest() {
     for buffered in [false, true] {
         stack.push_subtest(String::new(), buffered, Frame::default()).unwrap();
     }
-    assert!(!stack.send(Event::bail_out("why")).unwrap());
+    stack.send(Event::bail_out("why")).unwrap();
+    assert_eq!(stack.flow(), Flow::Over);
     assert!(stack.has_bailed_out());
     assert_eq!(stack.finish().exit_code, 255);
 }

@@ -1,8 +1,8 @@
 //! One memory budget for a guest, its tools, and all that the host keeps for them.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use super::{Breach, Limit, Limits};
 
@@ -13,22 +13,21 @@ pub struct Budget(Arc<Account>);
 struct Account {
     limits: Limits,
     used: AtomicUsize,
-    waived: AtomicBool,
 }
 
 impl Budget {
     pub fn new(limits: Limits) -> Self {
-        Self(Arc::new(Account { limits, used: 0.into(), waived: false.into() }))
+        Self(Arc::new(Account { limits, used: 0.into() }))
     }
 
     /// An empty charge on this budget.
     pub fn charge(&self) -> Charge {
-        Charge { budget: self.clone(), bytes: 0 }
+        Charge { budget: self.clone(), bytes: 0, waived: false }
     }
 
-    /// Lifts the limit, so that the host can report on a guest that has been stopped.
-    pub fn waive(&self) {
-        self.0.waived.store(true, Relaxed);
+    pub fn charge_for(&self, bytes: usize) -> Result<Charge, Breach> {
+        let mut charge = self.charge();
+        charge.grow(bytes).map(|()| charge)
     }
 }
 
@@ -37,17 +36,23 @@ impl Budget {
 pub struct Charge {
     budget: Budget,
     bytes: usize,
+    waived: bool,
 }
 
 impl Charge {
     pub fn grow(&mut self, bytes: usize) -> Result<(), Breach> {
-        let Account { limits, used, waived } = &*self.budget.0;
-        if !waived.load(Relaxed) {
+        let Account { limits, used } = &*self.budget.0;
+        if !self.waived {
             limits.check(Limit::Memory, used.load(Relaxed).saturating_add(bytes), "its memory")?;
         }
         used.fetch_add(bytes, Relaxed);
         self.bytes += bytes;
         Ok(())
+    }
+
+    /// Lets this charge grow past the limit, so that the host can report on a guest that it has stopped.
+    pub fn waive(&mut self) {
+        self.waived = true;
     }
 }
 

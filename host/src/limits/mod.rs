@@ -20,6 +20,7 @@ pub enum Limit {
     Output,
     Nesting,
     Handles,
+    Workers,
     FileSize,
     EventSize,
     ComponentSize,
@@ -27,13 +28,14 @@ pub enum Limit {
 }
 
 impl Limit {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Memory,
         Self::Cpu,
         Self::FileTimeout,
         Self::Output,
         Self::Nesting,
         Self::Handles,
+        Self::Workers,
         Self::FileSize,
         Self::EventSize,
         Self::ComponentSize,
@@ -50,6 +52,7 @@ impl Limit {
             // Events are walked recursively, so the depth has to fit the stack.
             Self::Nesting => ("nesting", Unit::Count { most: 500 }, 100),
             Self::Handles => ("handles", Unit::Count { most: 1_000_000 }, 256),
+            Self::Workers => ("workers", Unit::Count { most: 4096 }, 64),
             Self::FileSize => ("file-size", Unit::Bytes, 16 * MIB),
             Self::EventSize => ("event-size", Unit::Bytes, 16 * MIB),
             Self::ComponentSize => ("component-size", Unit::Bytes, 256 * MIB),

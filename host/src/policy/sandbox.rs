@@ -27,6 +27,8 @@ pub struct Request {
     pub program: OsString,
     pub args: Vec<OsString>,
     pub env: Vec<(OsString, OsString)>,
+    /// Whether `env` is all the environment.
+    pub clear_env: bool,
     pub chdir: Option<PathBuf>,
 }
 
@@ -78,7 +80,7 @@ impl Sandbox {
 
     /// Decides how a command starts, or says why it may not. It must be started on this thread.
     pub fn admit(&self, request: &Request) -> Result<Launch<'_>, String> {
-        let Request { program, args, env, chdir } = request;
+        let Request { program, args, env, clear_env, chdir } = request;
         let mut words =
             [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
         if words.any(|word| word.as_encoded_bytes().contains(&0)) {
@@ -100,6 +102,9 @@ impl Sandbox {
             Some(allowed) => self.find_among(allowed, program)?,
             None => self.find(program, &variables[OsStr::new("PATH")], &folder.path)?,
         };
+        if *clear_env {
+            variables = env.iter().cloned().collect();
+        }
         Ok(Launch {
             path,
             args: [program].into_iter().chain(args).cloned().collect(),

@@ -60,6 +60,12 @@ impl Group {
         }
     }
 
+    pub fn signal_leader(&self, signal: Signal) {
+        if !self.has_exited() {
+            _ = process::kill_process(self.leader, signal);
+        }
+    }
+
     /// Kills whatever is left of the group, and gives the leader's status.
     pub fn kill(&mut self) -> io::Result<Status> {
         self.signal(Signal::KILL);

@@ -1,20 +1,23 @@
 //! Running a program to its end, and leaving nothing of it behind.
 
+mod background;
+mod child;
 mod group;
 #[cfg(target_os = "linux")]
 pub mod orphans;
 mod pipes;
 mod signals;
 mod spawn;
-mod supervise;
+mod terminal;
 
 use std::ffi::OsString;
 use std::os::fd::BorrowedFd;
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub use background::{Background, Order};
+pub use child::Child;
 pub use signals::{signal_name, signal_number, stop_on_signals};
-pub use supervise::run;
 
 /// Without a subreaper, what leaves its process group is beyond reach.
 #[cfg(not(target_os = "linux"))]
@@ -50,9 +53,23 @@ pub struct Folder {
 #[derive(Clone, Copy, Debug)]
 pub struct Terms<'a> {
     pub stdin: &'a [u8],
+    /// Whether its input stays open after that.
+    pub more_input: bool,
+    pub wiring: Wiring,
     pub timeout: Duration,
     /// The most bytes captured of each stream.
     pub output: usize,
+}
+
+/// How a program's streams are connected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wiring {
+    #[default]
+    Separate,
+    /// Both outputs go to one pipe, read as stdout.
+    Merged,
+    /// All three are one pseudo-terminal, read as stdout.
+    Terminal { rows: u16, columns: u16 },
 }
 
 /// The wait status of a process.

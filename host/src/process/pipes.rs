@@ -1,48 +1,77 @@
 //! The host's ends of a child's three streams, served together so that none can stall another.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, PipeReader, PipeWriter, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 
+use super::{Wiring, terminal};
+
 /// The most read from one stream in one turn: all that the largest pipe holds.
 const TURN: usize = 1 << 20;
+/// Ctrl-D.
+const END_OF_FILE: u8 = 4;
 
-pub struct Pipes<'a> {
-    stdin: Option<PipeWriter>,
-    unwritten: &'a [u8],
-    stdout: Capture,
-    stderr: Capture,
+pub struct Pipes {
+    pub stdin: Feed,
+    pub stdout: Capture,
+    pub stderr: Capture,
+    /// Another thread writes to this to end a wait.
+    pub doorbell: Capture,
 }
 
-impl<'a> Pipes<'a> {
-    /// Also returns the child's ends.
-    pub fn open(input: &'a [u8], limit: usize) -> io::Result<(Self, [OwnedFd; 3])> {
-        let (stdin, child_stdin) = if input.is_empty() {
-            (None, File::open("/dev/null")?.into())
+impl Pipes {
+    /// Also returns the child's ends. Without `input`, a pipe is not worth making.
+    pub fn open(wiring: Wiring, input: bool, limit: usize) -> io::Result<(Self, [OwnedFd; 3])> {
+        let (mut stdin, mut stderr) = (None, None);
+        let (stdout, child) = if let Wiring::Terminal { rows, columns } = wiring {
+            let (ours, theirs) = terminal::open(rows, columns)?;
+            stdin = Some(ours.try_clone()?);
+            (ours, [theirs.try_clone()?, theirs.try_clone()?, theirs])
         } else {
-            let (reader, writer) = io::pipe()?;
-            ioctl_fionbio(&writer, true)?;
-            (Some(writer), reader.into())
+            let child_stdin = if input {
+                let (reader, writer) = pipe()?;
+                stdin = Some(writer);
+                reader
+            } else {
+                File::open("/dev/null")?.into()
+            };
+            let (stdout, child_stdout) = pipe()?;
+            let child_stderr = if wiring == Wiring::Merged {
+                child_stdout.try_clone()?
+            } else {
+                let (reader, writer) = pipe()?;
+                stderr = Some(reader);
+                writer
+            };
+            (stdout, [child_stdin, child_stdout, child_stderr])
         };
-        let (stdout, child_stdout) = Capture::open(limit)?;
-        let (stderr, child_stderr) = Capture::open(limit)?;
-        Ok((
-            Self { stdin, unwritten: input, stdout, stderr },
-            [child_stdin, child_stdout, child_stderr],
-        ))
+        let is_terminal = matches!(wiring, Wiring::Terminal { .. });
+        let pipes = Self {
+            stdin: Feed {
+                pipe: stdin.map(non_blocking).transpose()?,
+                is_terminal,
+                ..Feed::default()
+            },
+            stdout: Capture::new(Some(stdout), limit)?,
+            stderr: Capture::new(stderr, limit)?,
+            doorbell: Capture::new(None, 0)?,
+        };
+        Ok((pipes, child))
     }
 
     /// Waits until a pipe or `other` is ready, serves the pipes that are, and
     /// tells whether `other` is.
     pub fn exchange(&mut self, other: Option<BorrowedFd<'_>>, wait: Duration) -> io::Result<bool> {
+        let hungry = self.stdin.pipe.as_ref().filter(|_| !self.stdin.unwritten().is_empty());
         let watched = [
-            (self.stdin.as_ref().map(AsFd::as_fd), PollFlags::OUT),
+            (hungry.map(AsFd::as_fd), PollFlags::OUT),
             (self.stdout.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (self.stderr.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
+            (self.doorbell.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (other, PollFlags::IN),
         ];
         let open =
@@ -53,23 +82,16 @@ impl<'a> Pipes<'a> {
             Err(error) => return Err(error.into()),
         }
         let mut ready = open.iter().map(|fd| !fd.revents().is_empty());
-        let [stdin, stdout, stderr, other] =
+        let [stdin, captures @ .., other] =
             watched.map(|(fd, _)| fd.is_some() && ready.next() == Some(true));
 
         if stdin {
-            self.feed()?;
+            self.stdin.serve()?;
         }
-        if stdout {
-            self.stdout.drain()?;
-        }
-        if stderr {
-            self.stderr.drain()?;
-        }
+        let all =
+            [&mut self.stdout, &mut self.stderr, &mut self.doorbell].into_iter().zip(captures);
+        all.filter(|(_, ready)| *ready).try_for_each(|(capture, _)| capture.drain())?;
         Ok(other)
-    }
-
-    pub fn close_stdin(&mut self) {
-        self.stdin = None;
     }
 
     /// Whether both outputs have ended.
@@ -82,39 +104,93 @@ impl<'a> Pipes<'a> {
         let streams = [("stdout", &self.stdout), ("stderr", &self.stderr)];
         streams.into_iter().find(|(_, capture)| capture.overflowed()).map(|(name, _)| name)
     }
+}
 
-    pub fn into_output(self) -> (Vec<u8>, Vec<u8>) {
-        (self.stdout.bytes, self.stderr.bytes)
+/// The reading end, and the writing end.
+pub fn pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+    io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))
+}
+
+pub fn non_blocking(fd: OwnedFd) -> io::Result<File> {
+    ioctl_fionbio(&fd, true)?;
+    Ok(fd.into())
+}
+
+/// On a terminal, this is how the other side's closing shows.
+fn is_hang_up(error: &io::Error) -> bool {
+    Errno::from_io_error(error) == Some(Errno::IO)
+}
+
+/// A child's input.
+#[derive(Default)]
+pub struct Feed {
+    pipe: Option<File>,
+    is_terminal: bool,
+    bytes: Vec<u8>,
+    written: usize,
+    closing: bool,
+}
+
+impl Feed {
+    pub fn add(&mut self, bytes: &[u8]) {
+        if self.pipe.is_some() && !self.closing {
+            self.bytes.extend(bytes);
+        }
     }
 
-    fn feed(&mut self) -> io::Result<()> {
-        let Some(pipe) = &mut self.stdin else { return Ok(()) };
-        match pipe.write(self.unwritten) {
-            Ok(written) => self.unwritten = &self.unwritten[written..],
+    /// Ends the input, once all of it is written.
+    pub fn close(&mut self) {
+        if self.is_terminal {
+            // In the middle of a line, the first only hands that line over.
+            let mid_line =
+                self.bytes.last().is_some_and(|last| ![b'\n', b'\r', END_OF_FILE].contains(last));
+            return self.add(&[END_OF_FILE; 2][..1 + usize::from(mid_line)]);
+        }
+        self.closing = true;
+        if self.unwritten().is_empty() {
+            self.abandon();
+        }
+    }
+
+    /// Ends the input now.
+    pub fn abandon(&mut self) {
+        self.pipe = None;
+    }
+
+    fn unwritten(&self) -> &[u8] {
+        &self.bytes[self.written..]
+    }
+
+    fn serve(&mut self) -> io::Result<()> {
+        let Some(mut pipe) = self.pipe.as_ref() else { return Ok(()) };
+        match pipe.write(self.unwritten()) {
+            Ok(written) => self.written += written,
             // A program is free not to read its input.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.unwritten = &[],
+            Err(error) if error.kind() == ErrorKind::BrokenPipe || is_hang_up(&error) => {
+                self.abandon()
+            }
             Err(error)
                 if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
             Err(error) => return Err(error),
         }
-        if self.unwritten.is_empty() {
-            self.close_stdin();
+        if self.closing {
+            self.close();
         }
         Ok(())
     }
 }
 
-struct Capture {
-    pipe: Option<PipeReader>,
-    bytes: Vec<u8>,
+/// One of a child's outputs.
+pub struct Capture {
+    pipe: Option<File>,
+    /// What is taken from here no longer counts towards the limit.
+    pub bytes: Vec<u8>,
     limit: usize,
 }
 
 impl Capture {
-    fn open(limit: usize) -> io::Result<(Self, OwnedFd)> {
-        let (reader, writer) = io::pipe()?;
-        ioctl_fionbio(&reader, true)?;
-        Ok((Self { pipe: Some(reader), bytes: Vec::new(), limit }, writer.into()))
+    pub fn new(pipe: Option<OwnedFd>, limit: usize) -> io::Result<Self> {
+        Ok(Self { pipe: pipe.map(non_blocking).transpose()?, bytes: Vec::new(), limit })
     }
 
     fn overflowed(&self) -> bool {
@@ -126,6 +202,7 @@ impl Capture {
         let room = (self.limit - self.bytes.len()).saturating_add(1).min(TURN);
         match pipe.take(room as u64).read_to_end(&mut self.bytes) {
             Ok(read) if read < room || self.overflowed() => self.pipe = None,
+            Err(error) if is_hang_up(&error) => self.pipe = None,
             Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
             _ => {}
         }

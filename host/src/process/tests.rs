@@ -2,8 +2,13 @@ use std::ops::ControlFlow;
 
 use super::*;
 
-const TERMS: Terms<'static> =
-    Terms { stdin: b"", timeout: Duration::from_secs(600), output: 1 << 20 };
+const TERMS: Terms<'static> = Terms {
+    stdin: b"",
+    more_input: false,
+    wiring: Wiring::Separate,
+    timeout: Duration::from_secs(600),
+    output: 1 << 20,
+};
 
 fn launch(path: &str, args: &[&str]) -> Launch<'static> {
     let handle = cap_std::fs::Dir::open_ambient_dir("/", cap_std::ambient_authority()).unwrap();
@@ -14,6 +19,14 @@ fn launch(path: &str, args: &[&str]) -> Launch<'static> {
         folder: Folder { path: "/".into(), handle },
         ruleset: None,
     }
+}
+
+fn run(
+    launch: &Launch<'_>,
+    terms: Terms<'_>,
+    watch: impl FnMut(&mut Child) -> ControlFlow<()>,
+) -> std::io::Result<Outcome> {
+    Child::start(launch, terms)?.supervise(watch)
 }
 
 fn sh(script: &str, terms: Terms<'_>) -> Outcome {

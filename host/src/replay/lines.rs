@@ -6,6 +6,7 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use provebox_facets::saved::Encoding;
 use provebox_facets::{Event, JsonError};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
@@ -32,7 +33,11 @@ impl Lines {
             File::open(path)?
         };
         let mut raw = BufReader::with_capacity(BUFFER, Stoppable { file, stop });
-        let encoding = text::encoding_of(raw.fill_buf()?);
+        let encoding = match Encoding::of(raw.fill_buf()?) {
+            Encoding::Utf8 => encoding_rs::UTF_8,
+            Encoding::Utf16Le => encoding_rs::UTF_16LE,
+            Encoding::Utf16Be => encoding_rs::UTF_16BE,
+        };
         let decoded = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(raw);
         let reader = Box::new(BufReader::with_capacity(BUFFER, decoded));
         Ok(Self { reader, limits, line_limit: Limit::EventSize, number: 0, broken: false })

@@ -3,49 +3,58 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use provebox_facets::{Progress, Running};
+use provebox_facets::{FileStart, Progress, Running};
 
 use super::Step;
 use crate::hub::{Call, Record};
 
 #[derive(Default)]
 pub struct Board {
-    running: BTreeMap<u64, (Running, Instant)>,
+    running: BTreeMap<u64, Underway>,
     pub ended: u64,
     pub failed: u64,
 }
 
+struct Underway {
+    file: FileStart,
+    since: Instant,
+    assertions: u64,
+}
+
 impl Board {
-    pub fn note(&mut self, file: u64, step: &Step) {
+    pub fn note(&mut self, index: u64, step: &Step) {
         match step {
-            Step::Start(start) => {
-                let running = Running { name: start.name.clone(), ..Running::default() };
-                self.running.insert(file, (running, Instant::now()));
+            Step::Start(file) => {
+                self.running.insert(
+                    index,
+                    Underway { file: file.clone(), since: Instant::now(), assertions: 0 },
+                );
             }
             Step::Record(Record { call: Call::Write { event, .. }, .. })
                 if event.assert.is_some() =>
             {
-                self.running.entry(file).and_modify(|(running, _)| running.assertions += 1);
+                self.running.entry(index).and_modify(|underway| underway.assertions += 1);
             }
             Step::Record(_) => {}
             Step::End(end) => {
-                self.running.remove(&file);
+                self.running.remove(&index);
                 self.ended += 1;
                 self.failed += u64::from(!end.passed());
             }
         }
     }
 
+    /// The files that have begun and not ended.
+    pub fn started(&self) -> impl Iterator<Item = &FileStart> {
+        self.running.values().map(|underway| &underway.file)
+    }
+
     pub fn progress(&self, columns: u32) -> Progress {
-        let timed = |(running, since): &(Running, Instant)| Running {
+        let running = self.running.values().map(|Underway { file, since, assertions }| Running {
+            name: file.name.clone(),
+            assertions: *assertions,
             seconds: since.elapsed().as_secs_f64(),
-            ..running.clone()
-        };
-        Progress {
-            ended: self.ended,
-            running: self.running.values().map(timed).collect(),
-            columns,
-            extra: Vec::new(),
-        }
+        });
+        Progress { ended: self.ended, running: running.collect(), columns, extra: Vec::new() }
     }
 }

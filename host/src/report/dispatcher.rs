@@ -3,15 +3,14 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use provebox_facets::{RunEnd, Setup, Value};
+use provebox_facets::{RunEnd, Value};
 
 use super::board::Board;
 use super::mailbox::{Inbox, Letter};
 use super::outlet::Outlet;
-use super::sequence::Order;
-use super::{Outbox, ReportError, Target};
+use super::{Outbox, ReportError, Step, Target};
 use crate::process::orphans;
-use crate::runtime::{Formatter, Plugin, Runtime};
+use crate::runtime::{Plugin, Runtime};
 use crate::stop::{Reason, Stop};
 
 /// The longest that an event waits before it is formatted.
@@ -57,40 +56,24 @@ pub struct Ending {
     pub problems: Vec<String>,
 }
 
-pub struct Dispatcher {
+pub struct Dispatcher<'a> {
+    runtime: &'a Runtime,
+    style: Style,
     outlets: Vec<Outlet>,
     failures: Vec<ReportError>,
     board: Board,
-    files: u64,
     stop: Stop,
 }
 
-impl Dispatcher {
-    /// Starts every formatter, and only then opens any file.
+impl<'a> Dispatcher<'a> {
     pub fn open(
-        runtime: &Runtime,
+        runtime: &'a Runtime,
         formats: Vec<Format>,
         style: Style,
         stop: Stop,
     ) -> Result<Self, ReportError> {
-        let Style { files, one_at_a_time, verbosity, color, stamp } = style;
-        let start = |format: &Format| {
-            let terminal = format.target.is_capable_terminal();
-            let (color, options) = (color.unwrap_or(terminal), format.options.clone());
-            let setup =
-                Setup { files, verbosity, terminal, color, options, stamp, extra: Vec::new() };
-            Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
-        };
-        let formatters = formats.iter().map(start).collect::<Result<Vec<_>, _>>()?;
-
-        // One formatter's progress would erase another's lines.
-        let shared = formats.iter().filter(|format| format.target == Target::Stdout).count() > 1;
-        let open = |(format, formatter): (Format, Formatter)| {
-            let live = format.target.is_capable_terminal() && !shared;
-            Outlet::open(format, formatter, Order::Ending { files, one_at_a_time }, live)
-        };
-        let outlets = formats.into_iter().zip(formatters).map(open).collect::<Result<_, _>>()?;
-        Ok(Self { outlets, failures: Vec::new(), board: Board::default(), files, stop })
+        let outlets = Outlet::open_all(runtime, formats, style)?;
+        Ok(Self { runtime, style, outlets, failures: Vec::new(), board: Board::default(), stop })
     }
 
     /// Reports what `source` posts from another thread. Gives the run's verdict,
@@ -120,7 +103,7 @@ impl Dispatcher {
         });
 
         let signal = self.stop.signal().or(signal);
-        let not_run = self.files.saturating_sub(self.board.ended);
+        let not_run = self.style.files.saturating_sub(self.board.ended);
         let passed =
             self.board.failed == 0 && not_run == 0 && signal.is_none() && problems.is_empty();
         let run = RunEnd { passed, not_run, signal, problems, seconds, extra: Vec::new() };
@@ -134,6 +117,7 @@ impl Dispatcher {
             for letter in letters {
                 match letter {
                     Letter::Notice(text) => self.each(|outlet, _| outlet.notice(&text)),
+                    Letter::Switch(format) => self.switch(format),
                     Letter::Step { file, step } => {
                         self.board.note(file, &step);
                         self.each(|outlet, _| outlet.step(file, &step));
@@ -148,6 +132,14 @@ impl Dispatcher {
             // This is the main thread, and so the one that inherits them.
             orphans::reap();
         }
+    }
+
+    fn switch(&mut self, format: Format) {
+        let outlets = Outlet::open_all(self.runtime, vec![format], self.style);
+        self.outlets = outlets.map_err(|error| self.failures.push(error)).unwrap_or_default();
+        self.each(|outlet, board| {
+            board.started().try_for_each(|file| outlet.step(file.index, &Step::Start(file.clone())))
+        });
     }
 
     /// An outlet that fails is dropped, and the others go on.

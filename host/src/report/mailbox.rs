@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use provebox_facets::{FileEnd, FileStart};
 
-use super::Step;
+use super::{Format, Step};
 use crate::hub::Sink;
 
 /// This many waiting bytes wake the dispatcher.
@@ -17,8 +17,13 @@ const BATCH: usize = 256 * 1024;
 const FULL: usize = 4 * BATCH;
 
 pub enum Letter {
-    Step { file: u64, step: Step },
+    Step {
+        file: u64,
+        step: Step,
+    },
     Notice(String),
+    /// Replaces the only report, to which nothing has been sent but a file's start.
+    Switch(Format),
 }
 
 #[derive(Default)]
@@ -63,8 +68,12 @@ impl Outbox {
         self.post_step(index, Step::End(end));
     }
 
-    pub fn notice(&self, text: String) {
-        self.post(text.len(), Letter::Notice(text));
+    pub fn notice(&self, text: &str) {
+        self.post(text.len(), Letter::Notice(text.into()));
+    }
+
+    pub fn switch(&self, format: Format) {
+        self.post(0, Letter::Switch(format));
     }
 
     fn post_step(&self, file: u64, step: Step) {

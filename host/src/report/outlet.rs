@@ -1,13 +1,13 @@
 //! One `--format`: a formatter, and the destination of what it writes.
 
-use provebox_facets::RunEnd;
+use provebox_facets::{RunEnd, Setup};
 
 use super::board::Board;
 use super::destination::Destination;
 use super::sequence::{Order, Sequence};
-use super::{Format, ReportError, Step};
+use super::{Format, ReportError, Step, Style, Target};
 use crate::hub::{Call, Record};
-use crate::runtime::Formatter;
+use crate::runtime::{Formatter, Runtime};
 
 type Result<T = ()> = std::result::Result<T, ReportError>;
 
@@ -25,8 +25,29 @@ struct Writer {
 }
 
 impl Outlet {
+    /// Starts every formatter, and only then opens any file.
+    pub fn open_all(runtime: &Runtime, formats: Vec<Format>, style: Style) -> Result<Vec<Self>> {
+        let Style { files, one_at_a_time, verbosity, color, stamp } = style;
+        let start = |format: &Format| {
+            let terminal = format.target.is_capable_terminal();
+            let (color, options) = (color.unwrap_or(terminal), format.options.clone());
+            let setup =
+                Setup { files, verbosity, terminal, color, options, stamp, extra: Vec::new() };
+            Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
+        };
+        let formatters = formats.iter().map(start).collect::<Result<Vec<_>>>()?;
+
+        // One formatter's progress would erase another's lines.
+        let shared = formats.iter().filter(|format| format.target == Target::Stdout).count() > 1;
+        let open = |(format, formatter): (Format, Formatter)| {
+            let live = format.target.is_capable_terminal() && !shared;
+            Self::open(format, formatter, Order::Ending { files, one_at_a_time }, live)
+        };
+        formats.into_iter().zip(formatters).map(open).collect()
+    }
+
     /// `order` applies unless the formatter asks for the suite's.
-    pub fn open(format: Format, formatter: Formatter, order: Order, live: bool) -> Result<Self> {
+    fn open(format: Format, formatter: Formatter, order: Order, live: bool) -> Result<Self> {
         let destination = Destination::open(&format.target);
         let destination = destination
             .map_err(|error| ReportError::Write { target: format.target.clone(), error })?;

@@ -12,6 +12,8 @@ mod generated {
             world any-role {
                 include provebox:plugin/test@1.0.0;
                 include provebox:plugin/runner@1.0.0;
+                include provebox:plugin/worker@1.0.0;
+                include provebox:plugin/engine@1.0.0;
                 include provebox:plugin/tool@1.0.0;
                 include provebox:plugin/formatter@1.0.0;
             }
@@ -21,13 +23,19 @@ mod generated {
         exports: { default: async },
         with: {
             "provebox:plugin/process.command": crate::runtime::capabilities::Command,
+            "provebox:plugin/process.child": crate::runtime::capabilities::Child,
             "provebox:plugin/process.outcome": crate::runtime::capabilities::Outcome,
         },
     });
 }
 
-pub use generated::exports::provebox::plugin::{formatter_api, runner_api, test_api, tool_api};
-pub use generated::provebox::plugin::{data, facets, hub, places, process, report, run, tools};
+pub use generated::exports::provebox::plugin::{
+    formatter_api, runner_api, script_api, test_api, tool_api, worker_api,
+};
+pub use generated::provebox::plugin::{
+    contexts, data, facets, formats, hooks, hub, intercept, places, process, report, run, tools,
+    workers,
+};
 
 provebox_facets::wire_conversions!();
 

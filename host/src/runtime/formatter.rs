@@ -10,7 +10,7 @@ use wasmtime_wasi::WasiCtxBuilder;
 
 use super::bindings::{self, formatter_api, report, run};
 use super::guest::{Guest, lock};
-use super::loader::LoadError;
+use super::loader::{LoadError, Role};
 use super::stdio::Outflow;
 use super::watch::{Executor, Watch};
 use super::{Plugin, Runtime};
@@ -204,6 +204,9 @@ impl Instance {
         let instance = executor
             .run(&watch, linked.instantiate_async(&mut store))
             .map_err(|halt| halt.to_string())?;
+        let loaded = executor
+            .run(&watch, runtime.load_script(plugin, Role::Formatter, &mut store, &instance));
+        loaded.map_err(|halt| halt.to_string())?.map_err(|error| error.to_string())?;
         let api = exports.load(&mut store, &instance).map_err(unfit)?;
         Ok(Self { store, api, watch, executor, output: Output::new() })
     }

@@ -1,13 +1,16 @@
 //! From a plugin to a component that is compiled, of the right role, and linked.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 
+use provebox_facets::saved;
 use sha2::{Digest, Sha256};
-use wasmtime::component::{Component, InstancePre, Linker};
-use wasmtime::{Config, Engine};
+use wasmtime::component::{Component, Instance, InstancePre, Linker};
+use wasmtime::{Config, Engine, Store};
 
+use super::bindings::script_api;
 use super::formatter::Reporting;
 use super::guest::{Guest, lock};
 use super::session::Session;
@@ -16,6 +19,10 @@ use crate::limits::Limits;
 use crate::stop::PATIENCE;
 use crate::text::ReadError;
 
+/// An interpreter in a guest needs far more than the default. Pages are touched only as they are used.
+const WASM_STACK: usize = 16 << 20;
+/// For host calls, which walk events that may be nested hundreds deep.
+const HOST_STACK: usize = 8 << 20;
 const PACKAGE: &str = "provebox:plugin/";
 /// A formatter's WASI is empty, but its language's runtime imports it all the same.
 const FORMATTER_IMPORTS: &[&str] = &[
@@ -72,6 +79,8 @@ pub enum LoadError {
     Forbidden(String),
     #[error("it does not fit interface 1.0 of this provebox; rebuild it, or upgrade provebox: {0}")]
     Link(String),
+    #[error("{0}")]
+    Script(String),
 }
 
 impl LoadError {
@@ -101,6 +110,7 @@ impl Runtime {
                 .epoch_interruption(true)
                 .wasm_backtrace_max_frames(None)
                 .generate_address_map(false);
+            config.max_wasm_stack(WASM_STACK).async_stack_size(WASM_STACK + HOST_STACK);
             let engine = Engine::new(&config)?;
 
             // Each tick makes every running guest look at its deadlines.
@@ -136,7 +146,10 @@ impl Runtime {
     ) -> Result<Linked, LoadError> {
         let slot = match role {
             Role::Test => Slot::default(),
-            _ => lock(&self.shared).entry((plugin.clone(), role)).or_default().clone(),
+            _ => lock(&self.shared)
+                .entry((plugin.engine().unwrap_or(plugin).clone(), role))
+                .or_default()
+                .clone(),
         };
         if let Some(loaded) = slot.get() {
             return loaded.clone();
@@ -154,25 +167,61 @@ impl Runtime {
         plugin: &Plugin,
     ) -> Result<InstancePre<Guest<Reporting>>, LoadError> {
         let component = self.component(plugin, Role::Formatter)?;
+        let mut linker = formatter::linker(&self.engine).map_err(LoadError::link)?;
         let allowed = |name: &&str| FORMATTER_IMPORTS.iter().any(|start| name.starts_with(start));
         let kind = component.component_type();
-        if let Some(name) =
+        if plugin.engine().is_some() {
+            // An engine has imports for every role. For this one they lead nowhere.
+            linker.define_unknown_imports_as_traps(&component).map_err(LoadError::link)?;
+        } else if let Some(name) =
             kind.imports(&self.engine).map(|(name, _)| name).find(|name| !allowed(name))
         {
             return Err(LoadError::Forbidden(name.into()));
         }
-        let linker = formatter::linker(&self.engine).map_err(LoadError::link)?;
         linker.instantiate_pre(&component).map_err(LoadError::link)
     }
 
-    fn component(&self, plugin: &Plugin, role: Role) -> Result<Component, LoadError> {
+    /// A plugin's bytes, and their hash.
+    fn read(&self, plugin: &Plugin) -> Result<(Cow<'static, [u8]>, String), LoadError> {
         let source = plugin.read(&self.limits).map_err(|error| LoadError::Read(error.into()))?;
         let actual = format!("{:x}", Sha256::digest(&source));
-        if let Plugin::File { sha256: Some(pinned), .. } = plugin
-            && *pinned != actual
-        {
-            return Err(LoadError::Hash { actual, pinned: pinned.clone() });
+        match plugin {
+            Plugin::File { sha256: Some(pinned), .. } if *pinned != actual => {
+                Err(LoadError::Hash { actual, pinned: pinned.clone() })
+            }
+            _ => Ok((source, actual)),
         }
+    }
+
+    /// If the plugin is a script, gives it to this new instance of its engine.
+    pub(super) async fn load_script<R: Send>(
+        &self,
+        plugin: &Plugin,
+        role: Role,
+        store: &mut Store<R>,
+        instance: &Instance,
+    ) -> wasmtime::Result<Result<(), LoadError>> {
+        let (Some(_), Plugin::File { path, .. }) = (plugin.engine(), plugin) else {
+            return Ok(Ok(()));
+        };
+        let decode = |(bytes, _): (Cow<'_, [u8]>, _)| {
+            saved::text(&bytes).map_err(|error| LoadError::Read(Arc::new(error.into())))
+        };
+        let source = match self.read(plugin).and_then(decode) {
+            Ok(source) => source,
+            Err(error) => return Ok(Err(error)),
+        };
+        let api = script_api::GuestIndices::new(&instance.instance_pre(&*store))?
+            .load(&mut *store, instance)?;
+        Ok(api
+            .call_load(store, role.name(), &path.to_string_lossy(), &source)
+            .await?
+            .map_err(LoadError::Script))
+    }
+
+    fn component(&self, plugin: &Plugin, role: Role) -> Result<Component, LoadError> {
+        let plugin = plugin.engine().unwrap_or(plugin);
+        let (source, actual) = self.read(plugin)?;
         let component = match *source {
             [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => Err(LoadError::CoreModule),
             [0, b'a', b's', b'm', ..] => self.compile(&source, &actual),

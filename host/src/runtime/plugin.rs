@@ -15,8 +15,8 @@ macro_rules! bundled {
 
 type Bundle = &'static [(&'static str, &'static [u8])];
 
-const RUNNERS: Bundle = bundled!["toml"];
-const TOOLS: Bundle = bundled!["command"];
+const RUNNERS: Bundle = bundled!["js", "toml"];
+const TOOLS: Bundle = bundled!["command", "regex", "script"];
 const FORMATTERS: Bundle = bundled!["jsonl", "pretty", "tap"];
 
 /// A component. This is all that tells a bundled one from any other.
@@ -35,6 +35,15 @@ impl Plugin {
         Self::File { path: path.into(), sha256: None }
     }
 
+    /// The component that runs it, if it is a script.
+    pub fn engine(&self) -> Option<&'static Self> {
+        static JAVASCRIPT: Plugin = Plugin::Bundled("js");
+        let Self::File { path, .. } = self else { return None };
+        path.extension()
+            .is_some_and(|extension| extension == "js" || extension == "mjs")
+            .then_some(&JAVASCRIPT)
+    }
+
     pub fn bundled_tools() -> impl Iterator<Item = (String, Self)> {
         named(TOOLS)
     }
@@ -46,7 +55,9 @@ impl Plugin {
     pub(super) fn read(&self, limits: &Limits) -> Result<Cow<'static, [u8]>, ReadError> {
         match self {
             Self::File { path, .. } => {
-                text::read_bytes(path, limits, Limit::ComponentSize).map(Cow::Owned)
+                let limit =
+                    if self.engine().is_some() { Limit::FileSize } else { Limit::ComponentSize };
+                text::read_bytes(path, limits, limit).map(Cow::Owned)
             }
             Self::Bundled(wanted) => {
                 let found = [RUNNERS, TOOLS, FORMATTERS]

@@ -1,8 +1,9 @@
 //! One run of one test file: its hubs, its sandbox, and the guests that share them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use provebox_facets::{Event, FileEnd, Frame, Info};
 use wasmtime::Store;
@@ -11,32 +12,24 @@ use wasmtime_wasi::{FsPerms, WasiCtxBuilder};
 
 use super::bindings::{runner_api, test_api};
 use super::capabilities::Tool;
+use super::crew::Crew;
 use super::guest::{Guest, lock};
 use super::halt::Halt;
 use super::loader::{Linked, LoadError, Role};
 use super::stdio::Outflow;
 use super::watch::{Executor, Watch};
-use super::{Plugin, Runtime};
-use crate::hub::{Sink, Stack};
+use super::{Plugin, Services};
+use crate::hub::{Flow, Sink, Stack};
 use crate::limits::{Budget, Limit};
-use crate::policy::{Policy, Sandbox};
-use crate::stop::{Reason, Stop};
+use crate::policy::Sandbox;
+use crate::stop::Reason;
 use crate::text::reason;
 
 /// A longer line of a guest's own output becomes several notes.
 const LONGEST_NOTE: usize = 64 * 1024;
 
-/// What all the files of a run share.
-pub struct Services {
-    pub runtime: Arc<Runtime>,
-    pub policy: Arc<Policy>,
-    pub tools: BTreeMap<String, Plugin>,
-    pub stop: Stop,
-    /// Tells the user something at once.
-    pub notice: Box<dyn Fn(String) + Send + Sync>,
-}
-
 /// A test file that is about to run.
+#[derive(Clone)]
 pub struct TestFile {
     pub index: usize,
     pub name: String,
@@ -77,27 +70,11 @@ impl Services {
                 return stack.finish();
             }
         };
-        let session = Arc::new(Session {
-            services: self.clone(),
-            watch: Arc::new(Watch::file(limits, self.stop.clone())),
-            stack: stack.into(),
-            idle_tools: Mutex::default(),
-            printed: Mutex::default(),
-            file,
-            sandbox,
-            budget,
-        });
-
-        let result = executor.run(&session.watch, session.start(entry));
-        // The tools hold the session, which would otherwise never be freed.
-        lock(&session.idle_tools).clear();
-        _ = session.flush_printed();
+        let watch = Watch::file(limits, self.stop.clone());
+        let session = Session::new(self.clone(), file, sandbox.into(), budget, watch, stack);
+        session.conclude(executor.run(&session.watch, session.start(entry)), whole_file);
 
         let mut stack = session.stack();
-        match result.and_then(|()| stack.returned().map_err(Halt::failed)) {
-            Ok(()) | Err(Halt::Ended) => {}
-            Err(Halt::Failed { message, at }) => stack.abort(message, at.or(Some(whole_file))),
-        }
         if stack.has_bailed_out() {
             self.stop.order(Reason::BailOut);
         }
@@ -120,11 +97,15 @@ fn scratch_name(file: &TestFile) -> String {
 pub struct Session {
     pub(super) services: Arc<Services>,
     pub(super) file: TestFile,
-    pub(super) sandbox: Sandbox,
+    pub(super) sandbox: Arc<Sandbox>,
     pub(super) budget: Budget,
     pub(super) watch: Arc<Watch>,
     /// A tool that is running is not here, so one that calls itself gets a new instance.
     pub(super) idle_tools: Mutex<HashMap<String, Tool>>,
+    /// The test or runner, of which each worker is another instance.
+    pub(super) linked: OnceLock<Linked>,
+    pub(super) chose_format: AtomicBool,
+    crew: Mutex<Crew>,
     stack: Mutex<Stack>,
     printed: Mutex<Printed>,
 }
@@ -136,15 +117,84 @@ struct Printed {
     unfinished_line: Vec<u8>,
 }
 
+type Started = wasmtime::Result<(Store<Guest<Arc<Session>>>, Instance)>;
+
 impl Session {
+    fn new(
+        services: Arc<Services>,
+        file: TestFile,
+        sandbox: Arc<Sandbox>,
+        budget: Budget,
+        watch: Watch,
+        stack: Stack,
+    ) -> Arc<Self> {
+        let (idle_tools, linked, crew, printed) = Default::default();
+        let chose_format = stack.is_worker().into();
+        let (watch, stack) = (watch.into(), stack.into());
+        Arc::new(Self {
+            services,
+            file,
+            sandbox,
+            budget,
+            watch,
+            idle_tools,
+            linked,
+            chose_format,
+            crew,
+            stack,
+            printed,
+        })
+    }
+
+    /// Call this on the worker's thread.
+    pub(super) fn for_worker(&self, stack: Stack, dismissed: Arc<AtomicBool>) -> Arc<Self> {
+        let Self { services, file, sandbox, budget, watch, .. } = self;
+        Self::new(
+            services.clone(),
+            file.clone(),
+            sandbox.clone(),
+            budget.clone(),
+            watch.for_worker(dismissed),
+            stack,
+        )
+    }
+
+    /// Ends all that a guest has left behind, and reports why it did not return, if it did not.
+    pub(super) fn conclude(&self, result: Result<(), Halt>, at: Frame) {
+        let finish = || {
+            self.flush_printed()?;
+            self.collect_workers_before_end()?;
+            Ok(self.stack().returned()?)
+        };
+        let result = result
+            .and_then(|()| finish().map_err(|error| Halt::from_error(&error, self.watch.limits())));
+        // The tools hold the session, which would otherwise never be freed.
+        lock(&self.idle_tools).clear();
+        _ = self.flush_printed();
+        self.dismiss_workers();
+        if let Err(Halt::Failed { message, at: own }) = result {
+            self.stack().abort(message, own.or(Some(at)));
+        }
+    }
+
+    /// Whether an event has ended the file.
+    pub(super) fn is_over(&self) -> bool {
+        self.stack().flow() == Flow::Over
+    }
+
+    pub(super) fn crew(&self) -> MutexGuard<'_, Crew> {
+        lock(&self.crew)
+    }
+
+    pub(super) async fn instantiate_again(self: &Arc<Self>, starter: &Self) -> Started {
+        self.instantiate(starter.linked.get().ok_or(Halt::Ended)?).await
+    }
+
     pub(super) fn stack(&self) -> MutexGuard<'_, Stack> {
         lock(&self.stack)
     }
 
-    pub(super) async fn instantiate(
-        self: &Arc<Self>,
-        linked: &Linked,
-    ) -> wasmtime::Result<(Store<Guest<Arc<Self>>>, Instance)> {
+    pub(super) async fn instantiate(self: &Arc<Self>, linked: &Linked) -> Started {
         let session = self.clone();
         let output = Outflow::new(move |bytes| session.print(bytes));
         let mut wasi = WasiCtxBuilder::new();
@@ -178,13 +228,15 @@ impl Session {
                     .await
                     .map_err(Halt::failed)?;
                 let exports = test_api::GuestIndices::new(&linked).map_err(unfit)?;
-                let (mut store, instance) = self.instantiate(&linked).await?;
+                let (mut store, instance) =
+                    self.instantiate(self.linked.get_or_init(|| linked)).await?;
                 exports.load(&mut store, &instance).map_err(unfit)?.call_run(&mut store).await
             }
             Entry::Runner(runner, source) => {
                 let linked = runtime.load(&runner, Role::Runner).await.map_err(Halt::failed)?;
                 let exports = runner_api::GuestIndices::new(&linked).map_err(unfit)?;
-                let (mut store, instance) = self.instantiate(&linked).await?;
+                let (mut store, instance) =
+                    self.instantiate(self.linked.get_or_init(|| linked)).await?;
                 exports
                     .load(&mut store, &instance)
                     .map_err(unfit)?
@@ -195,7 +247,7 @@ impl Session {
     }
 
     /// Turns printed lines into notes, which no reader can take for results.
-    fn print(&self, bytes: &[u8]) -> wasmtime::Result<()> {
+    pub(super) fn print(&self, bytes: &[u8]) -> wasmtime::Result<()> {
         for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
             let mut printed = lock(&self.printed);
             printed.total += piece.len();

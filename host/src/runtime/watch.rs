@@ -2,7 +2,9 @@
 
 use std::io;
 use std::pin::pin;
-use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use rustix::time::{ClockId, clock_gettime};
@@ -17,35 +19,45 @@ use crate::stop::{PATIENCE, Stop};
 pub struct Watch {
     limits: Limits,
     subject: Subject,
-    started: Mutex<Start>,
+    started: Mutex<Instant>,
+    /// This thread's computing time, as far as it has been accounted for.
+    cpu_seen: Mutex<Duration>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Subject {
-    File(Stop),
+    File {
+        stop: Stop,
+        /// The computing of the test and all its workers.
+        cpu: Arc<Mutex<Duration>>,
+        /// Set when a worker is no longer wanted.
+        dismissed: Arc<AtomicBool>,
+    },
     /// A formatter has to go on when the run is told to stop.
     FormatterCall,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Start {
-    wall: Instant,
-    cpu: Duration,
-}
-
-impl Start {
-    fn now() -> Self {
-        Self { wall: Instant::now(), cpu: thread_cpu() }
-    }
-}
-
 impl Watch {
     pub fn file(limits: Limits, stop: Stop) -> Self {
-        Self { limits, subject: Subject::File(stop), started: Start::now().into() }
+        let (cpu, dismissed) = Default::default();
+        Self::new(limits, Subject::File { stop, cpu, dismissed }, Instant::now())
     }
 
     pub fn formatter(limits: Limits) -> Self {
-        Self { limits, subject: Subject::FormatterCall, started: Start::now().into() }
+        Self::new(limits, Subject::FormatterCall, Instant::now())
+    }
+
+    /// The watch for a worker of this file. Call this on the worker's thread.
+    pub fn for_worker(&self, flag: Arc<AtomicBool>) -> Self {
+        let mut subject = self.subject.clone();
+        if let Subject::File { dismissed, .. } = &mut subject {
+            *dismissed = flag;
+        }
+        Self::new(self.limits, subject, *lock(&self.started))
+    }
+
+    fn new(limits: Limits, subject: Subject, started: Instant) -> Self {
+        Self { limits, subject, started: started.into(), cpu_seen: thread_cpu().into() }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -53,29 +65,45 @@ impl Watch {
     }
 
     pub fn restart(&self) {
-        *lock(&self.started) = Start::now();
+        *lock(&self.started) = Instant::now();
     }
 
     pub fn check(&self) -> Result<(), Halt> {
         self.check_waiting()?;
-        match self.subject {
-            Subject::FormatterCall => Ok(()),
-            Subject::File(_) => {
-                let spent = thread_cpu().saturating_sub(lock(&self.started).cpu);
-                self.within(Limit::Cpu, spent, "its computing")
-            }
-        }
+        let Subject::File { cpu, .. } = &self.subject else { return Ok(()) };
+        let (mut total, now) = (lock(cpu), thread_cpu());
+        *total += now.saturating_sub(std::mem::replace(&mut lock(&self.cpu_seen), now));
+        self.within(Limit::Cpu, *total, "its computing")
     }
 
     /// Checks all but the computing time, which is not settled during [`Self::exempt`].
     pub fn check_waiting(&self) -> Result<(), Halt> {
-        let spent = lock(&self.started).wall.elapsed();
+        let spent = lock(&self.started).elapsed();
         match &self.subject {
             Subject::FormatterCall => self.within(Limit::FormatterTimeout, spent, "one call"),
-            Subject::File(stop) => match stop.reason() {
+            Subject::File { stop, dismissed, .. } => match stop.reason() {
+                _ if dismissed.load(Relaxed) => Err(Halt::Ended),
                 Some(reason) => Err(Halt::failed(reason)),
                 None => self.within(Limit::FileTimeout, spent, "the file"),
             },
+        }
+    }
+
+    /// Tries `attempt`, which may block for as long as it is told, until it gives
+    /// something or these seconds are over.
+    pub fn wait<T>(
+        &self,
+        seconds: f64,
+        mut attempt: impl FnMut(Duration) -> Option<T>,
+    ) -> Result<Option<T>, Halt> {
+        let (started, patience) = (Instant::now(), duration(seconds)?);
+        loop {
+            self.check_waiting()?;
+            let left = patience.saturating_sub(started.elapsed());
+            let found = attempt(left.min(PATIENCE));
+            if found.is_some() || left.is_zero() {
+                return Ok(found);
+            }
         }
     }
 
@@ -91,9 +119,17 @@ impl Watch {
     pub fn exempt<T>(&self, work: impl FnOnce() -> T) -> T {
         let before = thread_cpu();
         let result = work();
-        lock(&self.started).cpu += thread_cpu().saturating_sub(before);
+        *lock(&self.cpu_seen) += thread_cpu().saturating_sub(before);
         result
     }
+}
+
+/// Reads a time that a guest gives.
+pub fn duration(seconds: f64) -> Result<Duration, Halt> {
+    if seconds.is_nan() || seconds < 0.0 {
+        return Err(Halt::failed(format!("a timeout cannot be {seconds} seconds")));
+    }
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 fn thread_cpu() -> Duration {

@@ -81,8 +81,8 @@ fn entry(member: &Member, services: &Services, limits: &Limits) -> Entry {
         Kind::Unsupported(kind) => {
             Entry::Refused(0, format!("this version of provebox cannot run {kind}"))
         }
-        Kind::Toml => match text::read_text(&member.path, limits) {
-            Ok(source) => Entry::Runner(Plugin::Bundled("toml"), source),
+        Kind::Text(runner) => match text::read_text(&member.path, limits) {
+            Ok(source) => Entry::Runner(Plugin::Bundled(runner), source),
             Err(error) => Entry::Refused(error.line(), error.to_string()),
         },
     }

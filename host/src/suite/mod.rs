@@ -22,7 +22,8 @@ pub struct Member {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
-    Toml,
+    /// A bundled runner is given its text.
+    Text(&'static str),
     Component,
     /// A test all the same, so it fails rather than being passed over.
     Unsupported(&'static str),
@@ -30,10 +31,10 @@ enum Kind {
 
 impl Kind {
     const ENDINGS: &[(&str, Self)] = &[
-        (".test.toml", Self::Toml),
+        (".test.toml", Self::Text("toml")),
         (".test.wasm", Self::Component),
-        (".test.js", Self::Unsupported("JavaScript tests")),
-        (".test.mjs", Self::Unsupported("JavaScript tests")),
+        (".test.js", Self::Text("js")),
+        (".test.mjs", Self::Text("js")),
         (".test.md", Self::Unsupported("Markdown tests")),
         (".t", Self::Unsupported("TAP programs or transcripts")),
         (".bats", Self::Unsupported("TAP programs")),

@@ -91,6 +91,11 @@ impl Info {
         Self { tag: "DIAG".into(), details: text.into(), debug: true, ..Self::default() }
     }
 
+    /// Advice on how to fix a failure.
+    pub fn hint(text: impl Into<String>) -> Self {
+        Self::diag(text).tagged(Self::HINT)
+    }
+
     /// Replaces the tag.
     #[must_use]
     pub fn tagged(self, tag: &str) -> Self {

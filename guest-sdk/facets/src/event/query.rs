@@ -27,6 +27,16 @@ impl Event {
         self.control.as_ref().filter(|control| control.halt)
     }
 
+    /// The exit code, if the event ends its hub.
+    pub fn exit_code(&self) -> Option<u8> {
+        let code = self.control.as_ref().and_then(|control| control.terminate);
+        match &self.plan {
+            _ if self.halt().is_some() => code.filter(|&code| code != 0).or(Some(u8::MAX)),
+            Some(plan) if plan.skip => code.or(Some(0)),
+            _ => code,
+        }
+    }
+
     /// The events of the subtest that this event closes.
     pub fn children(&self) -> &[Self] {
         self.parent.as_ref().map_or(&[], |parent| &parent.children)
@@ -35,7 +45,6 @@ impl Event {
     /// About how many bytes of memory the event takes, with its children.
     pub fn size(&self) -> usize {
         let trace = &self.trace;
-        let frame = |f: &Frame| f.file.len() + text(&f.package) + text(&f.subname);
         size_of::<Self>()
             + sum(&self.assert, |f| text(&f.details) + fields(&f.extra))
             + sum(&self.plan, |f| text(&f.details) + fields(&f.extra))
@@ -45,7 +54,7 @@ impl Event {
             + sum(&self.control, |f| text(&f.details) + fields(&f.extra))
             + sum(&self.parent, |f| sum(&f.children, Self::size) + fields(&f.extra))
             + sum(&self.about, |f| text(&f.package) + text(&f.details) + fields(&f.extra))
-            + (sum(&trace.frame, frame) + text(&trace.details) + fields(&trace.extra))
+            + (sum(&trace.frame, Frame::size) + text(&trace.details) + fields(&trace.extra))
             + fields(&self.extra)
     }
 
@@ -69,6 +78,13 @@ impl Event {
             .filter(|(fields, _)| !fields.is_empty())
             .map(|(fields, keys)| (fields.as_slice(), keys))
             .collect()
+    }
+}
+
+impl Frame {
+    /// How many bytes its text takes.
+    pub fn size(&self) -> usize {
+        self.file.len() + text(&self.package) + text(&self.subname)
     }
 }
 

@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 
 use super::{JsonError, depth};
 use crate::{
-    About, Amnesty, Assert, Control, ErrorFacet, Event, Field, Frame, Info, InfoTable, Parent,
-    Plan, Trace,
+    About, Amnesty, Assert, Control, ErrorFacet, Event, Events, Field, Frame, Info, InfoTable,
+    Parent, Plan, Trace,
 };
 
 type Result<T> = std::result::Result<T, JsonError>;
@@ -20,6 +20,14 @@ impl Event {
     /// `nesting` deep.
     pub fn from_json(json: &str, nesting: usize) -> Result<Self> {
         Scope { level: 0, nesting }.event(serde_json::from_str(json)?)
+    }
+}
+
+impl Events {
+    /// Reads a JSON array of events, as [`Event::from_json`] reads one.
+    pub fn from_json(json: &str, nesting: usize) -> Result<Self> {
+        let events = list("events", serde_json::from_str(json)?)?;
+        events.into_iter().map(|event| Scope { level: 0, nesting }.event(event)).collect()
     }
 }
 

@@ -10,7 +10,11 @@ use rustix::process::{Pid, setsid};
 use crate::process::Launch;
 
 /// Starts the program as the leader of a new session. The caller must wait for it.
-pub fn spawn(launch: &Launch<'_>, [stdin, stdout, stderr]: [OwnedFd; 3]) -> io::Result<Pid> {
+pub fn spawn(
+    launch: &Launch<'_>,
+    [stdin, stdout, stderr]: [OwnedFd; 3],
+    terminal: bool,
+) -> io::Result<Pid> {
     if launch.ruleset.is_some() {
         return Err(io::ErrorKind::Unsupported.into());
     }
@@ -22,11 +26,15 @@ pub fn spawn(launch: &Launch<'_>, [stdin, stdout, stderr]: [OwnedFd; 3]) -> io::
     command.stdin(stdin).stdout(stdout).stderr(stderr);
     // SAFETY: between fork and exec, the closure makes async-signal-safe calls only.
     unsafe {
-        command.pre_exec(|| {
+        command.pre_exec(move || {
             for signal in 1..32 {
                 libc::signal(signal, libc::SIG_DFL);
             }
-            setsid().map(drop).map_err(Into::into)
+            setsid()?;
+            if terminal {
+                rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?;
+            }
+            Ok(())
         });
     }
     Ok(Pid::from_child(&command.spawn()?))

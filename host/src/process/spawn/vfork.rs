@@ -26,8 +26,9 @@ const LAST_SIGNAL: c_int = 64;
 /// The size of the kernel's signal set, which is smaller than the C library's.
 const SIGSET_BYTES: usize = 8;
 
-/// Starts the program as the leader of a new session. The caller must wait for it.
-pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3]) -> io::Result<Pid> {
+/// Starts the program as the leader of a new session, whose terminal its stdin
+/// may be. The caller must wait for it.
+pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3], terminal: bool) -> io::Result<Pid> {
     let path = CString::new(launch.path.as_os_str().as_bytes())?;
     let args = Strings::new(launch.args.iter().map(|arg| arg.as_bytes().to_vec()))?;
     let env =
@@ -39,6 +40,7 @@ pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3]) -> io::Result<Pid> {
         stdio: stdio.each_ref().map(AsFd::as_fd),
         folder: launch.folder.handle.as_fd(),
         ruleset: launch.ruleset,
+        terminal,
         failure: None,
     };
     // `u128` gives the 16-byte alignment that a stack needs.
@@ -87,6 +89,7 @@ struct Plan<'a> {
     stdio: [BorrowedFd<'a>; 3],
     folder: BorrowedFd<'a>,
     ruleset: Option<BorrowedFd<'a>>,
+    terminal: bool,
     failure: Option<Errno>,
 }
 
@@ -101,6 +104,9 @@ extern "C" fn child(plan: *mut c_void) -> c_int {
 impl Plan<'_> {
     fn exec(&self) -> Result<Infallible, Errno> {
         process::setsid()?;
+        if self.terminal {
+            process::ioctl_tiocsctty(self.stdio[0])?;
+        }
         // If the host is killed outright, at least its direct children go with it.
         process::set_parent_process_death_signal(Some(Signal::KILL))?;
         process::fchdir(self.folder)?;

@@ -1,13 +1,19 @@
 //! The host's side of what tests, runners and tools import: a module for each interface.
 
+mod contexts;
+mod formats;
+mod hooks;
 mod hub;
+mod intercept;
 mod places;
 mod process;
+mod report;
 mod tools;
+mod workers;
 
 use std::sync::Arc;
 
-pub use process::{Command, Outcome};
+pub use process::{Child, Command, Outcome};
 pub use tools::Tool;
 use wasmtime::Engine;
 use wasmtime::component::{HasSelf, Linker};
@@ -22,9 +28,11 @@ type Tester = Guest<Arc<Session>>;
 pub fn linker(engine: &Engine) -> wasmtime::Result<Linker<Tester>> {
     let mut linker = Linker::new(engine);
     wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
-    bindings::hub::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
-    bindings::places::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
-    bindings::process::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
-    bindings::tools::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
+    macro_rules! link {
+        ($($interface:ident),+) => {$(
+            bindings::$interface::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
+        )+};
+    }
+    link!(contexts, formats, hooks, hub, intercept, places, process, report, tools, workers);
     Ok(linker)
 }

@@ -1,27 +1,31 @@
 //! `provebox:plugin/process`
 
 use std::ffi::OsString;
+use std::io;
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStringExt;
 use std::time::Duration;
 
-use provebox_facets::text::counted;
+use rustix::process::Signal;
 use wasmtime::Result;
 use wasmtime::component::Resource;
 
 use super::Tester;
 use crate::limits::{Charge, Limit};
 use crate::policy::Request;
-use crate::process::{self, Cut, Terms};
-use crate::runtime::bindings::process::{Host, HostCommand, HostOutcome, Status};
+use crate::process::{self, Background, Cut, Order, Terms, Wiring};
+use crate::runtime::bindings::process::{Host, HostChild, HostCommand, HostOutcome, News, Status};
 use crate::runtime::halt::Halt;
 use crate::runtime::session::Session;
+use crate::runtime::watch::duration;
+use crate::text::reason;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
 
 pub struct Command {
     request: Request,
     stdin: Vec<u8>,
+    wiring: Wiring,
     timeout: Duration,
     kept: Charge,
 }
@@ -38,47 +42,49 @@ impl Command {
         self.request.program.to_string_lossy().chars().take(200).collect()
     }
 
-    /// The outer error ends the file; the inner one is the guest's to handle.
-    fn run(&self, session: &Session) -> Result<Result<process::Outcome, String>> {
+    fn start(&self, session: &Session, more_input: bool) -> Attempt<process::Child> {
         let Session { sandbox, watch, .. } = session;
-        let cannot_run = |why| format!("cannot run `{}`: {why}", self.program());
         watch.check()?;
-        let launch = match sandbox.admit(&self.request) {
-            Ok(launch) => launch,
-            Err(why) => return Ok(Err(cannot_run(why))),
-        };
-
-        let (mut halt, mut minutes) = (None, 0);
-        let supervise = |running: Duration| {
-            if running.as_secs() / 60 > minutes {
-                minutes = running.as_secs() / 60;
-                self.announce_slow(session, minutes);
-            }
-            halt = watch.check_waiting().err();
-            if halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let output = watch.limits().most(Limit::Output);
-        let terms = Terms { stdin: &self.stdin, timeout: self.timeout, output };
-        let outcome = watch.exempt(|| process::run(&launch, terms, supervise));
-
-        match (outcome, halt) {
-            (_, Some(halt)) => Err(halt.into()),
-            (Err(error), _) => Ok(Err(cannot_run(sandbox.explain(&launch.path, &error)))),
-            (Ok(process::Outcome { cut: Some(Cut::Overflowed(stream)), .. }), _) => {
-                let what = format!("the {stream} of `{}`", self.program());
-                Err(watch.limits().breach(Limit::Output, what).into())
-            }
-            (Ok(outcome), _) => Ok(Ok(outcome)),
+        if session.is_over() {
+            return Err(Halt::Ended.into());
         }
+        let Self { stdin, wiring, timeout, .. } = self;
+        let output = watch.limits().most(Limit::Output);
+        let terms = Terms { stdin, more_input, wiring: *wiring, timeout: *timeout, output };
+        let started = sandbox.admit(&self.request).and_then(|launch| {
+            let child = watch.exempt(|| process::Child::start(&launch, terms));
+            child.map_err(|error| sandbox.explain(&launch.path, &error))
+        });
+        Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }
+}
 
-    fn announce_slow(&self, session: &Session, minutes: u64) {
-        let place =
-            session.stack().caller().map_or_else(|| session.file.name.clone(), ToString::to_string);
-        let (program, time) = (self.program(), counted(minutes, "minute"));
-        (session.services.notice)(format!(
-            "{place}: slow: `{program}` has been running for {time}"
-        ));
+/// The outer error ends the file; the inner one is the guest's to handle.
+type Attempt<T> = Result<Result<T, String>>;
+
+pub struct Child {
+    background: Background,
+    program: String,
+    /// For its input.
+    kept: Charge,
+}
+
+impl Tester {
+    fn conclude(
+        &mut self,
+        program: &str,
+        outcome: io::Result<process::Outcome>,
+    ) -> Attempt<Resource<Outcome>> {
+        let outcome = match outcome {
+            Ok(outcome) => outcome,
+            Err(error) => return Ok(Err(format!("cannot run `{program}`: {}", reason(&error)))),
+        };
+        if let Some(Cut::Overflowed(stream)) = outcome.cut {
+            let what = format!("the {stream} of `{program}`");
+            return Err(self.role.watch.limits().breach(Limit::Output, what).into());
+        }
+        let kept = self.role.budget.charge_for(outcome.stdout.len() + outcome.stderr.len())?;
+        Ok(Ok(self.table.push(Outcome { of: outcome, _kept: kept })?))
     }
 }
 
@@ -99,9 +105,14 @@ impl Host for Tester {
 
 impl HostCommand for Tester {
     fn new(&mut self, program: Vec<u8>) -> Result<Resource<Command>> {
-        let (request, stdin) = Default::default();
-        let mut command =
-            Command { request, stdin, timeout: DEFAULT_TIMEOUT, kept: self.role.budget.charge() };
+        let (request, stdin, wiring) = Default::default();
+        let mut command = Command {
+            request,
+            stdin,
+            wiring,
+            timeout: DEFAULT_TIMEOUT,
+            kept: self.role.budget.charge(),
+        };
         command.request.program = command.keep(program)?;
         Ok(self.table.push(command)?)
     }
@@ -122,6 +133,21 @@ impl HostCommand for Tester {
         Ok(())
     }
 
+    fn clear_env(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.request.clear_env = true;
+        Ok(())
+    }
+
+    fn merge(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.wiring = Wiring::Merged;
+        Ok(())
+    }
+
+    fn terminal(&mut self, command: Resource<Command>, rows: u16, columns: u16) -> Result<()> {
+        self.table.get_mut(&command)?.wiring = Wiring::Terminal { rows, columns };
+        Ok(())
+    }
+
     fn chdir(&mut self, command: Resource<Command>, path: Vec<u8>) -> Result<()> {
         let command = self.table.get_mut(&command)?;
         command.request.chdir = Some(command.keep(path)?.into());
@@ -135,26 +161,93 @@ impl HostCommand for Tester {
     }
 
     fn timeout(&mut self, command: Resource<Command>, seconds: f64) -> Result<()> {
-        if seconds.is_nan() || seconds < 0.0 {
-            return Err(Halt::failed(format!("a timeout cannot be {seconds} seconds")).into());
-        }
-        self.table.get_mut(&command)?.timeout =
-            Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+        self.table.get_mut(&command)?.timeout = duration(seconds)?;
         Ok(())
     }
 
-    fn run(&mut self, command: Resource<Command>) -> Result<Result<Resource<Outcome>, String>> {
-        let outcome = match self.table.get(&command)?.run(&self.role)? {
-            Ok(outcome) => outcome,
+    fn run(&mut self, command: Resource<Command>) -> Attempt<Resource<Outcome>> {
+        let (session, command) = (&self.role, self.table.get(&command)?);
+        let child = match command.start(session, false)? {
+            Ok(child) => child,
             Err(why) => return Ok(Err(why)),
         };
-        let mut kept = self.role.budget.charge();
-        kept.grow(outcome.stdout.len() + outcome.stderr.len())?;
-        Ok(Ok(self.table.push(Outcome { of: outcome, _kept: kept })?))
+        let (program, mut halt) = (command.program(), None);
+        let place = || {
+            session.stack().caller().map_or_else(|| session.file.name.clone(), ToString::to_string)
+        };
+        let mut slow = session.services.slow_notices(|| format!("{}: slow: `{program}`", place()));
+        let outcome = session.watch.exempt(|| {
+            child.supervise(|child| {
+                slow(child.running_time());
+                halt = session.watch.check_waiting().err();
+                if halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })
+        });
+        drop(slow);
+        halt.map_or(Ok(()), Err)?;
+        self.conclude(&program, outcome)
+    }
+
+    fn start(&mut self, command: Resource<Command>) -> Attempt<Resource<Child>> {
+        let (budget, command) = (&self.role.budget, self.table.get(&command)?);
+        let program = command.program();
+        let background = command.start(&self.role, true)?.and_then(|child| {
+            let background = Background::new(child, budget.charge());
+            background.map_err(|error| format!("cannot run `{program}`: {}", reason(&error)))
+        });
+        let kept = budget.charge_for(command.stdin.len())?;
+        Ok(match background {
+            Ok(background) => Ok(self.table.push(Child { background, program, kept })?),
+            Err(why) => Err(why),
+        })
     }
 
     fn drop(&mut self, command: Resource<Command>) -> Result<()> {
         self.table.delete(command)?;
+        Ok(())
+    }
+}
+
+impl HostChild for Tester {
+    fn write(&mut self, child: Resource<Child>, bytes: Vec<u8>) -> Result<()> {
+        let child = self.table.get_mut(&child)?;
+        child.kept.grow(bytes.len())?;
+        child.order(Order::Write(bytes))
+    }
+
+    fn close_stdin(&mut self, child: Resource<Child>) -> Result<()> {
+        self.table.get_mut(&child)?.order(Order::CloseInput)
+    }
+
+    fn signal(&mut self, child: Resource<Child>, number: u8) -> Result<()> {
+        let signal = Signal::from_named_raw(number.into());
+        let signal =
+            signal.ok_or_else(|| Halt::failed(format!("signal {number} cannot be sent")))?;
+        self.table.get_mut(&child)?.order(Order::Signal(signal))
+    }
+
+    fn read(&mut self, child: Resource<Child>, seconds: f64) -> Result<News> {
+        let background = &self.table.get(&child)?.background;
+        let news = self.role.watch.wait(seconds, |wait| background.read(wait))?.unwrap_or_default();
+        Ok(News { stdout: news.stdout, stderr: news.stderr, ended: news.ended })
+    }
+
+    fn finish(&mut self, child: Resource<Child>) -> Attempt<Resource<Outcome>> {
+        let mut child = self.table.delete(child)?;
+        let outcome = child.background.finish()?;
+        self.conclude(&child.program, outcome)
+    }
+
+    fn drop(&mut self, child: Resource<Child>) -> Result<()> {
+        self.table.delete(child)?;
+        Ok(())
+    }
+}
+
+impl Child {
+    fn order(&mut self, order: Order) -> Result<()> {
+        self.kept.grow(size_of::<Order>())?;
+        self.background.order(order);
         Ok(())
     }
 }
@@ -166,7 +259,7 @@ impl HostOutcome for Tester {
     }
 
     fn timed_out(&mut self, outcome: Resource<Outcome>) -> Result<bool> {
-        Ok(self.table.get(&outcome)?.of.cut == Some(Cut::TimedOut))
+        Ok(self.table.get(&outcome)?.of.cut.is_some())
     }
 
     fn leaked(&mut self, outcome: Resource<Outcome>) -> Result<bool> {

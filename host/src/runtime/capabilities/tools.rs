@@ -55,7 +55,7 @@ impl Host for Tester {
 
 impl Session {
     /// No guest has to defend itself against another's malformed data.
-    fn check_value(&self, nodes: &[Node]) -> Result<()> {
+    pub(super) fn check_value(&self, nodes: &[Node]) -> Result<()> {
         let depth = depth(nodes)
             .ok_or_else(|| Halt::failed("a value is malformed: its nodes are not one tree"))?;
         Ok(self.watch.limits().check(Limit::Nesting, depth, "the nesting of a value")?)
@@ -95,6 +95,11 @@ impl Session {
         let exports =
             tool_api::GuestIndices::new(&linked).map_err(LoadError::link).map_err(unusable)?;
         let (mut store, instance) = self.instantiate(&linked).await?;
+        self.services
+            .runtime
+            .load_script(plugin, Role::Tool, &mut store, &instance)
+            .await?
+            .map_err(unusable)?;
         let exports =
             exports.load(&mut store, &instance).map_err(LoadError::link).map_err(unusable)?;
         Ok(Tool { store, exports })

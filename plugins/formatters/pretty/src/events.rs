@@ -3,7 +3,6 @@
 use provebox_sdk::{Event, Info};
 
 use crate::page::{Color, Page};
-use crate::table;
 
 pub struct Events {
     file: String,
@@ -88,7 +87,7 @@ fn assertion(event: &Event) -> Option<(&'static str, Color, String)> {
 }
 
 fn show_info(page: &mut Page, depth: u32, info: &Info) {
-    let text = info.table.as_ref().map_or_else(|| info.details.clone(), table::render);
+    let text = info.table.as_ref().map_or_else(|| info.details.clone(), ToString::to_string);
     for line in text.trim_start_matches('\n').split_terminator('\n') {
         let color = match (info.tag.as_str(), line.chars().next()) {
             (Info::DIFF, Some('-')) => Color::Red,

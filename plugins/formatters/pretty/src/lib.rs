@@ -7,7 +7,6 @@ mod events;
 mod page;
 mod progress;
 mod summary;
-mod table;
 
 use provebox_sdk::{
     Arg, Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup,

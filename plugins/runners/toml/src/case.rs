@@ -25,7 +25,8 @@ impl Defaults {
 
     /// A test's own value wins; in `env`, variable by variable.
     fn apply(&self, args: &mut Arguments) {
-        for (key, default) in &self.0 {
+        let resumes = args.contains_key("process") && !args.contains_key("args");
+        for (key, default) in self.0.iter().filter(|(key, _)| !resumes || *key == "timeout") {
             match (args.get_mut(key), default) {
                 (None, _) => _ = args.insert(key.clone(), default.clone()),
                 (Some(Value::Table(own)), Value::Table(shared)) => {

@@ -4,25 +4,54 @@ use std::time::Duration;
 
 use provebox_sdk::process::{Command, Outcome};
 use provebox_sdk::text::is_active;
-use provebox_sdk::{Arg, Content, Error, Result, Table, Value};
+use provebox_sdk::{Arg, Content, Info, Result, Table, Value};
 
-use crate::binmode::Binmode;
+use crate::binmode::{Binmode, Stream};
 
+pub const KEYS: &[&str] =
+    &["command", "args", "stdin", "env", "clear_env", "chdir", "binmode", "merge", "pty"];
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
 /// The most characters shown of a command line.
 const SHOWN: usize = 300;
 
 pub struct Invocation {
+    pub subject: Subject,
     program: Word,
     args: Vec<Word>,
     env: Vec<(String, Word)>,
+    clear_env: bool,
     chdir: Option<Word>,
     stdin: Option<Content>,
-    timeout: Duration,
+    /// Rows and columns.
+    terminal: Option<(u16, u16)>,
+}
+
+/// What assertions need to know of a program.
+pub struct Subject {
+    /// The command as one would type it, for people to read.
+    pub line: String,
+    pub binmode: Binmode,
+    pub timeout: Duration,
+    /// Whether stderr goes to stdout.
+    pub merged: bool,
+    pub on_terminal: bool,
+    /// Whether a step has found something in stdout, and in stderr.
+    pub awaited: [bool; 2],
+}
+
+impl Subject {
+    pub fn info(&self) -> Info {
+        Info::diag(format!("$ {}", self.line)).tagged(Info::COMMAND)
+    }
+
+    pub fn streams(&self, outcome: &Outcome) -> [Stream; 2] {
+        [outcome.stdout(), outcome.stderr()].map(|bytes| self.binmode.decode(bytes))
+    }
 }
 
 impl Invocation {
-    pub fn parse(options: &mut Table, binmode: Binmode) -> Result<Self> {
+    pub fn parse(options: &mut Table) -> Result<Self> {
+        let binmode = options.read("binmode", |arg| Binmode::parse(&arg))?.unwrap_or_default();
         let mut words = Vec::new();
         for arg in ["command", "args"].into_iter().filter_map(|key| options.take(key)) {
             if let Value::Text(_) = arg.value() {
@@ -45,45 +74,70 @@ impl Invocation {
             }
             _ => Content::parse(arg),
         };
+        let program = Word::parse_path(program)?;
+        let args: Vec<_> = words.map(Word::parse).collect::<Result<_>>()?;
+        let terminal = options.read("pty", terminal)?.flatten();
+        let subject = Subject {
+            line: command_line([&program].into_iter().chain(&args)),
+            binmode,
+            timeout: DEFAULT_TIMEOUT,
+            merged: options.flag("merge")? || terminal.is_some(),
+            on_terminal: terminal.is_some(),
+            awaited: [false; 2],
+        };
         Ok(Self {
-            program: Word::parse_path(program)?,
-            args: words.map(Word::parse).collect::<Result<_>>()?,
             env: options.entries("env")?.into_iter().map(variable).collect::<Result<_>>()?,
+            clear_env: options.flag("clear_env")?,
             chdir: options.read("chdir", Word::parse_path)?,
             stdin: options.read("stdin", stdin)?,
-            timeout: options.read("timeout", |arg| arg.seconds())?.unwrap_or(DEFAULT_TIMEOUT),
+            subject,
+            program,
+            args,
+            terminal,
         })
     }
 
-    pub fn run(&mut self) -> Result<Outcome> {
+    pub fn command(&self, timeout: Option<Duration>) -> Result<Command> {
         let command = Command::new(&self.program.bytes());
         command.args(&self.args.iter().map(Word::bytes).collect::<Vec<_>>());
-        command.timeout(self.timeout_seconds());
+        command.timeout(timeout.unwrap_or(DEFAULT_TIMEOUT).as_secs_f64());
         for (name, value) in &self.env {
             command.env(name.as_bytes(), &value.bytes());
+        }
+        if self.clear_env {
+            command.clear_env();
         }
         if let Some(folder) = &self.chdir {
             command.chdir(&folder.bytes());
         }
-        if let Some(stdin) = self.stdin.take() {
-            command.stdin(&stdin.into_bytes()?);
+        if let Some(stdin) = &self.stdin {
+            command.stdin(&stdin.clone().into_bytes()?);
         }
-        command.run().map_err(Error::failed)
-    }
-
-    pub fn timeout_seconds(&self) -> f64 {
-        self.timeout.as_secs_f64()
-    }
-
-    /// The command as one would type it, for people to read.
-    pub fn command_line(&self) -> String {
-        let words = std::iter::once(&self.program).chain(&self.args);
-        let mut line = words.map(Word::quoted).collect::<Vec<_>>().join(" ");
-        if let Some((end, _)) = line.char_indices().nth(SHOWN) {
-            line.replace_range(end.., "…");
+        match self.terminal {
+            Some((rows, columns)) => command.terminal(rows, columns),
+            None if self.subject.merged => command.merge(),
+            None => {}
         }
-        line
+        Ok(command)
     }
+}
+
+fn terminal(arg: Arg) -> Result<Option<(u16, u16)>> {
+    let mut size = match arg.value() {
+        Value::Table(_) => arg.table(&["rows", "columns"])?,
+        _ if arg.bool()? => Table::default(),
+        _ => return Ok(None),
+    };
+    let mut cells = |key| size.read(key, |arg| arg.integer(1..=u16::MAX));
+    Ok(Some((cells("rows")?.unwrap_or(24), cells("columns")?.unwrap_or(80))))
+}
+
+fn command_line<'a>(words: impl Iterator<Item = &'a Word>) -> String {
+    let mut line = words.map(Word::quoted).collect::<Vec<_>>().join(" ");
+    if let Some((end, _)) = line.char_indices().nth(SHOWN) {
+        line.replace_range(end.., "…");
+    }
+    line
 }
 
 /// An argument, a folder, or the value of a variable.

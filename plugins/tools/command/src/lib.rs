@@ -4,159 +4,142 @@
 //! are those of a `[[test]]` table, described in `docs/toml.md`.
 
 mod binmode;
+mod expectations;
 mod invocation;
 mod matcher;
-mod pattern;
-mod status;
+mod running;
+mod steps;
+
+use std::time::Duration;
 
 use provebox_sdk::process::Outcome;
 use provebox_sdk::{Arg, Error, Event, Info, Result, Tool, Value, diff, hub};
 
-use binmode::{Binmode, Stream};
-use invocation::Invocation;
-use matcher::Matcher;
-use status::ExpectedStatus;
+use expectations::Expectations;
+use invocation::{Invocation, Subject};
+use running::Running;
+use steps::Step;
 
 provebox_sdk::tool!(Command);
 
-const KEYS: &[&str] = &[
-    "name",
-    "command",
-    "args",
-    "stdin",
-    "env",
-    "chdir",
-    "timeout",
-    "binmode",
-    "status",
-    "munge_status",
-    "stdout",
-    "stderr",
-    "want_fh",
-];
+const KEYS: &[&str] = &["name", "timeout", "process", "background", "steps"];
 
 struct Command {
     name: String,
-    invocation: Invocation,
-    binmode: Binmode,
-    status: ExpectedStatus,
-    stdout: Option<Matcher>,
-    stderr: Option<Matcher>,
-    want_fh: bool,
+    /// `None` to go on with the program that `process` names.
+    invocation: Option<Invocation>,
+    process: Option<String>,
+    timeout: Option<Duration>,
+    steps: Vec<Step>,
+    /// `None` to leave the program running.
+    expectations: Option<Expectations>,
 }
 
 impl Tool for Command {
     fn new(args: Arg) -> Result<Self> {
-        let mut args = args.table(KEYS)?;
-        let binmode = args.read("binmode", |arg| Binmode::parse(&arg))?.unwrap_or_default();
-        let invocation = Invocation::parse(&mut args, binmode)?;
-        let want_fh = args.flag("want_fh")?;
-        let matcher = |arg: Arg| match want_fh {
-            true => Err(arg.invalid("would not be checked, because `want_fh` is set")),
-            false => Matcher::parse(arg),
-        };
-        Ok(Self {
-            name: args.text("name")?.unwrap_or_else(|| invocation.command_line()),
-            status: ExpectedStatus::parse(&mut args)?,
-            stdout: args.read("stdout", matcher)?,
-            stderr: args.read("stderr", matcher)?,
+        let resumes = args.value().get("process").is_some() && args.value().get("args").is_none();
+        let mut args = args.table(&[KEYS, invocation::KEYS, expectations::KEYS].concat())?;
+        let process = args.text("process")?;
+        let invocation = (!resumes).then(|| Invocation::parse(&mut args)).transpose()?;
+        let own_name =
+            invocation.as_ref().map(|invocation| &invocation.subject.line).or(process.as_ref());
+        let command = Self {
+            name: args.text("name")?.or(own_name.cloned()).unwrap_or_default(),
+            timeout: args.read("timeout", |arg| arg.seconds())?,
+            steps: args
+                .read("steps", |arg| arg.list()?.into_iter().map(Step::parse).collect())?
+                .unwrap_or_default(),
+            expectations: (!args.flag("background")?)
+                .then(|| Expectations::parse(&mut args))
+                .transpose()?,
             invocation,
-            binmode,
-            want_fh,
-        })
+            process,
+        };
+        if let Some((expected, invocation)) =
+            command.expectations.as_ref().zip(command.invocation.as_ref())
+        {
+            expected.suit(&invocation.subject)?;
+        }
+        let is_empty = |value: &Value| [Value::Null, Value::Table([].into())].contains(value);
+        match args.rest().into_iter().find(|(_, arg)| !is_empty(arg.value())) {
+            None => Ok(command),
+            Some((key, arg)) if invocation::KEYS.contains(&&*key) => {
+                Err(arg.invalid("needs `args`: the process has started already"))
+            }
+            Some((_, arg)) => Err(arg.invalid("would not be checked, because `background` is set")),
+        }
     }
 
     fn name(&self) -> Option<String> {
         Some(self.name.clone())
     }
 
-    fn run(mut self) -> Result<Value> {
-        let outcome = self.invocation.run()?;
-        if outcome.timed_out() {
-            return Err(self.timed_out(&outcome));
+    fn run(self) -> Result<Value> {
+        let Self { name, invocation, process, timeout, steps, expectations } = self;
+        let starts = invocation.is_some();
+        let mut running = match (invocation, &expectations) {
+            (Some(invocation), Some(expected)) if steps.is_empty() => {
+                let outcome = invocation.command(timeout)?.run().map_err(Error::failed)?;
+                return conclude(&name, expected, &invocation.subject, &outcome, timeout);
+            }
+            (Some(invocation), _) => Running::start(invocation, process, timeout)?,
+            (None, _) => Running::resume(process.unwrap_or_default())?,
+        };
+        let report = |what: &str, complaint, subject: &Subject| {
+            assert(&format!("{name}: {what}"), complaint, subject)
+        };
+        if starts && expectations.is_none() {
+            report("started", None, &running.subject);
         }
-        let stdout = self.binmode.decode(outcome.stdout());
-        let stderr = self.binmode.decode(outcome.stderr());
+        let mut held = true;
+        for step in steps {
+            if held && let Some((what, complaint)) = step.take(&mut running, timeout)? {
+                held = report(&what, complaint, &running.subject);
+            }
+        }
 
-        let mut checks = vec![("status", self.status.check(outcome.status()))];
-        if !self.want_fh {
-            checks.push(("stdout", check_stream("stdout", self.stdout.as_ref(), &stdout)?));
-            checks.push(("stderr", check_stream("stderr", self.stderr.as_ref(), &stderr)?));
+        let Some(expected) = expectations else { return Ok(running.leave(held)) };
+        let (subject, outcome) =
+            running.finish(if held { timeout } else { Some(Duration::ZERO) })?;
+        if held {
+            return conclude(&name, &expected, &subject, &outcome, timeout);
         }
-        // When a program fails, what it complained of is the first thing to read.
-        if let [(_, Some(status)), rest @ ..] = checks.as_mut_slice()
-            && !matches!(rest.last(), Some((_, Some(_))))
-            && !stderr.bytes().is_empty()
-        {
-            status.push(diff::excerpt("stderr", stderr.readable()));
-        }
-        let ok = self.assert(checks, &outcome);
-
-        Ok(Value::table([
-            ("ok", ok.into()),
-            ("status", status::to_value(outcome.status())),
-            ("stdout", stdout.into()),
-            ("stderr", stderr.into()),
-        ]))
+        Ok(expectations::result(&["steps"], &outcome, subject.streams(&outcome)))
     }
 }
 
 /// Why an assertion failed; `None` if it held.
 type Complaint = Option<Vec<Info>>;
 
-impl Command {
-    /// Sends the assertions, and tells whether all held.
-    fn assert(&self, checks: Vec<(&str, Complaint)>, outcome: &Outcome) -> bool {
-        let last_failure = checks.iter().rposition(|(_, complaint)| complaint.is_some());
-        for (index, (what, complaint)) in checks.into_iter().enumerate() {
-            let mut event = Event::assertion(complaint.is_none(), format!("{}: {what}", self.name));
-            if let Some(complaint) = complaint {
-                event.info.push(self.command_info());
-                event.info.extend(complaint);
-            }
-            if last_failure == Some(index) {
-                event.info.extend(outcome.hint().map(hint));
-            }
-            hub::send(event);
-        }
-        if outcome.leaked() {
-            let leak = Info::diag("the command left processes running; they were killed");
-            hub::send(Event::from(self.command_info()).with_info(leak));
-        }
-        last_failure.is_none()
-    }
-
-    fn command_info(&self) -> Info {
-        Info::diag(format!("$ {}", self.invocation.command_line())).tagged(Info::COMMAND)
-    }
-
-    fn timed_out(&self, outcome: &Outcome) -> Error {
-        let (line, seconds) = (self.invocation.command_line(), self.invocation.timeout_seconds());
-        let mut message = format!(
-            "timeout: `{line}` was stopped after {seconds} s; raise `timeout` to wait longer\n"
-        );
-        for (title, output) in
-            [("stdout so far", outcome.stdout()), ("stderr so far", outcome.stderr())]
-        {
-            if !output.is_empty() {
-                message += &diff::excerpt(title, self.binmode.decode(output).readable()).details;
-            }
-        }
-        Error::failed(message.trim_end())
-    }
+/// Sends an assertion about a program, and tells whether it held.
+fn assert(name: &str, complaint: Complaint, subject: &Subject) -> bool {
+    let pass = complaint.is_none();
+    let info =
+        complaint.into_iter().flat_map(|complaint| [subject.info()].into_iter().chain(complaint));
+    hub::send(Event { info: info.collect(), ..Event::assertion(pass, name) });
+    pass
 }
 
-fn check_stream(name: &str, matcher: Option<&Matcher>, got: &Stream) -> Result<Complaint> {
-    match matcher {
-        Some(matcher) => matcher.check(got),
-        None if got.bytes().is_empty() => Ok(None),
-        None => Ok(Some(vec![
-            diff::excerpt("expected nothing, got", got.readable()),
-            hint(format!("to allow output, set `{name}` to its text, or to `{{ any = true }}`")),
-        ])),
+fn conclude(
+    name: &str,
+    expected: &Expectations,
+    subject: &Subject,
+    outcome: &Outcome,
+    timeout: Option<Duration>,
+) -> Result<Value> {
+    if !outcome.timed_out() {
+        return expected.assert(name, subject, outcome);
     }
-}
-
-fn hint(text: impl Into<String>) -> Info {
-    Info::diag(text).tagged(Info::HINT)
+    let (line, seconds) = (&subject.line, timeout.unwrap_or(subject.timeout).as_secs_f64());
+    let mut message = format!(
+        "timeout: `{line}` was stopped after {seconds} s; raise `timeout` to wait longer\n"
+    );
+    for (title, stream) in
+        ["stdout so far", "stderr so far"].into_iter().zip(subject.streams(outcome))
+    {
+        if !stream.bytes().is_empty() {
+            message += &diff::excerpt(title, stream.readable()).details;
+        }
+    }
+    Err(Error::failed(message.trim_end()))
 }

@@ -1,12 +1,11 @@
 //! What a stream must hold.
 
-use provebox_sdk::{Arg, Content, Info, Result, Value, diff};
+use provebox_sdk::{Arg, Check, Content, Info, Regex, Result, Value, diff};
 
 use crate::Complaint;
 use crate::binmode::Stream;
-use crate::pattern::Pattern;
 
-const KEYS: &[&str] = &["equals", "contains", "regex", "file", "hex", "not", "any"];
+const KEYS: &[&str] = &["equals", "contains", "regex", "file", "hex", "json", "not", "any"];
 
 /// Conditions that must all hold. There are none in `{ any = true }`.
 pub struct Matcher(Vec<Condition>);
@@ -14,7 +13,8 @@ pub struct Matcher(Vec<Condition>);
 enum Condition {
     Equals(Content),
     Contains(String),
-    Regex(Pattern),
+    Regex(Regex),
+    Json(Check),
     Not(Matcher),
 }
 
@@ -41,7 +41,8 @@ impl Matcher {
                         Ok(Condition::Equals(Content::Bytes(Content::hex(&arg)?)))
                     })?,
                     table.text("contains")?.map(Condition::Contains),
-                    table.read("regex", |arg| Pattern::parse(&arg).map(Condition::Regex))?,
+                    table.read("regex", |arg| Regex::parse(&arg).map(Condition::Regex))?,
+                    table.read("json", |arg| json(arg).map(Condition::Json))?,
                     table.read("not", |arg| Self::parse(arg).map(Condition::Not))?,
                 ];
                 Ok(Self(conditions.into_iter().flatten().collect()))
@@ -50,7 +51,7 @@ impl Matcher {
         }
     }
 
-    /// Fails with an error only if an expected file cannot be read.
+    /// Fails with an error if an expected file cannot be read, or a regex gives up.
     pub fn check(&self, got: &Stream) -> Result<Complaint> {
         // Said first, because `not` would turn a failure to decode into a pass.
         if let Some(encoding) = got.undecodable_as()
@@ -66,6 +67,8 @@ impl Matcher {
             if let Condition::Equals(content) = condition {
                 let (expected, got) = operands(content, got)?;
                 complaint.extend((expected != got).then(|| diff::between(&expected, got)));
+            } else if let Condition::Json(check) = condition {
+                complaint.extend(json_difference(check, got)?);
             } else if !condition.holds(got)? {
                 complaint.push(Info::diag(format!("expected it to {}", condition.describe())));
                 show_output = true;
@@ -78,7 +81,7 @@ impl Matcher {
     fn reads_text(&self) -> bool {
         self.0.iter().any(|condition| match condition {
             Condition::Equals(content) => matches!(content, Content::Text(_)),
-            Condition::Contains(_) | Condition::Regex(_) => true,
+            Condition::Contains(_) | Condition::Regex(_) | Condition::Json(_) => true,
             Condition::Not(matcher) => matcher.reads_text(),
         })
     }
@@ -91,7 +94,8 @@ impl Condition {
                 operands(content, got).map(|(expected, got)| expected == got)?
             }
             Self::Contains(text) => memchr::memmem::find(got.readable(), text.as_bytes()).is_some(),
-            Self::Regex(pattern) => pattern.is_match(got.readable()),
+            Self::Regex(regex) => regex.find(got.readable())?.is_some(),
+            Self::Json(check) => json_difference(check, got)?.is_none(),
             Self::Not(Matcher(conditions)) => {
                 let held = conditions.iter().map(|condition| condition.holds(got));
                 held.collect::<Result<Vec<_>>>()?.contains(&false)
@@ -106,7 +110,8 @@ impl Condition {
             Self::Equals(Content::Bytes(bytes)) => format!("equal the {} bytes given", bytes.len()),
             Self::Equals(Content::File(path)) => format!("equal the file {path}"),
             Self::Contains(text) => format!("contain {}", quoted(text)),
-            Self::Regex(pattern) => format!("match /{pattern}/"),
+            Self::Regex(regex) => format!("match {regex}"),
+            Self::Json(_) => "be the JSON given".into(),
             Self::Not(Matcher(conditions)) if conditions.is_empty() => "not be anything".into(),
             Self::Not(Matcher(conditions)) => {
                 let each: Vec<_> = conditions.iter().map(Self::describe).collect();
@@ -122,7 +127,26 @@ fn operands<'a>(expected: &Content, got: &'a Stream) -> Result<(Vec<u8>, &'a [u8
     Ok((expected.clone().into_bytes()?, got))
 }
 
-fn quoted(text: &str) -> String {
+/// A string is JSON text, since TOML has no null; anything else is the data itself.
+fn json(arg: Arg) -> Result<Check> {
+    match arg.value() {
+        Value::Text(text) => Value::from_json(text)
+            .map(Check::from)
+            .map_err(|error| arg.invalid(format!("is not valid JSON: {error}"))),
+        _ => Ok(arg.into_value().into()),
+    }
+}
+
+fn json_difference(check: &Check, got: &Stream) -> Result<Option<Info>> {
+    match Value::from_json(got.readable()) {
+        Ok(data) => check.differences(&data, true),
+        Err(error) => {
+            Ok(Some(diff::excerpt(&format!("expected JSON ({error}), got"), got.readable())))
+        }
+    }
+}
+
+pub fn quoted(text: &str) -> String {
     let shown = &text[..text.floor_char_boundary(500)];
     format!("{shown:?}{}", if shown.len() < text.len() { "…" } else { "" })
 }

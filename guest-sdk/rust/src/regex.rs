@@ -1,0 +1,48 @@
+//! Regular expressions, by way of the bundled `regex` tool, so that no plugin needs an engine.
+
+use std::fmt;
+use std::ops::Range;
+
+use provebox_facets::{Arg, Cause, Result, Value};
+
+use crate::tools;
+
+/// A pattern in the syntax of the `regex` crate, with lookaround and backreferences.
+/// As in Perl, `$` also matches before a final newline.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Regex(String);
+
+impl Regex {
+    /// A pattern, which is not checked until it is used.
+    pub fn new(pattern: impl Into<String>) -> Self {
+        Self(pattern.into())
+    }
+
+    /// Reads and checks a pattern.
+    pub fn parse(arg: &Arg) -> Result<Self> {
+        let pattern = arg.text()?;
+        match tools::check("regex", Value::table([("pattern", pattern)])) {
+            Ok(_) => Ok(Self::new(pattern)),
+            Err(error) => {
+                Err(if let Cause::Invalid(why) = error.cause { arg.invalid(why) } else { error })
+            }
+        }
+    }
+
+    /// Where the first match is.
+    #[track_caller]
+    pub fn find(&self, subject: &[u8]) -> Result<Option<Range<usize>>> {
+        let found = tools::query(
+            "regex",
+            Value::table([("pattern", Value::from(&self.0)), ("subject", subject.into())]),
+        )?;
+        let offset = |key| Arg::new(found.get(key)?.clone()).integer(0..=subject.len()).ok();
+        Ok(offset("start").zip(offset("end")).map(|(start, end)| start..end))
+    }
+}
+
+impl fmt::Display for Regex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "/{}/", self.0)
+    }
+}

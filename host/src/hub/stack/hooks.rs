@@ -1,0 +1,97 @@
+//! Filters and listeners. They are a guest's closures, which the host cannot
+//! call, so their events wait here until the guest comes for them.
+
+use std::collections::VecDeque;
+
+use provebox_facets::Event;
+
+use super::{Misuse, Result, Stack, StackError};
+use crate::limits::Charge;
+
+#[derive(Default)]
+pub struct Hooks {
+    filters: bool,
+    listeners: bool,
+    unfiltered: VecDeque<(Event, Charge)>,
+    /// Each with the number of its hub's latest assertion.
+    unheard: VecDeque<(Event, u64, Charge)>,
+}
+
+impl Hooks {
+    pub fn has_filters(&self) -> bool {
+        self.filters
+    }
+}
+
+impl Stack {
+    pub fn watch(&mut self, hub: u64, filters: bool, listeners: bool) -> Result {
+        let hooks = &mut self.own_level(hub)?.hooks;
+        (hooks.filters, hooks.listeners) = (filters, listeners);
+        Ok(())
+    }
+
+    /// A hub, an event for one of its hooks, and its number if it is for a listener.
+    pub fn next_hook_call(&mut self) -> Option<(u64, Event, Option<u64>)> {
+        let first = self.first_own_index();
+        self.levels[first..].iter_mut().find_map(|level| match level.hooks.unheard.pop_front() {
+            Some((event, number, _)) => Some((level.id, event, Some(number))),
+            None => {
+                level.hooks.unfiltered.front().map(|(event, _)| (level.id, event.clone(), None))
+            }
+        })
+    }
+
+    /// Takes what the filters made of an event. Its place among the subtests is not theirs to change.
+    pub fn answer_filter(&mut self, hub: u64, json: Option<&str>) -> Result {
+        let waiting = self.own_level(hub)?.hooks.unfiltered.pop_front();
+        let (original, _) = waiting.ok_or(Misuse("no event is waiting for a filter"))?;
+        let Some(json) = json else { return Ok(()) };
+
+        let event = Event::from_json(json, self.limits.nesting());
+        let mut event = Event { parent: None, ..event.map_err(|error| self.malformed(error))? };
+        self.check(&event)?;
+        event.parent = original.parent;
+        (event.trace.nested, event.trace.buffered) =
+            (original.trace.nested, original.trace.buffered);
+        let index = self.index_of(hub)?;
+        if index != self.top_index() && event.exit_code().is_some() {
+            return Err(Misuse("a hub cannot end while another is open inside it"));
+        }
+        self.accept(index, event)?;
+        self.climb()
+    }
+
+    /// Gives an event to a hub, or leaves it for the hub's filters.
+    pub(super) fn admit(&mut self, index: usize, event: Event) -> Result {
+        let hooks = &mut self.levels[index].hooks;
+        if !hooks.filters && hooks.unfiltered.is_empty() {
+            return self.accept(index, event);
+        }
+        let kept = self.budget.charge_for(event.size())?;
+        hooks.unfiltered.push_back((event, kept));
+        Ok(())
+    }
+
+    /// Gives an event to a hub and its listeners, unless the hub has ended.
+    pub(super) fn accept(&mut self, index: usize, event: Event) -> Result {
+        let level = &mut self.levels[index];
+        if level.hub.has_ended() {
+            return Ok(());
+        }
+        if level.hub.would_change_plan(&event) {
+            return Err(StackError::Misuse("there is a plan already, and it cannot be changed"));
+        }
+        if level.hooks.listeners {
+            let number = level.hub.score.counts.total() + u64::from(event.assert.is_some());
+            let kept = self.budget.charge_for(event.size())?;
+            level.hooks.unheard.push_back((event.clone(), number, kept));
+        }
+        level.process(event, &mut self.sink)
+    }
+
+    /// Removes a hub's hooks. What no filter has answered counts as it is.
+    pub(super) fn unhook(&mut self, index: usize) -> Result {
+        let hooks = std::mem::take(&mut self.levels[index].hooks);
+        hooks.unfiltered.into_iter().try_for_each(|(event, _)| self.accept(index, event))
+    }
+}

@@ -1,0 +1,157 @@
+//! Hubs that a test pushes: subtests and intercepts.
+
+use provebox_facets::{Amnesty, Event, Frame, Info, Parent};
+
+use super::level::{Audience, Level};
+use super::{Misuse, Pushed, Result, Scope, Stack};
+use crate::hub::Hub;
+
+impl Stack {
+    pub fn push_subtest(&mut self, name: String, buffered: bool, at: Frame) -> Result {
+        let (top, around) = (self.top_index(), self.top());
+        let at = self.call_site(top).cloned().or(Some(at));
+        let heading = Event::from(Info::note(&name)).at(at.clone());
+        // Lines that cannot be written in their place must come with the event that closes them.
+        let delayed = around.audience == Audience::Starter
+            || (around.hooks.has_filters() && self.caller().is_some());
+        let mut hub = Hub::subtest(buffered || around.hub.buffered || delayed);
+        // Inside a hub that has ended, a subtest must stay as silent as it is.
+        hub.score.terminated = around.hub.score.terminated;
+        let audience = match around.audience {
+            Audience::Formatters => Audience::Formatters,
+            _ => Audience::Parent,
+        };
+        let (nested, intercepted) = (around.nested + 1, around.intercepted);
+
+        self.push(Scope::Subtest { name }, heading.size())?;
+        if !hub.buffered {
+            let heading = self.stamp(top, heading);
+            self.accept(top, heading)?;
+        }
+        let level = Level::new(self.new_id(), hub, audience, &self.budget);
+        self.levels.push(Level { nested, intercepted, at, ..level });
+        Ok(())
+    }
+
+    /// Ends the innermost subtest, and tells whether it passed.
+    pub fn pop_subtest(&mut self) -> Result<bool> {
+        if !matches!(self.scopes.last(), Some(Pushed { scope: Scope::Subtest { .. }, .. })) {
+            return Err(Misuse("pop-subtest has no push-subtest to match"));
+        }
+        self.wind_up()?;
+        let pass = self.close_level()?;
+        self.climb().map(|()| pass)
+    }
+
+    pub fn push_intercept(&mut self) -> Result {
+        self.push(Scope::Intercept, 0)?;
+        let level = Level::new(self.new_id(), Hub::default(), Audience::Guest, &self.budget);
+        self.levels.push(level);
+        Ok(())
+    }
+
+    pub fn pop_intercept(&mut self) -> Result<Vec<Event>> {
+        if !matches!(self.scopes.last(), Some(Pushed { scope: Scope::Intercept, .. })) {
+            return Err(Misuse("an intercept was popped that was not pushed"));
+        }
+        self.wind_up()?;
+        let events = std::mem::take(&mut self.top_mut().events);
+        self.close_level().map(|_| events)
+    }
+
+    /// A bail-out ends every subtest on its way to the file's hub. Inside an
+    /// intercept the test goes on afterwards, so it has to pop them itself.
+    pub(super) fn climb(&mut self) -> Result {
+        while self.top().hub.score.bailed_out.is_some()
+            && self.top_index() > 0
+            && !self.top().intercepted
+        {
+            while self
+                .scopes
+                .pop_if(|pushed| !matches!(pushed.scope, Scope::Subtest { .. }))
+                .is_some()
+            {}
+            // No filter may keep it from the file's hub, for its guest will not pop.
+            self.unhook(self.top_index() - 1)?;
+            self.close_level()?;
+        }
+        Ok(())
+    }
+
+    /// Pops the innermost scope, which must be a hub's. A subtest is reported in the
+    /// hub around it, as by Test2's `run_subtest`. Tells whether it passed.
+    pub(super) fn close_level(&mut self) -> Result<bool> {
+        let Some(Pushed { scope: Scope::Subtest { name }, .. }) = self.scopes.pop() else {
+            self.levels.pop();
+            return Ok(false);
+        };
+        let bailed_out = self.top().hub.score.bailed_out.clone();
+        if bailed_out.is_some()
+            && self.top().hub.buffered
+            && let Some(plan) = self.top().hub.closing_plan()
+        {
+            let top = self.top_index();
+            let plan = self.stamp(top, plan.at(self.top().at.clone()));
+            self.levels[top].process(plan, &mut self.sink)?;
+        }
+        let Level { hub, audience, at, mut events, kept, .. } =
+            self.levels.remove(self.top_index());
+        drop(kept);
+        let code = hub.score.terminated.filter(|&code| code != 0 && bailed_out.is_none());
+        let pass = hub.score.passes() && code.is_none();
+        if audience == Audience::Formatters && !self.top().hub.has_ended() {
+            hub.finalize(&mut self.sink);
+        }
+
+        if hub.buffered || bailed_out.is_none() {
+            if pass {
+                mark_forgiven(&mut events);
+            }
+            let parent = Parent { buffered: hub.buffered, children: events, extra: Vec::new() };
+            let mut event = Event { parent: Some(parent), ..Event::assertion(pass, name) };
+            event.info.extend(hub.verdict().problems.into_iter().map(Info::diag));
+            self.deliver(self.top_index(), event.at(at.clone()))?;
+        }
+        if let Some(reason) = bailed_out {
+            self.deliver(self.top_index(), Event::bail_out(reason).at(at))?;
+        }
+        Ok(pass)
+    }
+
+    /// Reports events that were made elsewhere as a buffered subtest with this
+    /// verdict. Each must be nested one less deep than it will be.
+    pub fn send_subtest(&mut self, mut close: Event, children: Vec<Event>, at: Frame) -> Result {
+        fn deepen(event: &mut Event, by: u32) {
+            event.trace.nested = event.trace.nested.saturating_add(by);
+            event.trace.buffered = true;
+            let children = event.parent.iter_mut().flat_map(|parent| &mut parent.children);
+            children.for_each(|child| deepen(child, by));
+        }
+
+        let top = self.top_index();
+        let at = self.call_site(top).cloned().or(Some(at));
+        let bail_out = children.iter().find_map(Event::bailout_reason).map(Event::bail_out);
+        let mut parent = Parent { buffered: true, children, extra: Vec::new() };
+        parent.children.iter_mut().for_each(|child| deepen(child, self.top().nested + 1));
+        close.parent = Some(parent);
+        let _affordable = self.budget.charge_for(close.size() * super::level::COPIES)?;
+        for event in [close].into_iter().chain(bail_out) {
+            self.deliver(top, event.at(at.clone()))?;
+        }
+        self.climb()
+    }
+}
+
+/// A failure in a subtest that passed had inherited amnesty. Test2 gives it some
+/// of its own too, so that its line of TAP says `TODO`.
+fn mark_forgiven(children: &mut [Event]) {
+    for child in children {
+        let failed = child.assert.as_ref().is_some_and(|assert| !assert.pass);
+        if failed && child.amnesty.iter().all(|amnesty| amnesty.inherited) {
+            child.amnesty.insert(0, Amnesty { tag: Amnesty::TODO.into(), ..Amnesty::default() });
+        }
+        if let Some(parent) = &mut child.parent {
+            mark_forgiven(&mut parent.children);
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! The stack of a worker, and how its events come back.
+
+use provebox_facets::Event;
+
+use super::level::{Audience, Level};
+use super::{Result, Stack};
+use crate::hub::Hub;
+
+/// Sets the numbers of a worker's hubs and contexts apart from everyone else's.
+const IDS_PER_WORKER: u64 = 1 << 32;
+
+impl Stack {
+    /// A stack for the worker with this number, which stands in for the innermost hub.
+    pub fn fork(&self, worker: u64) -> Self {
+        let top = self.top();
+        let hub =
+            Hub { buffered: top.hub.buffered, is_subtest: top.hub.is_subtest, ..Hub::default() };
+        let level = Level::new(top.id, hub, Audience::Starter, &self.budget);
+        Self {
+            levels: vec![Level { nested: top.nested, intercepted: top.intercepted, ..level }],
+            worker: Some(self.amnesty(self.top_index())),
+            next_id: (worker + 1).wrapping_mul(IDS_PER_WORKER),
+            ..Self::new(Box::new(drop), self.limits, self.budget.clone())
+        }
+    }
+
+    pub fn is_worker(&self) -> bool {
+        self.worker.is_some()
+    }
+
+    /// Takes a worker's events, which have their amnesty already. The hub that
+    /// started it must be the innermost.
+    pub fn adopt(&mut self, worker: &mut Self) -> Result {
+        let events: Vec<Event> = std::mem::take(&mut worker.levels[0].events);
+        worker.levels[0].kept = self.budget.charge();
+        events.into_iter().try_for_each(|event| self.admit(self.top_index(), event))?;
+        self.climb()
+    }
+}

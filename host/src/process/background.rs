@@ -1,0 +1,132 @@
+//! A child that runs while its test does other things. A thread keeps its pipes moving.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use super::pipes::{Capture, non_blocking, pipe};
+use super::{Child, Outcome};
+use crate::limits::{Breach, Charge};
+
+pub enum Order {
+    Write(Vec<u8>),
+    CloseInput,
+    Signal(Signal),
+    Stop,
+}
+
+/// What a child has done since it was last asked.
+#[derive(Debug, Default)]
+pub struct News {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub ended: bool,
+}
+
+/// The outer error is that its output took too much memory.
+type Ending = Result<io::Result<Outcome>, Breach>;
+
+/// Dropping it stops the child.
+pub struct Background {
+    orders: Sender<Order>,
+    doorbell: File,
+    output: Receiver<[Vec<u8>; 2]>,
+    thread: Option<JoinHandle<Ending>>,
+}
+
+impl Background {
+    /// `kept` pays for the child's output.
+    pub fn new(mut child: Child, kept: Charge) -> io::Result<Self> {
+        let (ringing, doorbell) = pipe()?;
+        child.pipes.doorbell = Capture::new(Some(ringing), usize::MAX)?;
+        let ((orders, inbox), (outbox, output)) = (channel(), channel());
+        let herald = Herald { outbox, told: [0, 0], kept };
+        let thread = thread::Builder::new()
+            .name("child".into())
+            .spawn(move || attend(child, &inbox, herald))?;
+        Ok(Self { orders, doorbell: non_blocking(doorbell)?, output, thread: Some(thread) })
+    }
+
+    /// An order to a child that has ended does nothing.
+    pub fn order(&self, order: Order) {
+        if self.orders.send(order).is_ok() {
+            _ = (&self.doorbell).write(b"!");
+        }
+    }
+
+    /// Waits at most this long for news.
+    pub fn read(&self, wait: Duration) -> Option<News> {
+        let first = match self.output.recv_timeout(wait) {
+            Ok(first) => first,
+            Err(RecvTimeoutError::Timeout) => return None,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Some(News { ended: true, ..News::default() });
+            }
+        };
+        let mut news = News::default();
+        for [stdout, stderr] in [first].into_iter().chain(self.output.try_iter()) {
+            news.stdout.extend(stdout);
+            news.stderr.extend(stderr);
+        }
+        Some(news)
+    }
+
+    /// Stops the child if it is still running, and gives all that it did.
+    pub fn finish(&mut self) -> Ending {
+        self.order(Order::Stop);
+        let ending = self.thread.take().and_then(|thread| thread.join().ok());
+        ending.unwrap_or_else(|| Ok(Err(io::Error::other("its outcome is lost"))))
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        _ = self.finish();
+    }
+}
+
+fn attend(child: Child, orders: &Receiver<Order>, mut herald: Herald) -> Ending {
+    let mut told = Ok(());
+    let outcome = child.supervise(|child| {
+        child.pipes.doorbell.bytes.clear();
+        told = herald.tell([&child.pipes.stdout.bytes, &child.pipes.stderr.bytes]);
+        for order in orders.try_iter() {
+            match order {
+                Order::Write(bytes) => child.pipes.stdin.add(&bytes),
+                Order::CloseInput => child.pipes.stdin.close(),
+                Order::Signal(signal) => child.group.signal_leader(signal),
+                Order::Stop => return ControlFlow::Break(()),
+            }
+        }
+        if told.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    told?;
+    outcome.iter().try_for_each(|outcome| herald.tell([&outcome.stdout, &outcome.stderr]))?;
+    Ok(outcome)
+}
+
+/// Passes on the part of a child's output that is new.
+struct Herald {
+    outbox: Sender<[Vec<u8>; 2]>,
+    told: [usize; 2],
+    kept: Charge,
+}
+
+impl Herald {
+    fn tell(&mut self, all: [&[u8]; 2]) -> Result<(), Breach> {
+        let new = [0, 1].map(|stream| all[stream][self.told[stream]..].to_vec());
+        let size = new[0].len() + new[1].len();
+        self.told = all.map(<[u8]>::len);
+        if size > 0 {
+            // Once for the outcome, and once for as long as nobody reads it.
+            self.kept.grow(2 * size)?;
+            _ = self.outbox.send(new);
+        }
+        Ok(())
+    }
+}

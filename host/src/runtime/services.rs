@@ -1,0 +1,48 @@
+//! What all the files of a run share.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use provebox_facets::text::counted;
+
+use super::{Plugin, Runtime};
+use crate::policy::Policy;
+use crate::stop::Stop;
+
+type Callback = Box<dyn Fn(&str) + Send + Sync>;
+
+pub struct Services {
+    pub runtime: Arc<Runtime>,
+    pub policy: Arc<Policy>,
+    pub tools: BTreeMap<String, Plugin>,
+    pub formats: Formats,
+    pub stop: Stop,
+    /// Tells the user something at once.
+    pub notice: Callback,
+}
+
+/// What tests may know, and choose, of the formatters.
+pub struct Formats {
+    pub known: Vec<String>,
+    pub current: Mutex<String>,
+    /// Changes to another, unless that is not a test's to decide.
+    pub switch: Option<Callback>,
+}
+
+impl Services {
+    /// A function to be told how long something has run. Each minute, it tells the user.
+    pub fn slow_notices(&self, subject: impl Fn() -> String) -> impl FnMut(Duration) {
+        let mut minutes = 0;
+        move |running| {
+            if running.as_secs() / 60 > minutes {
+                minutes = running.as_secs() / 60;
+                (self.notice)(&format!(
+                    "{} has been running for {}",
+                    subject(),
+                    counted(minutes, "minute")
+                ));
+            }
+        }
+    }
+}

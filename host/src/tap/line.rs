@@ -1,0 +1,158 @@
+//! One line of TAP, by the grammar of Perl's TAP::Parser.
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Line<'a> {
+    Version(u64),
+    Plan(Plan<'a>),
+    Point(Point<'a>),
+    Comment(&'a str),
+    BailOut(&'a str),
+    Pragmas(&'a str),
+    Unknown,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Plan<'a> {
+    pub count: u64,
+    /// The reason, if there is a directive.
+    pub skip: Option<&'a str>,
+    /// The numbers after `1..N todo`, an old form.
+    pub todo: Vec<u64>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Point<'a> {
+    pub pass: bool,
+    pub number: Option<u64>,
+    /// Still escaped.
+    pub description: &'a str,
+    pub directive: Option<(Directive, &'a str)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Directive {
+    Skip,
+    Todo,
+}
+
+impl<'a> Line<'a> {
+    /// `versioned` says whether the stream declared version 13 or later.
+    pub fn parse(text: &'a str, versioned: bool) -> Self {
+        let line = match text.as_bytes().first() {
+            Some(b'o' | b'n') => point(text).map(Self::Point),
+            Some(b'#') => Some(Self::Comment(&text[1..])),
+            Some(b'1') => plan(text, versioned).map(Self::Plan),
+            Some(b'T' | b't') => version(text).map(Self::Version),
+            Some(b'p') if versioned => pragmas(text).map(Self::Pragmas),
+            _ => trim(text).strip_prefix("Bail out!").map(trim).map(Self::BailOut),
+        };
+        line.unwrap_or(Self::Unknown)
+    }
+}
+
+fn point(text: &str) -> Option<Point<'_>> {
+    let failed = text.strip_prefix("not ");
+    let rest = whole_word(failed.unwrap_or(text).strip_prefix("ok")?)?;
+    let (number, rest) = number(trim(rest)).map_or((None, rest), |(n, rest)| (Some(n), rest));
+
+    // Only the first `#` that no backslash escapes can start a directive.
+    let mut escaped = false;
+    let hash = rest.bytes().position(|byte| {
+        let found = byte == b'#' && !escaped;
+        escaped = byte == b'\\' && !escaped;
+        found
+    });
+    let directive = hash.and_then(|hash| {
+        let after = trim(&rest[hash + 1..]);
+        let mut kinds = [(Directive::Skip, "SKIP"), (Directive::Todo, "TODO")].into_iter();
+        kinds.find_map(|(kind, name)| Some((kind, trim(whole_word(word(after, name)?)?))))
+    });
+    let description = trim(&rest[..hash.filter(|_| directive.is_some()).unwrap_or(rest.len())]);
+    Some(Point { pass: failed.is_none(), number, description, directive })
+}
+
+fn plan(text: &str, versioned: bool) -> Option<Plan<'_>> {
+    let (count, rest) = number(text.strip_prefix("1..")?)?;
+    let rest = trim(rest);
+    let directive = rest.strip_prefix('#').and_then(|comment| word(trim(comment), "SKIP"));
+    let plan = Plan { count, ..Plan::default() };
+    if rest.is_empty() {
+        return Some(plan);
+    }
+    if versioned {
+        return Some(Plan { skip: Some(trim(whole_word(directive?)?)), ..plan });
+    }
+    let numbers = rest.strip_prefix("todo").filter(|numbers| numbers.starts_with(is_space));
+    let todo: Vec<_> = numbers
+        .unwrap_or_default()
+        .split_ascii_whitespace()
+        .map_while(number)
+        .map(|(n, _)| n)
+        .collect();
+    let reason = directive.map(|rest| trim(rest.trim_start_matches(|c| !is_space(c))));
+    (count == 0 || !todo.is_empty()).then_some(Plan { skip: reason, todo, ..plan })
+}
+
+fn version(text: &str) -> Option<u64> {
+    let spaced = |rest| Some(rest).filter(|rest: &&str| rest.starts_with(is_space)).map(trim);
+    let (version, rest) = number(spaced(word(spaced(word(text, "TAP")?)?, "version")?)?)?;
+    rest.is_empty().then_some(version)
+}
+
+fn pragmas(text: &str) -> Option<&str> {
+    let list = text.strip_prefix("pragma").filter(|rest| rest.starts_with(is_space))?;
+    let is_name = |name: &str| !name.is_empty() && name.chars().all(is_word);
+    let is_pragma = |item| trim(item).strip_prefix(['+', '-']).is_some_and(is_name);
+    list.split(',').all(is_pragma).then_some(list)
+}
+
+/// Leading digits, and the rest. A number too large for any plan to meet stays so.
+fn number(text: &str) -> Option<(u64, &str)> {
+    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    (!digits.is_empty()).then(|| (digits.parse().unwrap_or(u64::MAX), rest))
+}
+
+/// What follows a word in either case.
+fn word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    text.split_at_checked(word.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(word))
+        .map(|(_, rest)| rest)
+}
+
+/// What follows a word, unless that goes on with it.
+fn whole_word(rest: &str) -> Option<&str> {
+    (!rest.starts_with(is_word)).then_some(rest)
+}
+
+fn is_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t'..='\r')
+}
+
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(is_space)
+}
+
+/// A test point's name, without its leading dash and its escapes.
+pub fn name(description: &str) -> String {
+    let text = match description.strip_prefix('-') {
+        Some(rest) if rest.is_empty() || rest.starts_with(is_space) => trim(rest),
+        _ => description,
+    };
+    // Test2 escapes only names that would be misread, and leaves other backslashes alone.
+    if !text.contains(r"\#") && !text.ends_with(r"\\") {
+        return text.into();
+    }
+    let (mut name, mut chars) = (String::new(), text.chars().peekable());
+    while let Some(c) = chars.next() {
+        name.push(if c == '\\' {
+            chars.next_if(|next| matches!(next, '\\' | '#')).unwrap_or(c)
+        } else {
+            c
+        });
+    }
+    name
+}

@@ -1,0 +1,352 @@
+//! A TAP stream, as it arrives. Only its current line and YAML block are kept.
+//!
+//! As for `prove`, only lines that are not indented decide the verdict, and a
+//! bail-out at any depth. The others are shown as subtests.
+
+use std::collections::BTreeSet;
+
+use provebox_facets::{Amnesty, Event, FileEnd, Info, Parent};
+
+use super::line::{self, Directive, Line, Plan, Point, trim};
+use crate::hub::Recorded;
+use crate::limits::{Limit, Limits};
+use crate::process::{Status, signal_name};
+
+const INDENT: usize = 4;
+const NEWEST_VERSION: u64 = 14;
+/// The most violations reported of one stream.
+const MOST_PROBLEMS: usize = 10;
+/// A longer YAML block becomes several events.
+const YAML_BYTES: usize = 64 * 1024;
+
+/// How the stream's producer ended.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    Unknown,
+    With(Status),
+}
+
+pub struct Reader {
+    hubs: Recorded,
+    limits: Limits,
+    unfinished_line: Vec<u8>,
+    /// Whether the rest of this line is being dropped for its length.
+    overlong: bool,
+    line_number: u64,
+    problems: usize,
+    top: Top,
+    /// The deepest subtest that has lines and no closing test point yet.
+    depth: usize,
+    /// The test points that ended in `{`, each with its depth, until their subtests end.
+    opened: Vec<(usize, Event)>,
+    yaml: Option<Yaml>,
+    /// The depth of the line before, if it was a test point, and whether that failed.
+    last_point: Option<(usize, bool)>,
+}
+
+/// What the lines that are not indented have said.
+#[derive(Default)]
+struct Top {
+    version: Option<u64>,
+    count: u64,
+    planned: Option<u64>,
+    /// Whether the plan came after a test point, so that none may follow it.
+    closed: bool,
+    todo: BTreeSet<u64>,
+    strict: bool,
+    ignore_exit: bool,
+    bailed_out: bool,
+}
+
+struct Yaml {
+    indent: usize,
+    depth: usize,
+    debug: bool,
+    text: String,
+}
+
+impl Reader {
+    pub fn new(hubs: Recorded, limits: Limits) -> Self {
+        Self {
+            hubs,
+            limits,
+            unfinished_line: Vec::new(),
+            overlong: false,
+            line_number: 0,
+            problems: 0,
+            top: Top::default(),
+            depth: 0,
+            opened: Vec::new(),
+            yaml: None,
+            last_point: None,
+        }
+    }
+
+    /// Takes the next bytes of the stream.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            let length = self.unfinished_line.len() + piece.len();
+            if let Err(breach) = self.limits.check(Limit::EventSize, length, "a line")
+                && !std::mem::replace(&mut self.overlong, true)
+            {
+                self.hubs.fail(format!("line {} of the TAP: {breach}", self.line_number + 1));
+            }
+            if !self.overlong {
+                self.unfinished_line.extend(piece);
+            }
+            if piece.ends_with(b"\n") {
+                self.end_line();
+            }
+        }
+    }
+
+    /// Reports something that is not part of the stream, such as what went to stderr.
+    pub fn remark(&mut self, info: Info) {
+        self.hubs.send(info.into());
+    }
+
+    /// Fails the file for a reason that is not in the stream.
+    pub fn fail(&mut self, problem: String) {
+        self.hubs.fail(problem);
+    }
+
+    pub fn has_bailed_out(&self) -> bool {
+        self.top.bailed_out
+    }
+
+    pub fn finish(mut self, exit: Exit) -> FileEnd {
+        if !self.unfinished_line.is_empty() {
+            self.end_line();
+        }
+        self.end_yaml();
+        self.close_braces(0);
+        if let Exit::With(Status { code, signal, .. }) = exit
+            && !self.top.ignore_exit
+            && !self.top.bailed_out
+        {
+            let name = signal_name(signal).map(|name| format!(" ({name})")).unwrap_or_default();
+            match (code, signal) {
+                (0, 0) => {}
+                (_, 0) => self.hubs.fail(format!("the program exited with code {code}")),
+                _ => self.hubs.fail(format!("the program was killed by signal {signal}{name}")),
+            }
+        }
+        if self.top.planned == Some(0) && self.top.count > 0 {
+            self.hubs.fail(format!("planned no assertions, but made {}", self.top.count));
+        }
+        self.hubs.forget_subtests();
+        self.hubs.finish()
+    }
+
+    fn end_line(&mut self) {
+        let mut bytes = std::mem::take(&mut self.unfinished_line);
+        self.line_number += 1;
+        if !std::mem::take(&mut self.overlong) && !self.top.bailed_out {
+            let text = String::from_utf8_lossy(&bytes);
+            let text = text.strip_suffix('\n').unwrap_or(&text);
+            let text =
+                text.strip_prefix('\u{feff}').filter(|_| self.line_number == 1).unwrap_or(text);
+            self.read(text.strip_suffix('\r').unwrap_or(text));
+        }
+        bytes.clear();
+        self.unfinished_line = bytes;
+    }
+
+    fn read(&mut self, text: &str) {
+        let body = text.trim_start_matches([' ', '\t']);
+        let indent = text.len() - body.len();
+        if self.read_yaml(text, indent) {
+            return;
+        }
+        let depth = (indent / INDENT).min(self.limits.nesting());
+        let last_point = self.last_point.take();
+        let versioned = self.top.version.is_some();
+        if indent > 0
+            && body.starts_with("---")
+            && (versioned || (last_point.is_some() && trim(body) == "---"))
+        {
+            let (depth, debug) = last_point.unwrap_or((self.depth, false));
+            self.yaml = Some(Yaml { indent, depth, debug, text: String::new() });
+            return;
+        }
+
+        // `prove` knows no indented line but a bail-out.
+        let aligned = indent == 0 || (depth > 0 && text[..indent].bytes().all(|byte| byte == b' '));
+        let line = Line::parse(if aligned { body } else { text }, versioned);
+        let is_foreign = match line {
+            Line::BailOut(_) => false,
+            // Version 14 made subtests and blank lines part of the language.
+            _ if self.top.version < Some(14) => indent > 0 || line == Line::Unknown,
+            _ => line == Line::Unknown && !matches!(trim(body), "" | "}"),
+        };
+        if self.top.strict && is_foreign {
+            self.violation(format!("`pragma +strict` forbids \"{text:.200}\""));
+        }
+        match line {
+            Line::Point(point) => self.point(depth, point),
+            Line::Plan(plan) => self.plan(depth, plan),
+            Line::BailOut(reason) => {
+                self.close_braces(0);
+                self.top.bailed_out = true;
+                self.send(0, Event::bail_out(reason));
+            }
+            Line::Comment(text) => {
+                let note = Info::note(text.strip_prefix(' ').unwrap_or(text));
+                // Comments that follow a failure explain it.
+                self.last_point = last_point.filter(|_| !text.starts_with(" Subtest"));
+                let debug = self.last_point.is_some_and(|(_, failed)| failed);
+                self.send(depth, if debug { Info::diag(note.details) } else { note }.into());
+            }
+            Line::Version(version) if depth == 0 => self.version(version),
+            Line::Pragmas(list) if depth == 0 => self.pragmas(list),
+            Line::Version(_) | Line::Pragmas(_) => {}
+            Line::Unknown if trim(body) == "}" && !self.opened.is_empty() => {
+                self.close_braces(depth)
+            }
+            Line::Unknown if body.is_empty() => self.last_point = last_point,
+            Line::Unknown => self.send(self.depth, Info::note(text).tagged("STDOUT").into()),
+        }
+    }
+
+    /// Tells whether the line belongs to a YAML block. One that is indented less
+    /// ends the block, so that no test point is lost to a missing `...`.
+    fn read_yaml(&mut self, text: &str, indent: usize) -> bool {
+        let Some(yaml) = &mut self.yaml else { return false };
+        let inside = indent >= yaml.indent || indent == text.len();
+        let content = text.get(yaml.indent..).unwrap_or_default();
+        if !inside || content.trim_end() == "..." {
+            self.end_yaml();
+            return inside;
+        }
+        yaml.text.extend([content, "\n"]);
+        if yaml.text.len() > YAML_BYTES {
+            let rest = Yaml { text: String::new(), ..*yaml };
+            self.end_yaml();
+            self.yaml = Some(rest);
+        }
+        true
+    }
+
+    fn end_yaml(&mut self) {
+        if let Some(Yaml { depth, debug, text, .. }) =
+            self.yaml.take().filter(|yaml| !yaml.text.is_empty())
+        {
+            self.send(depth, Info { debug, ..Info::note(text).tagged("YAML") }.into());
+        }
+    }
+
+    fn point(&mut self, depth: usize, point: Point<'_>) {
+        let Point { pass, number, description, mut directive } = point;
+        self.close_braces(depth);
+        if depth == 0 {
+            self.count(number);
+            if number.is_some_and(|number| self.top.todo.remove(&number)) {
+                directive = Some((Directive::Todo, ""));
+            }
+        }
+        let opening =
+            description.strip_suffix('{').filter(|name| name.is_empty() || name.ends_with(' '));
+        let mut event = Event::assertion(pass, line::name(trim(opening.unwrap_or(description))));
+        // TAP does not say where a test point is.
+        event.assert.iter_mut().for_each(|assert| assert.no_debug = true);
+        match directive {
+            Some((Directive::Todo, reason)) => {
+                event.amnesty.push(Amnesty::new(Amnesty::TODO, reason))
+            }
+            Some((Directive::Skip, reason)) if pass => {
+                event.amnesty.push(Amnesty::new(Amnesty::SKIP, reason))
+            }
+            // A skip that is `not ok` fails.
+            Some((Directive::Skip, reason)) => {
+                event.info.push(Info::diag(format!("skip {reason}")))
+            }
+            None => {}
+        }
+        if opening.is_some() {
+            return self.opened.push((depth, event));
+        }
+        self.last_point = Some((depth, event.causes_failure()));
+        self.assert(depth, event);
+    }
+
+    /// Sends a test point, which closes any subtest that has lines before it.
+    fn assert(&mut self, depth: usize, mut event: Event) {
+        event.parent = (self.depth > depth).then(Parent::default);
+        self.depth = depth;
+        self.send(depth, event);
+    }
+
+    /// Sends the test points that waited for the end of their `{ }`, down to this depth.
+    fn close_braces(&mut self, depth: usize) {
+        while let Some((own, mut event)) = self.opened.pop_if(|(own, _)| *own >= depth) {
+            if self.depth <= own {
+                // No subtest followed, so the brace was part of the name.
+                let name = [event.name().unwrap_or_default(), " {"].concat();
+                event
+                    .assert
+                    .iter_mut()
+                    .for_each(|assert| assert.details = Some(trim(&name).into()));
+            }
+            self.assert(own, event);
+        }
+    }
+
+    fn count(&mut self, number: Option<u64>) {
+        self.top.count += 1;
+        if std::mem::take(&mut self.top.closed) {
+            self.violation("the plan must come first or last".into());
+        }
+        let expected = self.top.count;
+        if let Some(number) = number.filter(|&number| number != expected) {
+            self.violation(format!("found test number {number} where {expected} was expected"));
+        }
+    }
+
+    fn plan(&mut self, depth: usize, Plan { count, skip, todo }: Plan<'_>) {
+        self.close_braces(depth);
+        if depth == 0 {
+            if self.top.planned.is_some() {
+                return self.violation("there is more than one plan".into());
+            }
+            self.top.planned = Some(count);
+            self.top.closed = self.top.count > 0;
+            self.top.todo.extend(todo);
+        }
+        self.depth = self.depth.max(depth);
+        let event =
+            if count == 0 { Event::skip_all(skip.unwrap_or_default()) } else { Event::plan(count) };
+        self.send(depth, event);
+    }
+
+    fn version(&mut self, version: u64) {
+        if self.top.version.is_some() || self.top.planned.is_some() || self.top.count > 0 {
+            return self.violation("the version must come first".into());
+        }
+        if !(13..=NEWEST_VERSION).contains(&version) {
+            self.violation(format!("a declared version must be 13 or 14, not {version}"));
+        }
+        self.top.version = Some(version);
+    }
+
+    fn pragmas(&mut self, list: &str) {
+        for pragma in list.split(',').map(trim) {
+            match pragma.split_at(1) {
+                (sign, "strict") => self.top.strict = sign == "+",
+                (sign, "ignore_exit") => self.top.ignore_exit = sign == "+",
+                _ => {}
+            }
+        }
+    }
+
+    fn violation(&mut self, what: String) {
+        self.problems += 1;
+        if self.problems <= MOST_PROBLEMS {
+            self.hubs.fail(format!("line {} of the TAP: {what}", self.line_number));
+        }
+    }
+
+    fn send(&mut self, depth: usize, mut event: Event) {
+        event.trace.nested = depth as u32;
+        self.hubs.send(event);
+    }
+}

@@ -1,0 +1,130 @@
+//! Talking to a program while it runs.
+
+use std::time::{Duration, Instant};
+
+use provebox_sdk::{Arg, Content, Error, Info, Regex, Result, Value, diff, status};
+
+use crate::Complaint;
+use crate::matcher::quoted;
+use crate::running::Running;
+
+/// How long `expect` waits, unless the step or the command says otherwise.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub enum Step {
+    Send(Content),
+    Close,
+    Signal(u8),
+    Expect(Awaited, Option<Duration>),
+}
+
+pub enum Awaited {
+    Text(String),
+    Regex(Regex),
+}
+
+impl Step {
+    pub fn parse(arg: Arg) -> Result<Self> {
+        let mut table = arg.table(&["send", "expect", "signal", "close", "timeout"])?;
+        let step = match ["send", "expect", "signal", "close"].map(|key| table.take(key)) {
+            [Some(input), None, None, None] => Self::Send(Content::parse(input)?),
+            [None, Some(output), None, None] => {
+                Self::Expect(Awaited::parse(output)?, table.read("timeout", |arg| arg.seconds())?)
+            }
+            [None, None, Some(signal), None] => Self::Signal(status::signal(&signal)?),
+            [None, None, None, Some(close)] if close.bool()? => Self::Close,
+            _ => {
+                return Err(
+                    table.invalid("must have one of `send`, `expect`, `signal` and `close = true`")
+                );
+            }
+        };
+        table
+            .take("timeout")
+            .map_or(Ok(step), |timeout| Err(timeout.invalid("goes with `expect` only")))
+    }
+
+    /// Takes the step. One that makes an assertion gives its name and its result.
+    pub fn take(
+        self,
+        running: &mut Running,
+        timeout: Option<Duration>,
+    ) -> Result<Option<(String, Complaint)>> {
+        match self {
+            Self::Send(Content::Text(text)) => running.child.write(&encode(&text, running)?),
+            Self::Send(content) => running.child.write(&content.into_bytes()?),
+            Self::Close => running.child.close_stdin(),
+            Self::Signal(number) => running.child.signal(number),
+            Self::Expect(awaited, own) => {
+                let complaint = awaited.wait(running, own.or(timeout).unwrap_or(PATIENCE))?;
+                return Ok(Some((format!("expect {}", awaited.describe()), complaint)));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Awaited {
+    fn parse(arg: Arg) -> Result<Self> {
+        if let Value::Text(text) = arg.value() {
+            return Ok(Self::Text(text.clone()));
+        }
+        let mut table = arg.table(&["contains", "regex"])?;
+        match (table.text("contains")?, table.take("regex")) {
+            (Some(text), None) => Ok(Self::Text(text)),
+            (None, Some(pattern)) => Regex::parse(&pattern).map(Self::Regex),
+            _ => Err(table.invalid("must have either `contains` or `regex`")),
+        }
+    }
+
+    /// Waits until either stream has it, after what earlier steps found there.
+    fn wait(&self, running: &mut Running, patience: Duration) -> Result<Complaint> {
+        let (deadline, mut more) = (Instant::now() + patience, true);
+        loop {
+            for stream in [0, 1] {
+                if let Some(end) =
+                    self.end_in(&running.output[stream][running.passed[stream]..], running)?
+                {
+                    running.passed[stream] += end;
+                    running.subject.awaited[stream] = true;
+                    return Ok(None);
+                }
+            }
+            if !more {
+                break;
+            }
+            more = running.read(deadline);
+        }
+        let why = match running.ended {
+            true => "the program ended first".into(),
+            false => format!("timeout: it did not come within {} s", patience.as_secs_f64()),
+        };
+        let unread = ["stdout", "stderr"].into_iter().zip(&running.output).zip(running.passed);
+        let unread = unread.filter(|((_, output), passed)| output.len() > *passed);
+        let excerpts =
+            unread.map(|((title, output), passed)| diff::excerpt(title, &output[passed..]));
+        Ok(Some([Info::diag(why)].into_iter().chain(excerpts).collect()))
+    }
+
+    fn end_in(&self, output: &[u8], running: &Running) -> Result<Option<usize>> {
+        Ok(match self {
+            _ if output.is_empty() => None,
+            Self::Regex(regex) => regex.find(output)?.map(|found| found.end),
+            Self::Text(text) => {
+                let wanted = encode(text, running)?;
+                memchr::memmem::find(output, &wanted).map(|start| start + wanted.len())
+            }
+        })
+    }
+
+    fn describe(&self) -> String {
+        match self {
+            Self::Text(text) => quoted(text),
+            Self::Regex(regex) => regex.to_string(),
+        }
+    }
+}
+
+fn encode(text: &str, running: &Running) -> Result<Vec<u8>> {
+    running.subject.binmode.encode(text).map_err(|why| Error::failed(format!("a step {why}")))
+}
