@@ -4,3 +4,4 @@ mod core;
 mod differential;
 mod harness;
 mod sandbox;
+mod toolkit;

@@ -62,5 +62,12 @@ sub play {
 }
 
 open my $file, '<', 'program.json' or die "program.json: $!";
-play($json->decode(do { local $/; <$file> }));
+my $program = $json->decode(do { local $/; <$file> });
+if (-e 'intercept') {
+    my $events = Test2::API::intercept(sub { play($program) });
+    my $flat = $events->squash_info->flatten(args => [include_subevents => 1]);
+    print $json->encode({state => $events->state, briefs => $events->briefs, flat => $flat}), "\n";
+    exit !$events->state->{is_passing};
+}
+play($program);
 call({do => 'done'});

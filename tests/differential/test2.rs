@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::Value;
+
 use super::{program, seeds};
 use crate::harness::{Project, Ran};
 
@@ -47,11 +49,61 @@ fn a_recorded_stream_replays_byte_for_byte() {
     });
 }
 
+fn same_results(project: &Project, perl: &Ran, case: &str) {
+    let ours = project.tap("");
+    same_lines(results(&ours), results(perl), case);
+    assert_eq!(ours.code, Some(i32::from(!passed(perl))), "{case}");
+}
+
+fn with_javascript() -> Project {
+    Project::new().file("player.test.js", include_str!("player.js"))
+}
+
 #[test]
 fn the_same_program_in_rust_gives_the_same_results() {
-    against_test2(Project::new().guest("player", "player.test.wasm"), |project, perl, case| {
-        let ours = project.tap("");
-        same_lines(results(&ours), results(perl), case);
-        assert_eq!(ours.code, Some(i32::from(!passed(perl))), "{case}");
+    against_test2(Project::new().guest("player", "player.test.wasm"), same_results);
+}
+
+#[test]
+fn the_same_program_in_javascript_gives_the_same_results() {
+    against_test2(with_javascript(), same_results);
+}
+
+#[test]
+fn intercept_gives_the_same_state_briefs_and_flatten() {
+    against_test2(with_javascript().file("intercept", ""), |project, perl, case| {
+        let ours = project.tap("").exits(0).stdout;
+        let [ours, perls] = [&ours[2..], &perl.stdout].map(|output| {
+            let mut lines = Vec::new();
+            leaves("", &serde_json::from_str(output.lines().next().unwrap()).unwrap(), &mut lines);
+            lines
+        });
+        same_lines(
+            ours.iter().map(String::as_str).collect(),
+            perls.iter().map(String::as_str).collect(),
+            case,
+        );
     });
+}
+
+/// A line for each value, as Perl would print it. Left out are call sites, Test2's
+/// names for its classes, and the diagnostics that each side words for itself.
+fn leaves(path: &str, value: &Value, lines: &mut Vec<String>) {
+    const OWN_WORDS: [&str; 4] = ["Failed test", "Bad subtest plan", "planned ", "no assertions"];
+
+    match value {
+        Value::Object(entries) => {
+            let compared =
+                entries.iter().filter(|(key, _)| !key.starts_with("trace_") && *key != "about");
+            compared.for_each(|(key, value)| leaves(&format!("{path}.{key}"), value, lines));
+        }
+        Value::Array(items) => {
+            items.iter().for_each(|item| leaves(&format!("{path}[]"), item, lines))
+        }
+        Value::String(text)
+            if OWN_WORDS.iter().any(|words| text.trim_start().starts_with(words)) => {}
+        Value::String(text) => lines.push(format!("{path} = {text}")),
+        Value::Bool(flag) => lines.push(format!("{path} = {}", u8::from(*flag))),
+        other => lines.push(format!("{path} = {other}")),
+    }
 }

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
-use crate::guests;
+use crate::{guests, system};
 
 /// Each plugin's kind, which is also its folder under `plugins/` less the `s`, and name.
 const PLUGINS: &[(&str, &str)] = &[
     ("tool", "command"),
+    ("tool", "regex"),
+    ("tool", "script"),
+    ("runner", "js"),
     ("runner", "toml"),
     ("formatter", "jsonl"),
     ("formatter", "pretty"),
@@ -25,6 +28,7 @@ const MOST_BYTES: u64 = 5_000_000;
 pub fn rebuild() -> Result<()> {
     let packages: Vec<_> =
         PLUGINS.iter().map(|(kind, name)| format!("--package=provebox-{kind}-{name}")).collect();
+    system::require(system::C_TOOLCHAIN)?;
     let built = guests::build(&packages.iter().map(String::as_str).collect::<Vec<_>>())?;
 
     fs::create_dir_all(FOLDER)?;
@@ -42,7 +46,9 @@ pub fn rebuild() -> Result<()> {
 /// A hash of the plugins' sources, the SDK's, and the versions of the crates they use.
 fn sources_hash(root: &Path) -> Result<String> {
     let mut files = BTreeSet::new();
-    for folder in ["plugins", "guest-sdk/wit", "guest-sdk/facets", "guest-sdk/rust/src"] {
+    for folder in
+        ["plugins", "guest-sdk/wit", "guest-sdk/facets", "guest-sdk/rust/src", "guest-sdk/js/src"]
+    {
         collect(root, Path::new(folder), &mut files)?;
     }
     files.extend(["Cargo.toml", "guest-sdk/rust/Cargo.toml"].map(PathBuf::from));

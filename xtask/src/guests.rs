@@ -9,6 +9,8 @@ use anyhow::{Context, Result};
 use crate::shell::{cargo, output, run};
 use crate::system;
 
+const C_FLAGS: &str =
+    "--target=wasm32-wasi --sysroot=/usr -Wno-deprecated -isystem /usr/include/wasm32-wasi";
 const PREFERRED_TARGET: &str = "wasm32-wasip2";
 
 /// Builds the SDK's examples and the tests' guests, and returns their folder.
@@ -27,7 +29,17 @@ pub fn build(args: &[&str]) -> Result<PathBuf> {
     // Panic messages hold source paths, which must not depend on who built them.
     let registries = cargo_home.join("registry/src").read_dir().into_iter().flatten().flatten();
     let remapped = registries.map(|entry| (entry.path(), "crates")).chain([(root.clone(), ".")]);
-    flags.extend(remapped.map(|(from, to)| format!("--remap-path-prefix={}={to}", from.display())));
+    let remapped: Vec<_> = remapped.map(|(from, to)| format!("{}={to}", from.display())).collect();
+    flags.extend(remapped.iter().map(|pair| format!("--remap-path-prefix={pair}")));
+
+    // QuickJS is C. Left to itself, its build would download a compiler.
+    let c_flags =
+        remapped.iter().map(|pair| format!(" -ffile-prefix-map={pair}")).collect::<String>();
+    cargo
+        .env("RQUICKJS_SYS_NO_WASI_SDK", "1")
+        .env("TARGET_CC", "clang-22")
+        .env("TARGET_AR", "llvm-ar-22");
+    cargo.env("TARGET_CFLAGS", C_FLAGS.to_owned() + &c_flags);
 
     let folder = root.join("target/guests");
     cargo.args(["--locked", "--profile", "guest", "--target", target]).args(args);

@@ -14,6 +14,7 @@ pub const TEST_PROGRAMS: &[Need] = &[
     ("perl", &["perl", "-MTest2::API", "-MJSON::PP", "-MApp::Prove", "-e1"]),
     ("git", &["git", "--version"]),
     ("python3", &["python3", "--version"]),
+    ("ruby", &["ruby", "--version"]),
     ("nodejs", &["node", "--version"]),
 ];
 
@@ -23,6 +24,14 @@ pub const GUEST_TOOLCHAIN: &[Need] = &[
     ("cargo-web", &["dpkg-query", "--listfiles", "cargo-web"]),
     ("rust-web-src", &["dpkg-query", "--listfiles", "rust-web-src"]),
     ("lld-22", &["test", "-x", "/usr/bin/wasm-ld-22"]),
+    ("wasi-libc", &["test", "-f", "/usr/lib/wasm32-wasi/crt1-reactor.o"]),
+];
+
+/// What compiles C for WebAssembly.
+pub const C_TOOLCHAIN: &[Need] = &[
+    ("clang-22", &["clang-22", "--version"]),
+    ("llvm-22", &["llvm-ar-22", "--version"]),
+    ("libclang-rt-22-dev-wasm32", &["dpkg-query", "--listfiles", "libclang-rt-22-dev-wasm32"]),
     ("wasi-libc", &["test", "-f", "/usr/lib/wasm32-wasi/crt1-reactor.o"]),
 ];
 

@@ -1,0 +1,38 @@
+// The basic assertions, plans and messages.
+import { demand, label, truth } from "./arguments.js";
+import { asTool, facets } from "./context.js";
+import host from "./host.js";
+import { proceed, runFollowUps } from "./hub.js";
+
+export const send = (tool, event) => asTool(tool, (at) => proceed(host.send(JSON.stringify(event), at)));
+
+/** `why` is a list of info facets for a failure. */
+export function assert(tool, pass, name, why) {
+  if (why) send(tool, { ...facets.assert(pass, name), info: why });
+  else asTool(tool, (at) => proceed(host.assert(pass, label("name", name), at)));
+  return pass;
+}
+
+export const diagnostics = (texts) => (texts.length ? texts.map((text) => facets.info("DIAG", [text])) : undefined);
+
+export const ok = (pass, name, ...diags) => assert("ok", truth("pass", pass), name, pass ? undefined : diagnostics(diags));
+export const pass = (name) => assert("pass", true, name);
+export const fail = (name, ...diags) => assert("fail", false, name, diagnostics(diags));
+export const note = (...values) => send("note", { info: [facets.info("NOTE", values)] });
+export const diag = (...values) => send("diag", { info: [facets.info("DIAG", values)] });
+export const plan = (count) => send("plan", facets.plan(count));
+export const skip = (reason, name = "skipped test") => send("skip", facets.skip(name, reason));
+export const skipAll = (reason) => send("skipAll", facets.plan(0, "SKIP", reason));
+export const bailOut = (reason) => send("bailOut", facets.bail(reason));
+
+export function doneTesting(count) {
+  demand(count === undefined, "count", "given to plan()", count);
+  asTool("doneTesting", (at) => {
+    runFollowUps();
+    proceed(host.doneTesting(at));
+  });
+}
+
+export const test2Formatter = () => host.formatter();
+export const test2Formatters = () => host.formatters();
+export const test2FormatterSet = (name) => host.chooseFormatter(label("name", name));

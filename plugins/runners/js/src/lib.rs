@@ -1,0 +1,79 @@
+//! The JavaScript engine: QuickJS, as a runner and as the host of tools and formatters.
+//!
+//! The API that scripts import is JavaScript too, in `guest-sdk/js`. This crate
+//! loads modules, and gives that API the host's functions.
+
+mod convert;
+mod engine;
+mod formatter;
+mod modules;
+mod natives;
+mod stack;
+
+use provebox_sdk::raw::engine::exports::provebox::plugin::script_api;
+use provebox_sdk::{Arg, Error, Result, Tool, Value, places};
+
+use convert::Data;
+use formatter::Script;
+
+provebox_sdk::runner!(run);
+provebox_sdk::workers!(work);
+provebox_sdk::tool!(Call);
+provebox_sdk::formatter!(Script);
+const _: () = {
+    provebox_sdk::__export!(engine, export_engine, Engine);
+};
+
+fn run(source: &str) -> Result {
+    let name = places::test_name();
+    modules::provide(&name, source);
+    engine::call("roles.js", "runTest", [name.into()]).map(drop)
+}
+
+fn work(entry: &str, argument: Value) -> Result {
+    engine::call("roles.js", "runWorker", [places::test_name().into(), entry.into(), argument])
+        .map(drop)
+}
+
+struct Engine;
+
+impl script_api::Guest for Engine {
+    fn load(role: String, path: String, source: String) -> Result<(), String> {
+        let (module, name) = match role.as_str() {
+            "formatter" => ("formatter.js", path),
+            _ => ("roles.js", modules::name_of(path.as_ref())),
+        };
+        modules::provide(&name, &source);
+        if role == "formatter" {
+            modules::stand_alone();
+        }
+        engine::call(module, "load", [name.into()])
+            .map(drop)
+            .map_err(|error| engine::with_place(&error))
+    }
+}
+
+/// One call of the script, as a tool.
+struct Call {
+    args: Value,
+    name: Option<String>,
+}
+
+impl Tool for Call {
+    fn new(args: Arg) -> Result<Self> {
+        let args = args.into_value();
+        let Data(name) = engine::call("roles.js", "checkTool", [args.clone()])?;
+        Ok(Self { args, name: Arg::new(name).text().ok().map(String::from) })
+    }
+
+    fn name(&self) -> Option<String> {
+        self.name.clone()
+    }
+
+    fn run(self) -> Result<Value> {
+        match engine::call("roles.js", "callTool", [self.args]) {
+            Ok(Data(result)) => Ok(result),
+            Err(error) => Err(Error::failed(engine::with_place(&error))),
+        }
+    }
+}

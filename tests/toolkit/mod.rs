@@ -1,0 +1,14 @@
+//! Test2's toolkit. Most of its tests are a provebox suite themselves, in `suite/`.
+
+mod commands;
+mod javascript;
+mod rust;
+
+use crate::harness::{Project, Ran, source};
+
+#[test]
+fn the_suite_passes() {
+    let mut run = Project::new().command("provebox");
+    let run = run.arg("run").env_remove("TMPDIR").current_dir(source("tests/toolkit/suite"));
+    Ran::of(run).exits(0).has("PASSED  9 files");
+}

@@ -1,0 +1,3 @@
+package Greeting;
+sub text { "hello" }
+1;
