@@ -38,6 +38,6 @@ pub use event::{
 };
 pub use intercept::{Events, Flatten};
 pub use json::JsonError;
-pub use run::{Counts, FileEnd, FileStart, Progress, RunEnd, Running, Setup};
+pub use run::{Attempt, Counts, Failure, FileEnd, FileStart, Progress, RunEnd, Running, Setup};
 pub use score::{Planned, Score};
 pub use value::Value;

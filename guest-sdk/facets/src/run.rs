@@ -82,6 +82,29 @@ impl std::ops::AddAssign for Counts {
     }
 }
 
+/// Something that failed in an [`Attempt`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Failure {
+    /// The assertion's name, or what went wrong.
+    pub name: String,
+    /// Where it failed, as `file:line`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<String>,
+    /// Its diagnostics.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub details: String,
+}
+
+/// A run of a test file that failed, and was followed by another.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Attempt {
+    /// What failed, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<Failure>,
+    /// How long it took.
+    pub seconds: f64,
+}
+
 /// The hub's verdict on a test file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FileEnd {
@@ -96,6 +119,9 @@ pub struct FileEnd {
     pub problems: Vec<String>,
     /// How long the file took.
     pub seconds: f64,
+    /// The earlier attempts, oldest first. The file's events are the last one's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attempts: Vec<Attempt>,
     /// Further keys.
     #[serde(skip)]
     pub extra: Vec<Field>,
@@ -105,6 +131,11 @@ impl FileEnd {
     /// Whether the file passed, or was skipped.
     pub fn passed(&self) -> bool {
         self.exit_code == 0
+    }
+
+    /// Whether the file passed only when it was tried again.
+    pub fn is_flaky(&self) -> bool {
+        self.passed() && !self.attempts.is_empty()
     }
 }
 

@@ -75,7 +75,11 @@ macro_rules! wire_conversions {
             Totals = facets::Totals { planned, count, failed, passing, is_subtest }
             FileStart = run::FileStart { name, index, stamp, extra }
             Counts = run::Counts { passed, failed, skipped, todo }
-            FileEnd = run::FileEnd { exit_code, counts, skipped, problems, seconds, extra }
+            Failure = run::Failure { name, at, details }
+            Attempt = run::Attempt { failures, seconds }
+            FileEnd = run::FileEnd {
+                exit_code, counts, skipped, problems, seconds, attempts, extra
+            }
             Running = run::Running { name, assertions, seconds }
             Progress = run::Progress { ended, running, columns, extra }
             RunEnd = run::RunEnd { passed, not_run, signal, problems, seconds, extra }

@@ -172,7 +172,7 @@ impl Player<'_> {
             Some(recorded) if scored.passed() && !recorded.passed() => {
                 FileEnd { counts: scored.counts, ..recorded }
             }
-            Some(recorded) => FileEnd { seconds: recorded.seconds, ..scored },
+            Some(FileEnd { seconds, attempts, .. }) => FileEnd { seconds, attempts, ..scored },
             None => scored,
         };
         self.outbox.end_file(index, end);
