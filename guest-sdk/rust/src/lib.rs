@@ -18,6 +18,7 @@ pub mod compare;
 mod content;
 mod context;
 pub mod diff;
+pub mod digest;
 pub mod formats;
 mod formatter;
 pub mod hooks;
