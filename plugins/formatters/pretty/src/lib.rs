@@ -59,7 +59,7 @@ impl Formatter for Pretty {
 
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         self.summary.record(&self.file, file);
-        if !file.passed() || self.verbosity >= 0 {
+        if !file.passed() || file.is_flaky() || self.verbosity >= 0 {
             summary::show_file(&mut self.page, &self.file, file);
             self.page.flush(out);
         }

@@ -4,6 +4,7 @@
 mod lines;
 mod point;
 
+use provebox_sdk::digest::Case;
 use provebox_sdk::text::{inert, inert_line};
 use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
 
@@ -62,6 +63,7 @@ impl Formatter for Tap {
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         let problems = file.problems.iter().map(|problem| format!("{}: {problem}", self.file));
         self.print(out, problems.map(|text| diagnostic(&text)).collect(), self.wrapped.into());
+        self.print(out, self.attempts(file), self.wrapped.into());
         self.ended += 1;
         if self.wrapped {
             let verdict = match &file.skipped {
@@ -91,6 +93,22 @@ impl Formatter for Tap {
 }
 
 impl Tap {
+    /// Comments on the file's earlier attempts.
+    fn attempts(&self, file: &FileEnd) -> Vec<Message> {
+        let mut comments = Vec::new();
+        for (attempt, number) in file.attempts.iter().zip(1..) {
+            for Case { name, at, details, .. } in Case::of_attempt(attempt) {
+                let place = at.map(|at| format!(" at {at}")).unwrap_or_default();
+                comments.push(format!("attempt {number} failed{place}: {name}\n{details}"));
+            }
+        }
+        if file.is_flaky() {
+            let last = file.attempts.len() + 1;
+            comments.push(format!("{} is flaky: it passed on attempt {last}", self.file));
+        }
+        comments.iter().map(|text| diagnostic(text)).collect()
+    }
+
     fn print(&self, out: &mut Report, messages: Vec<Message>, depth: u32) {
         let indent = INDENT.repeat(depth as usize);
         for Message { stream, mut text } in messages {
