@@ -16,10 +16,15 @@ const PLUGINS: &[(&str, &str)] = &[
     ("tool", "script"),
     ("runner", "js"),
     ("runner", "toml"),
+    ("formatter", "github"),
+    ("formatter", "html"),
     ("formatter", "jsonl"),
+    ("formatter", "junit"),
     ("formatter", "pretty"),
     ("formatter", "tap"),
 ];
+/// The extensions of the files that plugins are built from.
+const SOURCES: &[&str] = &["rs", "toml", "wit", "js", "html", "css"];
 const FOLDER: &str = "host/bundled";
 const HASH_FILE: &str = "host/bundled/sources.sha256";
 /// The bundle is committed and embedded, so it has to stay small.
@@ -68,8 +73,7 @@ fn sources_hash(root: &Path) -> Result<String> {
 fn collect(root: &Path, folder: &Path, files: &mut BTreeSet<PathBuf>) -> Result<()> {
     for entry in fs::read_dir(root.join(folder))? {
         let path = folder.join(entry?.file_name());
-        let is_source =
-            path.extension().is_some_and(|e| e == "rs" || e == "toml" || e == "wit" || e == "js");
+        let is_source = path.extension().is_some_and(|found| SOURCES.iter().any(|&e| found == e));
         if root.join(&path).is_dir() {
             collect(root, &path, files)?;
         } else if is_source && !path.ends_with("tests.rs") {

@@ -16,6 +16,8 @@ pub const TEST_PROGRAMS: &[Need] = &[
     ("python3", &["python3", "--version"]),
     ("ruby", &["ruby", "--version"]),
     ("nodejs", &["node", "--version"]),
+    ("chromium", &["chromium", "--version"]),
+    ("libxml2-utils", &["xmllint", "--version"]),
 ];
 
 /// A Rust that can build its own standard library for WebAssembly.

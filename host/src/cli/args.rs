@@ -81,7 +81,8 @@ pub struct Selection {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Reports")]
 pub struct Reporting {
-    /// pretty, tap, jsonl, a name under `[formatters]`, or a .wasm file; may be repeated
+    /// pretty, tap, jsonl, junit, github, html, a name under `[formatters]`, or a .wasm file;
+    /// may be repeated
     /// [default: $PROVEBOX_FORMAT, else $T2_FORMATTER, else pretty]
     #[arg(long = "format", value_name = "NAME[=FILE]")]
     pub formats: Vec<String>,

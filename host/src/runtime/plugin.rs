@@ -17,7 +17,7 @@ type Bundle = &'static [(&'static str, &'static [u8])];
 
 const RUNNERS: Bundle = bundled!["js", "toml"];
 const TOOLS: Bundle = bundled!["command", "regex", "script"];
-const FORMATTERS: Bundle = bundled!["jsonl", "pretty", "tap"];
+const FORMATTERS: Bundle = bundled!["github", "html", "jsonl", "junit", "pretty", "tap"];
 
 /// A component. This is all that tells a bundled one from any other.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

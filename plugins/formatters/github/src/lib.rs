@@ -1,0 +1,106 @@
+//! The `github` formatter: an annotation for each failure, and one line of totals.
+//!
+//! The runner looks for commands in every line that is not one already, so text
+//! from tests appears only inside an [`Annotation`].
+
+mod annotation;
+
+use provebox_sdk::digest::{Case, Digest, Tally};
+use provebox_sdk::{
+    Arg, Event, FileEnd, FileStart, Formatter, Frame, Report, Result, RunEnd, Setup,
+};
+
+use annotation::{Annotation, Level};
+
+provebox_sdk::formatter!(Github);
+
+#[derive(Default)]
+struct Github {
+    /// The project root, relative to the repository's.
+    directory: Option<String>,
+    file: String,
+    digest: Digest,
+    tally: Tally,
+}
+
+impl Formatter for Github {
+    fn new_root(setup: Setup) -> Result<Self> {
+        let mut options = Arg::new(setup.options).table(&["directory"])?;
+        Ok(Self { directory: options.text("directory")?, ..Self::default() })
+    }
+
+    /// A failure should not wait behind a slow file.
+    fn in_suite_order(&self) -> bool {
+        false
+    }
+
+    fn start_file(&mut self, _: &mut Report, file: &FileStart) {
+        self.file.clone_from(&file.name);
+        self.digest = Digest::new(file);
+    }
+
+    fn write(&mut self, out: &mut Report, event: &Event, _number: u64) {
+        self.digest.push(event);
+        self.annotate_failures(out);
+    }
+
+    fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
+        self.tally.record(file);
+        self.digest.finish(file);
+        self.annotate_failures(out);
+        if file.is_flaky()
+            && let Some(first) = file.attempts.iter().flat_map(Case::of_attempt).next()
+        {
+            let title =
+                format!("flaky: {} passed on attempt {}", self.file, file.attempts.len() + 1);
+            let (at, message) = (Some(self.place(&first)), message(&first));
+            writeln!(out, "{}", Annotation { level: Level::Warning, at, title, message });
+        }
+    }
+
+    fn notice(&mut self, out: &mut Report, text: &str) {
+        let (title, message) = ("provebox".into(), text.into());
+        writeln!(out, "{}", Annotation { level: Level::Notice, at: None, title, message });
+    }
+
+    fn end_run(&mut self, out: &mut Report, run: &RunEnd) {
+        Case::of_run(run).iter().for_each(|case| error(out, case, None));
+        writeln!(out, "{}  {}", Tally::verdict(run), self.tally.summary(run));
+    }
+}
+
+impl Github {
+    fn annotate_failures(&mut self, out: &mut Report) {
+        let failures: Vec<_> = self.digest.cases().filter(|case| case.outcome.fails()).collect();
+        for failure in &failures {
+            // A subtest that only sums up its causes would use up one of the few that GitHub shows.
+            let is_summary = !failure.causes.is_empty()
+                && failure.reason.is_empty()
+                && failure.details.is_empty();
+            for case in failure.causes.iter().chain((!is_summary).then_some(failure)) {
+                error(out, case, Some(self.place(case)));
+            }
+        }
+    }
+
+    fn place(&self, case: &Case) -> Frame {
+        let (file, line) = case.at.as_ref().map_or((&self.file, 0), |at| (&at.file, at.line));
+        let file = file.strip_prefix("./").unwrap_or(file);
+        match self.directory.as_ref().filter(|_| !file.starts_with('/')) {
+            Some(directory) => {
+                Frame::new(format!("{}/{file}", directory.trim_end_matches('/')), line)
+            }
+            None => Frame::new(file, line),
+        }
+    }
+}
+
+fn error(out: &mut Report, case: &Case, at: Option<Frame>) {
+    let (title, message) = (case.name.clone(), message(case));
+    writeln!(out, "{}", Annotation { level: Level::Error, at, title, message });
+}
+
+/// The job's log does not show the title, so this repeats it.
+fn message(case: &Case) -> String {
+    format!("{}\n{}", case.title(), case.details)
+}
