@@ -3,5 +3,6 @@
 mod core;
 mod differential;
 mod harness;
+mod reports;
 mod sandbox;
 mod toolkit;
