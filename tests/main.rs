@@ -5,4 +5,6 @@ mod differential;
 mod harness;
 mod reports;
 mod sandbox;
+mod suites;
 mod toolkit;
+mod workflow;

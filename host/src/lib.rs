@@ -18,6 +18,7 @@ mod replay;
 mod report;
 mod runtime;
 mod stop;
+mod store;
 mod suite;
 mod tap;
 mod text;

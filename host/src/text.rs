@@ -51,3 +51,9 @@ pub fn read_bytes(path: &Path, limits: &Limits, limit: Limit) -> Result<Vec<u8>,
 pub fn read_text(path: &Path, limits: &Limits) -> Result<String, ReadError> {
     Ok(saved::text(&read_bytes(path, limits, Limit::FileSize)?)?)
 }
+
+/// Reads text that may be in any encoding, to see what kind of file it is.
+pub fn read_lossy(path: &Path, limits: &Limits) -> Result<String, ReadError> {
+    let bytes = read_bytes(path, limits, Limit::FileSize)?;
+    Ok(saved::text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
+}

@@ -41,6 +41,27 @@ fn same_lines(ours: Vec<&str>, perls: Vec<&str>, case: &str) {
 }
 
 #[test]
+fn our_own_tap_reads_back_as_the_same_results() {
+    let project = with_javascript();
+    for (seed, mut rng) in seeds(100) {
+        std::fs::write(project.path("program.json"), program::generate(&mut rng).to_string())
+            .unwrap();
+        let written = project.tap("");
+        std::fs::write(project.path("written"), &written.stdout).unwrap();
+        let read = project.provebox("replay written --format tap");
+        // The reader forgets spacing, and writes `{ }` as indentation.
+        let [written_points, read_points] = [&written, &read].map(|ran| {
+            let points = ran
+                .stdout
+                .lines()
+                .filter(|line| line.starts_with("ok") || line.starts_with("not ok"));
+            Vec::from_iter(points.map(|line| line.replace([' ', '-', '{', '\\'], "")))
+        });
+        assert_eq!((read_points, read.code), (written_points, written.code), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_recorded_stream_replays_byte_for_byte() {
     against_test2(Project::new(), |project, perl, case| {
         let ours = project.provebox("replay facets.jsonl --format tap");

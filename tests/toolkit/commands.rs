@@ -62,7 +62,7 @@ fn a_background_process_meets_the_output_limit() {
 #[test]
 fn the_compile_check_knows_each_language_and_runs_nothing() {
     let scripts = [
-        ("a.pl", "exit 1;", "BEGIN { exit 0 }"),
+        ("a.pl", "exit 1;", "BEGIN { exec q(true) }"),
         ("a.py", "exit(1)", "if ("),
         ("a.sh", "exit 1", "if ("),
         ("a.bash", "a=(1); exit 1", "if ("),

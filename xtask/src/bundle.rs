@@ -16,6 +16,7 @@ const PLUGINS: &[(&str, &str)] = &[
     ("tool", "script"),
     ("runner", "js"),
     ("runner", "toml"),
+    ("runner", "transcript"),
     ("formatter", "github"),
     ("formatter", "html"),
     ("formatter", "jsonl"),

@@ -1,5 +1,7 @@
 //! TOML text as a [`Value`], with the line of each part.
 
+use std::ops::Range;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -19,6 +21,7 @@ pub struct SyntaxError {
 #[derive(Debug)]
 pub struct Document<'a> {
     root: Spanned<DeValue<'a>>,
+    text: &'a str,
     lines: Lines,
 }
 
@@ -29,7 +32,7 @@ impl<'a> Document<'a> {
         match DeTable::parse(text) {
             Ok(table) => {
                 let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-                Ok(Self { root, lines })
+                Ok(Self { root, text, lines })
             }
             Err(error) => {
                 // An error at the very end belongs to the last line that has text.
@@ -48,19 +51,74 @@ impl<'a> Document<'a> {
     /// The line of the value that these keys and list indexes lead to, or of
     /// the last one on the way that exists.
     pub fn line(&self, path: impl IntoIterator<Item: AsRef<str>>) -> u32 {
-        let mut node = &self.root;
+        self.lines.at(self.follow(path).0.span().start)
+    }
+
+    /// Where that value is written, if it is in one piece: a table is only between braces.
+    pub fn span(&self, path: impl IntoIterator<Item: AsRef<str>>) -> Option<Range<usize>> {
+        let (node, Some(_)) = self.follow(path) else { return None };
+        self.is_whole(node).then(|| node.span())
+    }
+
+    /// Where each header and each `key = value` of a table that is not in one piece is written.
+    pub fn entries(&self, path: impl IntoIterator<Item: AsRef<str>>) -> Vec<Range<usize>> {
+        let mut found = Vec::new();
+        if let (node, Some(key)) = self.follow(path) {
+            self.collect_entries(key, node, &mut found);
+        }
+        found
+    }
+
+    fn collect_entries(
+        &self,
+        key: usize,
+        node: &Spanned<DeValue<'_>>,
+        found: &mut Vec<Range<usize>>,
+    ) {
+        let span = node.span();
+        match node.get_ref() {
+            DeValue::Table(table) if !self.is_whole(node) => {
+                found.extend(self.text[span.clone()].starts_with('[').then_some(span));
+                table
+                    .iter()
+                    .for_each(|(key, value)| self.collect_entries(key.span().start, value, found));
+            }
+            _ => {
+                // A dotted key starts before its last part.
+                let before =
+                    self.text[..key].rfind(['\n', '{', ',']).map_or(0, |offset| offset + 1);
+                found.push(key - self.text[before..key].trim_start().len()..span.end);
+            }
+        }
+    }
+
+    fn is_whole(&self, node: &Spanned<DeValue<'_>>) -> bool {
+        !matches!(node.get_ref(), DeValue::Table(_)) || self.text[node.span()].starts_with('{')
+    }
+
+    /// The last value on the way that exists, and where its key starts if it is the one meant.
+    fn follow(
+        &self,
+        path: impl IntoIterator<Item: AsRef<str>>,
+    ) -> (&Spanned<DeValue<'a>>, Option<usize>) {
+        let (mut node, mut start) = (&self.root, 0);
         for key in path {
             let next = match node.get_ref() {
-                DeValue::Table(table) => table.get(key.as_ref()),
-                DeValue::Array(items) => {
-                    key.as_ref().parse().ok().and_then(|i: usize| items.get(i))
+                DeValue::Table(table) => {
+                    table.get_key_value(key.as_ref()).map(|(key, value)| (value, key.span().start))
                 }
+                DeValue::Array(items) => key
+                    .as_ref()
+                    .parse()
+                    .ok()
+                    .and_then(|i: usize| items.get(i))
+                    .map(|item| (item, item.span().start)),
                 _ => None,
             };
-            let Some(next) = next else { break };
-            node = next;
+            let Some(next) = next else { return (node, None) };
+            (node, start) = next;
         }
-        self.lines.at(node.span().start)
+        (node, Some(start))
     }
 
     fn convert(&self, node: &Spanned<DeValue<'_>>) -> Result<Value, SyntaxError> {

@@ -22,6 +22,9 @@ pub enum Boundary {
         files: u64,
         /// Seconds since the Unix epoch.
         stamp: f64,
+        /// Which part of a suite the run has, if not all.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        shard: Option<Shard>,
     },
     /// The events of a file follow.
     FileStart(FileStart),
@@ -29,6 +32,29 @@ pub enum Boundary {
     FileEnd(FileEnd),
     /// The last line of a log.
     RunEnd(RunEnd),
+}
+
+/// One part of a suite that was divided among several runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    /// Counted from 1.
+    pub number: u32,
+    /// How many parts there are.
+    pub of: u32,
+    /// A checksum of which file went to which part. All the parts of one run share it.
+    pub division: u32,
+}
+
+impl Shard {
+    /// As one of the further keys of a formatter's setup.
+    pub fn to_field(self) -> Field {
+        Field::new("shard", serde_json::to_string(&self).unwrap_or_default())
+    }
+
+    /// Finds it among those keys.
+    pub fn find(fields: &[Field]) -> Option<Self> {
+        serde_json::from_str(Field::find(fields, "shard")?).ok()
+    }
 }
 
 impl Boundary {

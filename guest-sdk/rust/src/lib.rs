@@ -27,6 +27,7 @@ pub mod places;
 pub mod process;
 pub mod raw;
 mod regex;
+pub mod requests;
 mod roles;
 pub mod script;
 pub mod status;

@@ -15,9 +15,14 @@ pub fn scratch() -> PathBuf {
     raw::places::scratch().into()
 }
 
+/// The absolute path of the test file.
+pub fn test_file() -> PathBuf {
+    raw::places::test_file().into()
+}
+
 /// The absolute path of something beside the test file.
 pub fn beside_test(path: impl AsRef<Path>) -> PathBuf {
-    PathBuf::from(raw::places::test_file()).with_file_name(path.as_ref())
+    test_file().with_file_name(path.as_ref())
 }
 
 /// The test file's path as reports show it.

@@ -12,7 +12,8 @@ mod testing {
 
 pub use formatter::provebox::plugin::{report, run};
 pub use testing::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, places, process, tools, workers,
+    contexts, data, facets, formats, hooks, hub, intercept, places, process, requests, tools,
+    workers,
 };
 
 /// Generates a role's exports, over the imports that all roles share.
@@ -39,6 +40,7 @@ macro_rules! world {
             "provebox:plugin/hooks@1.0.0" => crate::raw::hooks,
             "provebox:plugin/workers@1.0.0" => crate::raw::workers,
             "provebox:plugin/formats@1.0.0" => crate::raw::formats,
+            "provebox:plugin/requests@1.0.0" => crate::raw::requests,
             "provebox:plugin/process@1.0.0" => crate::raw::process,
             "provebox:plugin/tools@1.0.0" => crate::raw::tools,
             "provebox:plugin/places@1.0.0" => crate::raw::places

@@ -1,12 +1,17 @@
 //! The commands and their flags.
 
+use std::ffi::OsString;
+use std::io;
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::config::Config;
 use crate::limits::{Limits, Setting};
+use crate::policy::Grants;
+use crate::suite::shard::Part;
+use crate::suite::{Harness, Selection};
 
 /// Tests command-line programs, in a sandbox
 #[derive(Debug, Parser)]
@@ -26,18 +31,50 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Run tests
-    Run(Run),
-    /// Report on event logs, with any formatter
+    Run(Box<Run>),
+    /// Report on event logs or TAP, with any formatter
     Replay(Replay),
     /// List the test files that `run` would run
-    List(Selection),
+    List(Paths),
+    /// Examine plugins
+    #[command(subcommand)]
+    Plugin(PluginCommand),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+    /// Print a JSON Schema, for editors
+    Schema { schema: Schema },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum PluginCommand {
+    /// Show a plugin's role, interface version and imports; try a formatter on awkward runs
+    Check(PluginCheck),
+}
+
+#[derive(Debug, Args)]
+pub struct PluginCheck {
+    /// A .wasm or .js file
+    pub file: PathBuf,
+
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Schema {
+    /// For *.test.toml
+    Test,
+    /// For provebox.toml
+    Config,
 }
 
 #[derive(Debug, Args)]
 #[command(args_override_self = true)]
 pub struct Run {
     #[command(flatten)]
-    pub selection: Selection,
+    pub paths: Paths,
 
     /// How many files to run at once [default: the number of cores]
     #[arg(short, long, value_name = "N")]
@@ -46,6 +83,32 @@ pub struct Run {
     /// Keep the scratch folders, and say where they are
     #[arg(long)]
     pub keep: bool,
+
+    /// Start no further file once one has failed
+    #[arg(long)]
+    pub fail_fast: bool,
+
+    /// Run a file that fails up to N more times; one that then passes is shown as flaky
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub retries: u32,
+
+    /// Accept the output of failing commands into their TOML, cram and Markdown files
+    #[arg(long, conflicts_with_all = ["retries", "untrusted"])]
+    pub update: bool,
+
+    /// Run again whenever a file in the project changes
+    #[arg(long)]
+    pub watch: bool,
+
+    /// Where to make scratch folders, if not in the system's place
+    #[arg(skip)]
+    pub scratch: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub choice: Choice,
+
+    #[command(flatten)]
+    pub prove: Prove,
 
     #[command(flatten)]
     pub reporting: Reporting,
@@ -60,9 +123,13 @@ pub struct Run {
 #[derive(Debug, Args)]
 #[command(args_override_self = true)]
 pub struct Replay {
-    /// Logs written by `--format jsonl`, or recorded from Test2; `-` is standard input
-    #[arg(value_name = "FILE", required = true)]
+    /// Event logs or TAP; `-` is standard input [default: the log of the latest run]
+    #[arg(value_name = "FILE")]
     pub logs: Vec<PathBuf>,
+
+    /// Do not fail if the logs of some shards are missing
+    #[arg(long)]
+    pub partial: bool,
 
     #[command(flatten)]
     pub reporting: Reporting,
@@ -72,17 +139,107 @@ pub struct Replay {
 }
 
 #[derive(Debug, Args)]
-pub struct Selection {
+pub struct Paths {
     /// Test files, or folders to search [default: `paths` in provebox.toml, else t/ and tests/]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Choosing tests")]
+pub struct Choice {
+    /// Run only files, and tests in TOML files, whose name has this text or regex; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    pub filter: Vec<String>,
+
+    /// Run only TOML tests that have one of these tags
+    #[arg(long = "tag", value_name = "TAG", value_delimiter = ',')]
+    pub tags: Vec<String>,
+
+    /// Leave out TOML tests that have one of these tags
+    #[arg(long = "skip-tag", value_name = "TAG", value_delimiter = ',')]
+    pub skipped_tags: Vec<String>,
+
+    /// Run only the files that failed when they last ran
+    #[arg(long)]
+    pub failed: bool,
+
+    /// Run the files in a random order, and print its seed
+    #[arg(long, value_name = "SEED", require_equals = true)]
+    pub shuffle: Option<Option<u64>>,
+
+    /// The seed for --shuffle
+    #[arg(long, requires = "shuffle")]
+    pub seed: Option<u64>,
+
+    /// Run the Kth of N parts of the suite
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Part>,
+
+    /// Make the parts equally long, by the times in this earlier log; may be repeated
+    #[arg(long, value_name = "LOG")]
+    pub balance: Vec<PathBuf>,
+}
+
+impl Choice {
+    pub fn selection(&self) -> Selection {
+        Selection::new(self.filter.clone(), self.tags.clone(), self.skipped_tags.clone())
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "TAP programs, as for prove; what follows `::` is passed to each")]
+pub struct Prove {
+    /// Add lib/ to Perl's include path
+    #[arg(short, long)]
+    lib: bool,
+
+    /// Add blib/lib/ and blib/arch/ to it
+    #[arg(short, long)]
+    blib: bool,
+
+    /// Add this folder to it
+    #[arg(short = 'I', value_name = "FOLDER")]
+    includes: Vec<PathBuf>,
+
+    /// Accepted for prove's sake: folders are always searched to any depth
+    #[arg(short, long)]
+    recurse: bool,
+
+    /// Run each file with this command, and read what it prints as TAP; '' executes the file itself
+    #[arg(short, long, value_name = "COMMAND")]
+    exec: Option<String>,
+
+    #[arg(skip)]
+    pub args: Vec<OsString>,
+}
+
+impl Prove {
+    pub fn harness(&self, root: &Path, verbose: bool) -> io::Result<Harness> {
+        let usual = [(self.lib, "lib"), (self.blib, "blib/lib"), (self.blib, "blib/arch")];
+        let usual =
+            usual.into_iter().filter(|(wanted, _)| *wanted).map(|(_, folder)| root.join(folder));
+        Ok(Harness {
+            exec: self
+                .exec
+                .as_ref()
+                .map(|command| command.split_whitespace().map(String::from).collect()),
+            includes: usual.chain(absolute(&self.includes)?).collect(),
+            args: self.args.clone(),
+            verbose,
+        })
+    }
+}
+
+fn absolute(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
+    paths.iter().map(std::path::absolute).collect()
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Reports")]
 pub struct Reporting {
-    /// pretty, tap, jsonl, junit, github, html, a name under `[formatters]`, or a .wasm file;
-    /// may be repeated
+    /// pretty, tap, jsonl, junit, github, html, a name under `[formatters]`, or a .wasm or .js
+    /// file; may be repeated
     /// [default: $PROVEBOX_FORMAT, else $T2_FORMATTER, else pretty]
     #[arg(long = "format", value_name = "NAME[=FILE]")]
     pub formats: Vec<String>,
@@ -98,6 +255,10 @@ pub struct Reporting {
     /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub color: When,
+
+    /// Where to write a JUnit report besides
+    #[arg(skip)]
+    pub junit: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -133,6 +294,18 @@ pub struct Access {
     /// Run commands unconfined, with your environment
     #[arg(long, conflicts_with = "untrusted")]
     pub trust: bool,
+}
+
+impl Access {
+    /// The flags add to the project's grants; `--only-programs` replaces its list.
+    pub fn add_to(&self, mut grants: Grants) -> io::Result<Grants> {
+        grants.read.extend(absolute(&self.allow_read)?);
+        grants.write.extend(absolute(&self.allow_write)?);
+        grants.env.extend_from_slice(&self.allow_env);
+        grants.net |= self.allow_net;
+        grants.programs = self.only_programs.clone().or(grants.programs);
+        Ok(grants)
+    }
 }
 
 #[derive(Debug, Args)]

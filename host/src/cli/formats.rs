@@ -22,6 +22,8 @@ impl Reporting {
             When::Auto => variable("NO_COLOR").map(|_| false),
         };
         Style {
+            shard: None,
+            retries: false,
             files,
             one_at_a_time,
             verbosity: i8::from(self.verbose) - i8::from(self.quiet),
@@ -37,10 +39,12 @@ impl Reporting {
         inputs: impl Iterator<Item = &'a Path>,
     ) -> Result<Vec<Format>> {
         let known = known(config);
+        let junit = self.junit.as_ref().map(|path| format!("junit={path}"));
         let default = [default_format(&known)];
         let requests = if self.formats.is_empty() { &default[..] } else { &self.formats };
         let formats = requests
             .iter()
+            .chain(&junit)
             .map(|request| format(request, &known, config))
             .collect::<Result<Vec<_>>>()?;
 
@@ -66,7 +70,7 @@ impl Reporting {
 }
 
 impl Format {
-    fn file(&self) -> Option<&Path> {
+    pub(super) fn file(&self) -> Option<&Path> {
         if let Target::File(path) = &self.target { Some(path) } else { None }
     }
 }
@@ -121,7 +125,7 @@ pub fn for_tests(config: &Config, current: &str, outbox: Option<Outbox>) -> Form
     }
 }
 
-fn variable(name: &str) -> Option<String> {
+pub fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }
 

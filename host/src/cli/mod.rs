@@ -1,10 +1,14 @@
 //! The command line, and the exit status.
 
 mod args;
+mod bazel;
+mod describe;
 mod formats;
 mod list;
+mod plugin;
 mod replay;
 mod run;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -15,7 +19,7 @@ use provebox_facets::text::inert;
 
 use crate::report::ReportError;
 use crate::stop::Stop;
-use args::{Cli, Command};
+use args::{Cli, Command, PluginCommand};
 
 /// A test failed, errored, timed out or bailed out.
 const FAILED: u8 = 1;
@@ -33,16 +37,41 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// and reaps its children.
 pub fn main() -> ExitCode {
     let stop = Stop::default();
-    let status = match Cli::parse().command {
-        Command::Run(args) => run::run(args, &stop),
-        Command::Replay(args) => replay::replay(args, &stop),
-        Command::List(args) => list::list(&args),
-    };
-    let status = status.unwrap_or_else(|error| {
+    let status = dispatch(&stop).unwrap_or_else(|error| {
         tell(&error);
         BROKEN
     });
     stop.signal().map_or(status, |signal| SIGNALLED + signal).into()
+}
+
+fn dispatch(stop: &Stop) -> Result<u8> {
+    // As with `prove`, what follows `::` is for the tests.
+    let mut words = std::env::args_os();
+    match Cli::parse_from(words.by_ref().take_while(|word| word != "::")).command {
+        Command::Run(args) if args.watch => watch::watch(&args, stop),
+        Command::Run(mut args) => {
+            args.prove.args.extend(words);
+            bazel::apply(&mut args)?;
+            run::run(&args, stop)
+        }
+        Command::Replay(args) => replay::replay(args, stop),
+        Command::List(args) => list::list(&args),
+        Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args),
+        Command::Completions { shell } => describe::completions(shell),
+        Command::Man => describe::man(),
+        Command::Schema { schema } => describe::schema(schema),
+    }
+}
+
+/// Writes all that a command has to say, and gives its exit status.
+fn print(bytes: &[u8]) -> Result<u8> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+        Ok(()) => Ok(0),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(BROKEN),
+        Err(error) => {
+            Err(format!("cannot write to standard output: {}", crate::text::reason(&error)).into())
+        }
+    }
 }
 
 fn exit_status((run, failures): (RunEnd, Vec<ReportError>)) -> u8 {

@@ -10,23 +10,39 @@ use crate::replay::{self, Log};
 use crate::report::Dispatcher;
 use crate::runtime::{Cache, Runtime};
 use crate::stop::Stop;
+use crate::store::Store;
+use crate::suite::shard;
 
 pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
     let (config, limits) = args.bounds.configure()?;
-    let inputs =
-        args.logs.iter().map(|path| if path == "-" { Path::new("/dev/stdin") } else { path });
+    let latest = || {
+        Store::of(&config.root)
+            .logs()
+            .into_iter()
+            .next()
+            .ok_or("no log was named, and .provebox/ has none")
+    };
+    let paths = if args.logs.is_empty() { vec![latest()?] } else { args.logs };
+    let inputs = paths.iter().map(|path| if path == "-" { Path::new("/dev/stdin") } else { path });
     let formats = args.reporting.formats(&config, inputs)?;
     if args.bounds.untrusted {
         formats::refuse_planted_links(&formats, &config.root)?;
     }
 
     stop_on_signals(stop.clone())?;
-    let logs = args.logs.iter().map(|path| Log::open(path, limits, stop.clone()));
+    let logs = paths.iter().map(|path| Log::open(path, limits, stop.clone()));
     let logs = logs.collect::<std::result::Result<Vec<_>, _>>()?;
     let stamp = logs.iter().filter_map(Log::stamp).reduce(f64::min).unwrap_or_else(clock::stamp);
     let style = args.reporting.style(logs.iter().map(Log::files).sum(), true, stamp);
 
+    let problems =
+        shard::problems(&logs.iter().filter_map(Log::shard).collect::<Vec<_>>(), args.partial);
+
     let runtime = Runtime::new(Cache::locate(), limits)?;
     let dispatcher = Dispatcher::open(&runtime, formats, style, stop.clone())?;
-    Ok(exit_status(dispatcher.serve(|outbox| replay::play(logs, &outbox))))
+    Ok(exit_status(dispatcher.serve(|outbox| {
+        let mut ending = replay::play(logs, limits, &outbox);
+        ending.problems.extend(problems);
+        ending
+    })))
 }

@@ -1,24 +1,31 @@
 //! `provebox run`
 
 use std::num::NonZero;
-use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread;
 use std::time::Instant;
-use std::{io, thread};
 
-use super::args::{Access, Run};
+use provebox_facets::log::Shard;
+
+use super::args::{Choice, Run};
 use super::{Result, exit_status, formats, tell};
-use crate::policy::{Grants, Mode, Policy};
+use crate::clock;
+use crate::config::Config;
+use crate::limits::Limits;
+use crate::policy::{Mode, Policy};
 use crate::process::{orphans, stop_on_signals};
-use crate::report::{Dispatcher, Ending};
-use crate::runtime::{Cache, Plugin, Runtime, Services};
+use crate::replay::History;
+use crate::report::{Dispatcher, Ending, Outbox, Style};
+use crate::runtime::{Cache, Runtime, Services};
 use crate::stop::Stop;
-use crate::{clock, suite};
+use crate::store::Store;
+use crate::suite::{self, Jobs, Member, Schedule, shard};
 
-pub fn run(args: Run, stop: &Stop) -> Result<u8> {
+pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let (started, stamp) = (Instant::now(), clock::stamp());
     let (config, limits) = args.bounds.configure()?;
-    let members = suite::discover(&config, &args.selection.paths)?;
+    let harness = args.prove.harness(&config.root, args.reporting.verbose)?;
+    let mut members = suite::discover(&config, &args.paths.paths, harness.exec.is_some())?;
     let formats =
         args.reporting.formats(&config, members.iter().map(|member| member.path.as_path()))?;
     if args.bounds.untrusted {
@@ -29,27 +36,60 @@ pub fn run(args: Run, stop: &Stop) -> Result<u8> {
     stop_on_signals(stop.clone())?;
     orphans::adopt();
     let cache = Cache::locate();
-    let mode = Mode { trust: args.access.trust, keep_scratch: args.keep };
+    let temporary = args.scratch.clone().unwrap_or_else(std::env::temp_dir);
+    let mode = Mode { trust: args.access.trust, temporary, keep_scratch: args.keep };
     let grants = args.access.add_to(config.grants.clone())?;
     let policy =
         Arc::new(Policy::new(&config.root, grants, mode, cache.as_ref().map(Cache::folder))?);
     let runtime = Runtime::new(cache, limits)?;
-    let style = args.reporting.style(members.len() as u64, jobs == 1, stamp);
 
+    let selection = args.choice.selection();
     let first_format = formats[0].name.clone();
-    let may_choose = members.len() == 1 && args.reporting.formats.is_empty();
-
-    let outcome = Dispatcher::open(&runtime, formats, style, stop.clone())?.serve(|outbox| {
-        let notices = outbox.clone();
-        let services = Arc::new(Services {
+    let make_jobs = |outbox: Outbox, may_choose: bool| {
+        let (notices, selection) = (outbox.clone(), selection.clone());
+        let services = Services {
             runtime: runtime.clone(),
             policy: policy.clone(),
+            tools: config.all_tools(),
             formats: formats::for_tests(&config, &first_format, may_choose.then(|| outbox.clone())),
-            tools: Plugin::bundled_tools().chain(config.tools).collect(),
+            updating: args.update,
+            is_selected: Box::new(move |names, tags| selection.includes(names, tags)),
             stop: stop.clone(),
             notice: Box::new(move |text| notices.notice(text)),
-        });
-        let failure = suite::run(&members, jobs, &services, &limits, &outbox).err();
+        };
+        Jobs { config: &config, harness: &harness, services: services.into(), outbox }
+    };
+    if !selection.is_everything() {
+        members = make_jobs(Outbox::nowhere(), false).select(members, jobs)?;
+        if members.is_empty() {
+            return Err("no test matches the filters and tags given".into());
+        }
+    }
+    let (shard, history) = args.choice.narrow(&mut members, &config, limits, jobs)?;
+    let schedule = Schedule {
+        jobs,
+        seconds: history.seconds(),
+        fail_fast: args.fail_fast,
+        retries: args.retries,
+    };
+
+    let style = Style {
+        shard,
+        retries: args.retries > 0,
+        ..args.reporting.style(members.len() as u64, jobs == 1, stamp)
+    };
+    let may_choose = members.len() == 1
+        && args.reporting.formats.is_empty()
+        && formats.len() == 1
+        && !style.retries;
+    let mut dispatcher = Dispatcher::open(&runtime, formats, style, stop.clone())?;
+    // A project that cannot be written to still runs.
+    Store::of(&config.root)
+        .create_log(stamp)
+        .into_iter()
+        .for_each(|log| dispatcher.keep_journal(log));
+    let outcome = dispatcher.serve(|outbox| {
+        let failure = make_jobs(outbox, may_choose).run(&members, &schedule).err();
         orphans::kill_all();
         let problems =
             failure.map(|error| format!("cannot start a job: {error}")).into_iter().collect();
@@ -61,17 +101,50 @@ pub fn run(args: Run, stop: &Stop) -> Result<u8> {
     Ok(exit_status(outcome))
 }
 
-impl Access {
-    /// The flags add to the project's grants; `--only-programs` replaces its list.
-    fn add_to(self, mut grants: Grants) -> io::Result<Grants> {
-        let absolute = |paths: Vec<PathBuf>| {
-            paths.into_iter().map(std::path::absolute).collect::<io::Result<Vec<_>>>()
+impl Choice {
+    /// Applies `--shard`, `--failed` and `--shuffle`. Gives what may decide the order of starting.
+    fn narrow(
+        &self,
+        members: &mut Vec<Member>,
+        config: &Config,
+        limits: Limits,
+        jobs: usize,
+    ) -> Result<(Option<Shard>, History)> {
+        let read = |logs: &[_], members: &[Member]| {
+            History::read(
+                logs,
+                &members.iter().map(|member| &*member.name).collect::<Vec<_>>(),
+                limits,
+            )
         };
-        grants.read.extend(absolute(self.allow_read)?);
-        grants.write.extend(absolute(self.allow_write)?);
-        grants.env.extend(self.allow_env);
-        grants.net |= self.allow_net;
-        grants.programs = self.only_programs.or(grants.programs);
-        Ok(grants)
+        let (balance, errors) = read(&self.balance, members);
+        errors.into_iter().next().map_or(Ok(()), Err)?;
+        let mut shard = self.shard.map(|part| shard::keep(members, part, &balance.seconds()));
+
+        let order_matters = jobs > 1 && members.len() > jobs && self.shuffle.is_none();
+        let logs =
+            if self.failed || order_matters { Store::of(&config.root).logs() } else { Vec::new() };
+        let (history, errors) = read(&logs, members);
+        if self.failed {
+            if errors.len() == logs.len() {
+                return Err(
+                    "--failed needs an earlier run, and .provebox/ has no log of one".into()
+                );
+            }
+            members.retain(|member| history.has_failed(&member.name));
+            // What is left is no longer one whole part of the suite.
+            shard = None;
+            if members.is_empty() {
+                tell(&"none of these files failed when it last ran");
+            }
+        }
+        if let Some(seed) = self.shuffle {
+            let seed = seed.or(self.seed).unwrap_or_else(|| fastrand::u32(..).into());
+            tell(&format_args!(
+                "shuffled with seed {seed}; repeat this order with --shuffle={seed}"
+            ));
+            fastrand::Rng::with_seed(seed).shuffle(members);
+        }
+        Ok((shard, if order_matters { history } else { History::default() }))
     }
 }

@@ -4,13 +4,22 @@ use std::path::{Path, PathBuf};
 
 use provebox_facets::{Arg, Result, Table, Value};
 
-use super::{Config, FormatterConfig};
+use super::{Config, FormatterConfig, Kinds, Patterns, ToolConfig};
 use crate::limits::{Limit, Setting};
 use crate::policy::Grants;
 use crate::runtime::Plugin;
 
 pub fn parse(root: &Path, content: Value) -> Result<Config> {
-    let mut top = Arg::new(content).table(&["paths", "allow", "limits", "tools", "formatters"])?;
+    let mut top = Arg::new(content).table(&[
+        "paths",
+        "serial",
+        "kinds",
+        "transcript",
+        "allow",
+        "limits",
+        "tools",
+        "formatters",
+    ])?;
     let tools = top.entries("tools")?.into_iter().map(|(name, arg)| Ok((name, tool(root, arg)?)));
     let formatters = top.entries("formatters")?.into_iter().map(|(name, arg)| {
         let formatter = formatter(root, &name, arg)?;
@@ -19,6 +28,9 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
     Ok(Config {
         root: root.into(),
         paths: top.read("paths", |arg| paths(root, arg))?,
+        serial: top.read("serial", |arg| Patterns::parse(root, arg))?.unwrap_or_default(),
+        kinds: top.read("kinds", |arg| kinds(root, arg))?.unwrap_or_default(),
+        transcript: top.read("transcript", transcript)?.unwrap_or_default(),
         grants: top.read("allow", |arg| grants(root, arg))?.unwrap_or_default(),
         limits: top.read("limits", limits)?.unwrap_or_default(),
         tools: tools.collect::<Result<_>>()?,
@@ -64,11 +76,31 @@ fn limits(arg: Arg) -> Result<Vec<Setting>> {
     given.map(setting).collect()
 }
 
-fn tool(root: &Path, arg: Arg) -> Result<Plugin> {
-    match arg.value() {
-        Value::Table(_) => plugin(root, &mut arg.table(&["path", "sha256"])?),
-        _ => path(root, &arg).map(Plugin::file),
-    }
+fn kinds(root: &Path, arg: Arg) -> Result<Kinds> {
+    let mut table = arg.table(&["tap", "transcript"])?;
+    let mut patterns =
+        |key| table.read(key, |arg| Patterns::parse(root, arg)).map(Option::unwrap_or_default);
+    Ok(Kinds { tap: patterns("tap")?, transcript: patterns("transcript")? })
+}
+
+fn transcript(arg: Arg) -> Result<Value> {
+    let mut table = arg.table(&["indent", "shell"])?;
+    let indent = table.read("indent", |arg| arg.integer(1..=16_u8))?;
+    let shell = table.read("shell", |arg| match arg.value() {
+        Value::Text(line) if !line.trim().is_empty() => Ok(Value::list(line.split_whitespace())),
+        Value::List(words) if !words.is_empty() => arg.texts().map(Value::list),
+        _ => Err(arg.invalid("must name a shell, as in \"bash\" or [\"bash\", \"-u\"]")),
+    })?;
+    Ok(Value::table([("indent", Value::from(indent)), ("shell", shell.into())]))
+}
+
+fn tool(root: &Path, arg: Arg) -> Result<ToolConfig> {
+    let Value::Table(_) = arg.value() else {
+        return Ok(ToolConfig { plugin: Plugin::file(path(root, &arg)?), options: [].into() });
+    };
+    let mut table = arg.table(&["path", "sha256", "options"])?;
+    let options = table.entries("options")?.into_iter().map(|(key, arg)| (key, arg.into_value()));
+    Ok(ToolConfig { options: options.collect(), plugin: plugin(root, &mut table)? })
 }
 
 fn formatter(root: &Path, name: &str, arg: Arg) -> Result<FormatterConfig> {

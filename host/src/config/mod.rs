@@ -1,6 +1,7 @@
 //! The project, and its `provebox.toml`.
 
 mod file;
+mod patterns;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -12,6 +13,7 @@ use crate::limits::{Limits, Setting};
 use crate::policy::Grants;
 use crate::runtime::Plugin;
 use crate::text;
+use patterns::Patterns;
 
 pub const FILE_NAME: &str = "provebox.toml";
 
@@ -33,15 +35,35 @@ pub struct FormatterConfig {
     pub options: Option<Value>,
 }
 
+/// An entry under `[tools]`.
+#[derive(Clone, Debug)]
+pub struct ToolConfig {
+    pub plugin: Plugin,
+    /// Arguments for each call that does not give them itself.
+    pub options: BTreeMap<String, Value>,
+}
+
+/// Which `.t` files are of which kind, whatever they look like.
+#[derive(Clone, Debug, Default)]
+pub struct Kinds {
+    pub tap: Patterns,
+    pub transcript: Patterns,
+}
+
 /// A project's settings. All paths are absolute.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Config {
     /// The nearest folder with a `provebox.toml`, else the current one.
     pub root: PathBuf,
     pub paths: Option<Vec<PathBuf>>,
     pub grants: Grants,
     pub limits: Vec<Setting>,
-    pub tools: BTreeMap<String, Plugin>,
+    /// The files that run with no other beside them.
+    pub serial: Patterns,
+    pub kinds: Kinds,
+    /// The options of the transcript runner.
+    pub transcript: Value,
+    pub tools: BTreeMap<String, ToolConfig>,
     pub formatters: BTreeMap<String, FormatterConfig>,
 }
 
@@ -61,6 +83,13 @@ impl Config {
             return Err(ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), 0), why });
         }
         Self::at(&root).map(Self::untrusted)
+    }
+
+    /// The bundled tools, and the project's own.
+    pub fn all_tools(&self) -> BTreeMap<String, ToolConfig> {
+        let bundled = Plugin::bundled_tools()
+            .map(|(name, plugin)| (name, ToolConfig { plugin, options: BTreeMap::new() }));
+        bundled.chain(self.tools.clone()).collect()
     }
 
     fn find_root() -> Result<PathBuf, ConfigError> {
@@ -88,7 +117,7 @@ impl Config {
         self.grants = Grants { programs: self.grants.programs, ..Grants::default() };
         self.limits.retain(|setting| !setting.is_above_default());
         self.paths.iter_mut().for_each(|paths| paths.retain(inside));
-        self.tools.retain(|_, plugin| is_own(plugin));
+        self.tools.retain(|_, tool| is_own(&tool.plugin));
         self.formatters.retain(|_, formatter| formatter.plugin.as_ref().is_none_or(is_own));
         for (name, _) in Plugin::bundled_tools() {
             self.tools.remove(&name);

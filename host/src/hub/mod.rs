@@ -8,7 +8,7 @@ pub mod queries;
 mod recorded;
 mod stack;
 
-use provebox_facets::{Event, FileEnd, Score, Totals};
+use provebox_facets::{Event, FileEnd, Frame, Score, Totals};
 use serde::{Deserialize, Serialize};
 
 pub use recorded::Recorded;
@@ -39,6 +39,13 @@ pub enum Call {
 
 /// Where a hub's records go.
 pub type Sink = Box<dyn FnMut(Record) + Send>;
+
+/// Fails a file that cannot be run at all.
+pub fn refuse(sink: Sink, at: Frame, why: String) -> FileEnd {
+    let mut hubs = Recorded::new(sink);
+    hubs.send(Event::error(why).at(at));
+    hubs.finish()
+}
 
 /// One file or subtest.
 #[derive(Debug, Default)]

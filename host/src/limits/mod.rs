@@ -130,6 +130,15 @@ impl Limits {
         Duration::from_millis(self.0[limit as usize])
     }
 
+    /// These limits, with any of the named ones that was lowered put back.
+    #[must_use]
+    pub fn at_least_default(mut self, limits: &[Limit]) -> Self {
+        for &limit in limits {
+            self.0[limit as usize] = self.0[limit as usize].max(limit.definition().2);
+        }
+        self
+    }
+
     pub fn nesting(&self) -> usize {
         self.most(Limit::Nesting)
     }

@@ -51,15 +51,17 @@ pub enum PolicyError {
          if you trust these tests, run them unconfined with --trust"
     )]
     CannotConfine(String),
-    #[error("cannot make a scratch folder in {}: {}", std::env::temp_dir().display(), reason(.0))]
-    Scratch(io::Error),
+    #[error("cannot make a scratch folder in {}: {}", .0.display(), reason(.1))]
+    Scratch(PathBuf, io::Error),
 }
 
 /// How commands are run, and what becomes of their scratch folders.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Mode {
     /// Run commands unconfined, with the caller's environment.
     pub trust: bool,
+    /// Where scratch folders are made.
+    pub temporary: PathBuf,
     pub keep_scratch: bool,
 }
 
@@ -116,7 +118,8 @@ impl Policy {
                 &toolchains,
                 mode.trust,
             ),
-            scratch: ScratchRoot::new(mode.keep_scratch).map_err(PolicyError::Scratch)?,
+            scratch: ScratchRoot::new(&mode.temporary, mode.keep_scratch)
+                .map_err(|error| PolicyError::Scratch(mode.temporary, error))?,
             project: project.into(),
             grants,
             system,

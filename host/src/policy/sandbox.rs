@@ -13,7 +13,7 @@ use rustix::io::Errno;
 
 use super::Policy;
 use super::scratch::Scratch;
-use crate::process::{Folder, Launch, Outcome};
+use crate::process::{Folder, Launch};
 use crate::text::reason;
 
 /// How programs report that the kernel refused them.
@@ -30,6 +30,8 @@ pub struct Request {
     /// Whether `env` is all the environment.
     pub clear_env: bool,
     pub chdir: Option<PathBuf>,
+    /// Folders to put at the start of `PERL5LIB`.
+    pub perl_path: Vec<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -40,7 +42,7 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// Makes a scratch folder with this name, which must be new in the run.
+    /// Makes a scratch folder for the test file with this name.
     pub fn new(policy: Arc<Policy>, name: &str) -> io::Result<Self> {
         let scratch = policy.scratch.scratch(name)?;
         let ruleset = policy.confinement.as_ref().map(|rules| rules.ruleset(scratch.path()));
@@ -80,7 +82,7 @@ impl Sandbox {
 
     /// Decides how a command starts, or says why it may not. It must be started on this thread.
     pub fn admit(&self, request: &Request) -> Result<Launch<'_>, String> {
-        let Request { program, args, env, clear_env, chdir } = request;
+        let Request { program, args, env, clear_env, chdir, perl_path } = request;
         let mut words =
             [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
         if words.any(|word| word.as_encoded_bytes().contains(&0)) {
@@ -102,6 +104,12 @@ impl Sandbox {
             Some(allowed) => self.find_among(allowed, program)?,
             None => self.find(program, &variables[OsStr::new("PATH")], &folder.path)?,
         };
+        if !perl_path.is_empty() {
+            let inherited = variables.remove(OsStr::new("PERL5LIB"));
+            let folders =
+                perl_path.iter().map(|folder| folder.as_os_str()).chain(inherited.as_deref());
+            variables.insert("PERL5LIB".into(), folders.collect::<Vec<_>>().join(OsStr::new(":")));
+        }
         if *clear_env {
             variables = env.iter().cloned().collect();
         }
@@ -134,13 +142,13 @@ impl Sandbox {
     }
 
     /// Advice for a confined command that seems to have been refused something.
-    pub fn hint(&self, outcome: &Outcome) -> Option<&'static str> {
-        let refused = |stream: &Vec<u8>| {
+    pub fn hint(&self, streams: [&[u8]; 2]) -> Option<&'static str> {
+        let refused = |stream: &[u8]| {
             let end = String::from_utf8_lossy(&stream[stream.len().saturating_sub(SEARCHED)..]);
             let end = end.to_ascii_lowercase();
             REFUSALS.iter().any(|words| end.contains(words))
         };
-        (self.ruleset.is_some() && [&outcome.stderr, &outcome.stdout].into_iter().any(refused)).then_some(
+        (self.ruleset.is_some() && streams.into_iter().any(refused)).then_some(
             "the sandbox may have refused this: see --allow-write PATH, --allow-read PATH, --allow-net and --trust",
         )
     }

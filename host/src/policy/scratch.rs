@@ -4,6 +4,7 @@ use std::fs::Permissions;
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use cap_std::ambient_authority;
 use cap_std::fs::Dir;
@@ -15,23 +16,26 @@ pub const TMPDIR: &str = ".tmp";
 /// Holds the scratch folders of one run. Dropped after the last process is
 /// gone, it takes with it whatever a daemon wrote after its file had ended.
 #[derive(Debug)]
-pub struct ScratchRoot(Scratch);
+pub struct ScratchRoot(Scratch, AtomicU64);
 
 impl ScratchRoot {
-    pub fn new(keep: bool) -> io::Result<Self> {
+    pub fn new(parent: &Path, keep: bool) -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
         builder.prefix("provebox-").permissions(private());
-        let path = builder.tempdir_in(std::env::temp_dir().canonicalize()?)?.keep();
-        Ok(Self(Scratch { path, keep }))
+        let path = builder.tempdir_in(parent.canonicalize()?)?.keep();
+        Ok(Self(Scratch { path, keep }, 1.into()))
     }
 
     pub fn path(&self) -> &Path {
         &self.0.path
     }
 
-    /// Makes a folder for one test file. `name` must be new.
-    pub fn scratch(&self, name: &str) -> io::Result<Scratch> {
-        let path = self.path().join(name);
+    /// Makes a folder for the test file with this name: unique by its number, and recognisable under `--keep`.
+    pub fn scratch(&self, test: &str) -> io::Result<Scratch> {
+        let name = test.rsplit('/').next().unwrap_or_default().chars();
+        let stem: String =
+            name.take_while(|c| c.is_ascii_alphanumeric() || "-_".contains(*c)).take(20).collect();
+        let path = self.path().join(format!("{}-{stem}", self.1.fetch_add(1, Ordering::Relaxed)));
         std::fs::create_dir(&path)?;
         let scratch = Scratch { path, keep: self.0.keep };
         [HOME, TMPDIR].iter().try_for_each(|name| std::fs::create_dir(scratch.path.join(name)))?;
@@ -113,7 +117,7 @@ mod tests {
     fn a_hostile_tree_is_removed_and_its_links_are_not_followed() {
         let outside = tempfile::tempdir().unwrap();
         std::fs::write(outside.path().join("precious"), "").unwrap();
-        let root = ScratchRoot::new(false).unwrap();
+        let root = ScratchRoot::new(&std::env::temp_dir(), false).unwrap();
         let scratch = root.scratch("1").unwrap();
         let path = scratch.path().to_owned();
 

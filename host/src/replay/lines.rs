@@ -6,12 +6,14 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use provebox_facets::log::{Boundary, FACET};
 use provebox_facets::saved::Encoding;
 use provebox_facets::{Event, JsonError};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::limits::{Limit, Limits};
 use crate::stop::{PATIENCE, Stop};
+use crate::tap::Reader;
 use crate::text;
 
 const BUFFER: usize = 64 * 1024;
@@ -43,9 +45,35 @@ impl Lines {
         Ok(Self { reader, limits, line_limit: Limit::EventSize, number: 0, broken: false })
     }
 
-    /// Whether the log is empty, or starts with an object.
+    /// Whether it starts with an object.
     pub fn starts_like_json(&mut self) -> io::Result<bool> {
-        Ok(matches!(self.reader.fill_buf()?.trim_ascii_start(), [] | [b'{', ..]))
+        Ok(matches!(self.reader.fill_buf()?.trim_ascii_start(), [b'{', ..]))
+    }
+
+    /// Gives the rest of the input to a reader of TAP.
+    pub fn feed(&mut self, tap: &mut Reader) -> io::Result<()> {
+        loop {
+            let bytes = self.reader.fill_buf()?;
+            let length = bytes.len();
+            tap.feed(bytes);
+            self.reader.consume(length);
+            if length == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Skips to the next boundary, without parsing the events on the way.
+    pub fn next_boundary(&mut self) -> Option<Boundary> {
+        let start = format!("{{\"{FACET}\"");
+        loop {
+            let line = self.read_line().ok().filter(|line| !line.is_empty())?;
+            if line.starts_with(start.as_bytes())
+                && let Some(Ok(boundary)) = self.parse(&line).ok().as_ref().and_then(Boundary::of)
+            {
+                return Some(boundary);
+            }
+        }
     }
 
     pub fn limit_lines_by(&mut self, limit: Limit) {

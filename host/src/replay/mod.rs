@@ -1,22 +1,25 @@
-//! Event logs as a source of events. The format is described in `docs/event-log.md`.
+//! Event logs and TAP as a source of events. The format is described in `docs/event-log.md`.
 //!
 //! A log is scored again as it is read. What it records can fail a file that the
 //! events would pass, but never the reverse.
 
+mod history;
 mod lines;
 
 use std::collections::HashSet;
 use std::io;
 use std::path::Path;
 
-use provebox_facets::log::{Boundary, VERSION};
+use provebox_facets::log::{Boundary, Shard, VERSION};
 use provebox_facets::{Event, FileEnd, FileStart};
 
 use crate::hub::Recorded;
 use crate::limits::{Limit, Limits};
 use crate::report::{Ending, Outbox};
 use crate::stop::Stop;
+use crate::tap::{Exit, Reader};
 use crate::text::reason;
+pub use history::History;
 use lines::Lines;
 
 /// The most damaged lines reported for one log.
@@ -26,7 +29,7 @@ const MOST_DAMAGE: usize = 20;
 pub enum LogError {
     #[error("{0}: {why}", why = reason(.1))]
     Unreadable(String, io::Error),
-    #[error("{0}: this is not an event log, whose lines are JSON objects")]
+    #[error("{0}: this is not an event log of provebox's")]
     NotALog(String),
     #[error(
         "{0}: the log has format version {1}, and this provebox reads up to {VERSION}; upgrade provebox"
@@ -40,8 +43,16 @@ pub struct Log {
     lines: Lines,
     /// The first line of a bare stream: one file's events, as Test2 made them.
     first: Option<Result<Event, String>>,
-    /// From the first line of provebox's own log: how many files, and when.
-    header: Option<(u64, f64)>,
+    header: Option<Header>,
+    is_tap: bool,
+}
+
+/// The first line of provebox's own log.
+#[derive(Clone, Copy)]
+struct Header {
+    files: u64,
+    stamp: f64,
+    shard: Option<Shard>,
 }
 
 impl Log {
@@ -51,7 +62,7 @@ impl Log {
         let unreadable = |error| LogError::Unreadable(name.clone(), error);
         let mut lines = Lines::open(path, limits, stop).map_err(unreadable)?;
         if !lines.starts_like_json().map_err(unreadable)? {
-            return Err(LogError::NotALog(name));
+            return Ok(Self { name, lines, first: None, header: None, is_tap: true });
         }
 
         let first = lines.next();
@@ -62,34 +73,58 @@ impl Log {
             return Err(LogError::TooNew(name, version));
         }
         Ok(match event.and_then(Boundary::of) {
-            Some(Ok(Boundary::RunStart { files, stamp, .. })) => {
+            Some(Ok(Boundary::RunStart { files, stamp, shard, .. })) => {
                 // The close of a buffered subtest holds all its events.
                 lines.limit_lines_by(Limit::Memory);
-                Self { name, lines, first: None, header: Some((files.min(u32::MAX.into()), stamp)) }
+                Self {
+                    name,
+                    lines,
+                    first: None,
+                    header: Some(Header { files: files.min(u32::MAX.into()), stamp, shard }),
+                    is_tap: false,
+                }
             }
-            _ => Self { name, lines, first, header: None },
+            _ => Self { name, lines, first, header: None, is_tap: false },
         })
     }
 
     /// How many test files it should hold.
     pub fn files(&self) -> u64 {
-        self.header.map_or(1, |(files, _)| files)
+        self.header.map_or(1, |header| header.files)
     }
 
     /// When its run began, if it says.
     pub fn stamp(&self) -> Option<f64> {
-        self.header.map(|(_, stamp)| stamp)
+        self.header.map(|header| header.stamp)
+    }
+
+    /// Which part of a suite it has, if not all.
+    pub fn shard(&self) -> Option<Shard> {
+        self.header?.shard
+    }
+
+    fn play_tap(mut self, index: u64, limits: Limits, outbox: &Outbox) {
+        let sink = outbox.start_file(FileStart { name: self.name, index, ..FileStart::default() });
+        let mut reader = Reader::new(Recorded::new(sink), limits);
+        if let Err(error) = self.lines.feed(&mut reader) {
+            reader.fail(reason(&error));
+        }
+        outbox.end_file(index, reader.finish(Exit::Unknown));
     }
 }
 
 /// Plays logs one after another, as one run.
-pub fn play(logs: Vec<Log>, outbox: &Outbox) -> Ending {
+pub fn play(logs: Vec<Log>, limits: Limits, outbox: &Outbox) -> Ending {
     let mut ending = Ending::default();
     let mut offset = 0;
     for log in logs {
         let files = log.files();
-        let (file, seen) = Default::default();
-        Player { outbox, ending: &mut ending, offset, file, seen, damage: 0, log }.play();
+        if log.is_tap {
+            log.play_tap(offset, limits, outbox);
+        } else {
+            let (file, seen) = Default::default();
+            Player { outbox, ending: &mut ending, offset, file, seen, damage: 0, log }.play();
+        }
         offset += files;
     }
     ending

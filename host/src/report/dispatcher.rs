@@ -1,13 +1,17 @@
 //! Serves the formatters while the jobs run.
 
+use std::fs::File;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use provebox_facets::log::Shard;
 use provebox_facets::{RunEnd, Value};
 
 use super::board::Board;
+use super::journal::Journal;
 use super::mailbox::{Inbox, Letter};
 use super::outlet::Outlet;
+use super::sequence::{Order, Sequence};
 use super::{Outbox, ReportError, Step, Target};
 use crate::process::orphans;
 use crate::runtime::{Plugin, Runtime};
@@ -45,6 +49,16 @@ pub struct Style {
     pub color: Option<bool>,
     /// When the run began.
     pub stamp: f64,
+    pub shard: Option<Shard>,
+    /// Whether a file may start again, so that nothing of it can be shown until it ends.
+    pub retries: bool,
+}
+
+impl Style {
+    /// The order for a report that asks for none.
+    pub(super) fn order(self) -> Order {
+        Order::Ending { files: self.files, one_at_a_time: self.one_at_a_time }
+    }
 }
 
 /// What the source of the events knows about the end of the run.
@@ -60,6 +74,7 @@ pub struct Dispatcher<'a> {
     runtime: &'a Runtime,
     style: Style,
     outlets: Vec<Outlet>,
+    journal: Option<Journal>,
     failures: Vec<ReportError>,
     board: Board,
     stop: Stop,
@@ -73,7 +88,20 @@ impl<'a> Dispatcher<'a> {
         stop: Stop,
     ) -> Result<Self, ReportError> {
         let outlets = Outlet::open_all(runtime, formats, style)?;
-        Ok(Self { runtime, style, outlets, failures: Vec::new(), board: Board::default(), stop })
+        Ok(Self {
+            runtime,
+            style,
+            outlets,
+            journal: None,
+            failures: Vec::new(),
+            board: Board::default(),
+            stop,
+        })
+    }
+
+    /// Writes an event log to this file too.
+    pub fn keep_journal(&mut self, file: File) {
+        self.journal = Journal::new(file, self.style).ok();
     }
 
     /// Reports what `source` posts from another thread. Gives the run's verdict,
@@ -107,11 +135,13 @@ impl<'a> Dispatcher<'a> {
         let passed =
             self.board.failed == 0 && not_run == 0 && signal.is_none() && problems.is_empty();
         let run = RunEnd { passed, not_run, signal, problems, seconds, extra: Vec::new() };
+        self.log(|journal| journal.end(&run));
         self.each(|outlet, _| outlet.end(&run));
         (run, self.failures)
     }
 
     fn deliver(&mut self, inbox: &Inbox) {
+        let mut last_attempts = self.style.retries.then(|| Sequence::new(Order::Ended));
         let mut drawn = Instant::now();
         while let Some(letters) = inbox.take(FLUSH) {
             for letter in letters {
@@ -120,10 +150,20 @@ impl<'a> Dispatcher<'a> {
                     Letter::Switch(format) => self.switch(format),
                     Letter::Step { file, step } => {
                         self.board.note(file, &step);
-                        self.each(|outlet, _| outlet.step(file, &step));
+                        let mut show = |step: &Step| {
+                            self.log(|journal| journal.step(file, step));
+                            self.each(|outlet, _| outlet.step(file, step));
+                            Ok(())
+                        };
+                        let shown = match &mut last_attempts {
+                            Some(sequence) => sequence.push(file, &step, &mut show),
+                            None => show(&step),
+                        };
+                        self.failures.extend(shown.err().filter(|_| self.failures.is_empty()));
                     }
                 }
             }
+            self.log(Journal::flush);
             self.each(|outlet, _| outlet.flush());
             if drawn.elapsed() >= REDRAW {
                 self.each(Outlet::progress);
@@ -140,6 +180,11 @@ impl<'a> Dispatcher<'a> {
         self.each(|outlet, board| {
             board.started().try_for_each(|file| outlet.step(file.index, &Step::Start(file.clone())))
         });
+    }
+
+    /// Nobody asked for the journal, so one that cannot be written is simply cut short.
+    fn log(&mut self, call: impl FnOnce(&mut Journal) -> Result<(), ReportError>) {
+        self.journal.take_if(|journal| call(journal).is_err());
     }
 
     /// An outlet that fails is dropped, and the others go on.

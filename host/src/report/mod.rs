@@ -6,10 +6,12 @@
 mod board;
 mod destination;
 mod dispatcher;
+mod journal;
 mod mailbox;
 mod outlet;
 mod sequence;
 mod terminal;
+pub mod trials;
 
 use provebox_facets::{FileEnd, FileStart};
 use serde::{Deserialize, Serialize};
@@ -30,6 +32,11 @@ enum Step {
 }
 
 impl Step {
+    /// Whether it happened inside a buffered subtest.
+    fn is_buffered(&self) -> bool {
+        matches!(self, Self::Record(Record { buffered: true, .. }))
+    }
+
     /// About how many bytes of memory it takes.
     fn size(&self) -> usize {
         use crate::hub::Call::{Terminate, Write};

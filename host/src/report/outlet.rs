@@ -1,12 +1,13 @@
 //! One `--format`: a formatter, and the destination of what it writes.
 
+use provebox_facets::log::Shard;
 use provebox_facets::{RunEnd, Setup};
 
 use super::board::Board;
 use super::destination::Destination;
 use super::sequence::{Order, Sequence};
 use super::{Format, ReportError, Step, Style, Target};
-use crate::hub::{Call, Record};
+use crate::hub::Call;
 use crate::runtime::{Formatter, Runtime};
 
 type Result<T = ()> = std::result::Result<T, ReportError>;
@@ -27,12 +28,13 @@ struct Writer {
 impl Outlet {
     /// Starts every formatter, and only then opens any file.
     pub fn open_all(runtime: &Runtime, formats: Vec<Format>, style: Style) -> Result<Vec<Self>> {
-        let Style { files, one_at_a_time, verbosity, color, stamp } = style;
+        let Style { files, verbosity, color, stamp, shard, .. } = style;
+        let extra = Vec::from_iter(shard.map(Shard::to_field));
         let start = |format: &Format| {
             let terminal = format.target.is_capable_terminal();
             let (color, options) = (color.unwrap_or(terminal), format.options.clone());
             let setup =
-                Setup { files, verbosity, terminal, color, options, stamp, extra: Vec::new() };
+                Setup { files, verbosity, terminal, color, options, stamp, extra: extra.clone() };
             Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
         };
         let formatters = formats.iter().map(start).collect::<Result<Vec<_>>>()?;
@@ -41,7 +43,7 @@ impl Outlet {
         let shared = formats.iter().filter(|format| format.target == Target::Stdout).count() > 1;
         let open = |(format, formatter): (Format, Formatter)| {
             let live = format.target.is_capable_terminal() && !shared;
-            Self::open(format, formatter, Order::Ending { files, one_at_a_time }, live)
+            Self::open(format, formatter, style.order(), live)
         };
         formats.into_iter().zip(formatters).map(open).collect()
     }
@@ -58,9 +60,7 @@ impl Outlet {
     }
 
     pub fn step(&mut self, file: u64, step: &Step) -> Result {
-        if self.writer.formatter.hide_buffered
-            && matches!(step, Step::Record(Record { buffered: true, .. }))
-        {
+        if self.writer.formatter.hide_buffered && step.is_buffered() {
             return Ok(());
         }
         self.sequence.push(file, step, &mut |step| self.writer.step(step))
@@ -90,15 +90,7 @@ impl Outlet {
 
 impl Writer {
     fn step(&mut self, step: &Step) -> Result {
-        self.call(|formatter| match step {
-            Step::Start(file) => formatter.start_file(file),
-            Step::End(file) => formatter.end_file(file),
-            Step::Record(record) => match &record.call {
-                Call::Write { event, number } => formatter.write(event, *number),
-                Call::Terminate { event, number } => formatter.terminate(event, *number),
-                Call::Finalize(totals) => formatter.finalize(*totals),
-            },
-        })
+        self.call(|formatter| deliver(formatter, step))
     }
 
     /// Calls the formatter, and sends on what it has written.
@@ -110,5 +102,18 @@ impl Writer {
         let written = self.destination.write(self.formatter.take_output());
         called.map_err(|why| self.format.failure(why))?;
         written.map_err(|error| ReportError::Write { target: self.format.target.clone(), error })
+    }
+}
+
+/// Makes the call that a step stands for.
+pub fn deliver(formatter: &mut Formatter, step: &Step) -> std::result::Result<(), String> {
+    match step {
+        Step::Start(file) => formatter.start_file(file),
+        Step::End(file) => formatter.end_file(file),
+        Step::Record(record) => match &record.call {
+            Call::Write { event, number } => formatter.write(event, *number),
+            Call::Terminate { event, number } => formatter.terminate(event, *number),
+            Call::Finalize(totals) => formatter.finalize(*totals),
+        },
     }
 }

@@ -18,6 +18,8 @@ pub enum Order {
     Suite,
     /// A file gets the floor when it ends, or once no other can end before it.
     Ending { files: u64, one_at_a_time: bool },
+    /// A file gets the floor when it ends, and never before.
+    Ended,
 }
 
 #[derive(Default)]
@@ -52,6 +54,10 @@ impl Sequence {
         step: &Step,
         emit: &mut impl FnMut(&Step) -> Result,
     ) -> Result {
+        // A file that starts again is being retried, and only its last attempt is shown.
+        if let (Step::Start(_), Some(earlier)) = (step, self.held.get_mut(&file)) {
+            self.in_memory -= std::mem::take(earlier).steps.iter().map(Step::size).sum::<usize>();
+        }
         let ends = matches!(step, Step::End(_));
         if self.floor == Some(file) {
             emit(step)?;
@@ -87,6 +93,7 @@ impl Sequence {
     fn due(&self) -> Option<u64> {
         match self.order {
             Order::Suite => Some(self.passed).filter(|next| self.held.contains_key(next)),
+            Order::Ended => self.held.iter().find(|(_, held)| held.ended).map(|(&file, _)| file),
             Order::Ending { files, one_at_a_time } => {
                 let alone = one_at_a_time || self.passed + 1 == files;
                 self.held.iter().find(|(_, held)| held.ended || alone).map(|(&file, _)| file)

@@ -33,8 +33,8 @@ pub use generated::exports::provebox::plugin::{
     formatter_api, runner_api, script_api, test_api, tool_api, worker_api,
 };
 pub use generated::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, places, process, report, run, tools,
-    workers,
+    contexts, data, facets, formats, hooks, hub, intercept, places, process, report, requests, run,
+    tools, workers,
 };
 
 provebox_facets::wire_conversions!();

@@ -4,13 +4,16 @@ use std::sync::{Arc, Mutex};
 
 use provebox_facets::wire::Convert;
 use provebox_facets::{Event, FileEnd, FileStart, Progress, RunEnd, Setup, Totals};
-use wasmtime::component::{HasSelf, Linker};
+use wasmtime::component::types::{ComponentInstance, ComponentItem};
+use wasmtime::component::{HasSelf, Linker, ResourceType};
 use wasmtime::{Engine, Store};
 use wasmtime_wasi::WasiCtxBuilder;
 
 use super::bindings::{self, formatter_api, report, run};
 use super::guest::{Guest, lock};
-use super::loader::{LoadError, Role};
+use super::halt::Halt;
+use super::loader::LoadError;
+use super::roles::Role;
 use super::stdio::Outflow;
 use super::watch::{Executor, Watch};
 use super::{Plugin, Runtime};
@@ -76,6 +79,29 @@ pub fn linker(engine: &Engine) -> wasmtime::Result<Linker<Guest<Reporting>>> {
     wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
     report::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
     Ok(linker)
+}
+
+/// Links an interface so that any call of it ends the formatter.
+pub fn deny(
+    linker: &mut Linker<Guest<Reporting>>,
+    name: &str,
+    interface: &ComponentInstance,
+) -> wasmtime::Result<()> {
+    let engine = linker.engine().clone();
+    let mut instance = linker.instance(name)?;
+    for (item, export) in interface.exports(&engine) {
+        let refusal = Halt::failed(format!("it called `{name}`, and a formatter may not"));
+        match export.ty {
+            ComponentItem::ComponentFunc(_) => {
+                instance.func_new(item, move |_, _, _, _| Err(refusal.clone().into()))?
+            }
+            ComponentItem::Resource(_) => {
+                instance.resource(item, ResourceType::host::<()>(), |_, _| Ok(()))?
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// After an error, which says what went wrong, it must not be called again.
@@ -191,7 +217,9 @@ impl Instance {
         let linked = runtime.load_formatter(plugin).map_err(|error| error.to_string())?;
         let exports = formatter_api::GuestIndices::new(&linked).map_err(unfit)?;
 
-        let limits = runtime.limits();
+        // Limits that were lowered to rein tests in must not cost the report.
+        let limits =
+            runtime.limits().at_least_default(&[Limit::Memory, Limit::Output, Limit::Handles]);
         let reporting = Reporting { written: Arc::default(), limits };
         let mut wasi = WasiCtxBuilder::new();
         wasi.stdout(reporting.outflow(Stream::Report))

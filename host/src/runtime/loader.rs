@@ -2,17 +2,23 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::io::{self, Write};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use provebox_facets::saved;
+use provebox_facets::text::inert_line;
 use sha2::{Digest, Sha256};
+use wasmtime::component::types::ComponentItem;
 use wasmtime::component::{Component, Instance, InstancePre, Linker};
 use wasmtime::{Config, Engine, Store};
 
 use super::bindings::script_api;
 use super::formatter::Reporting;
 use super::guest::{Guest, lock};
+use super::roles::{INTERFACE, Outline, PACKAGE, Role};
 use super::session::Session;
 use super::{Cache, Plugin, capabilities, formatter};
 use crate::limits::Limits;
@@ -23,7 +29,8 @@ use crate::text::ReadError;
 const WASM_STACK: usize = 16 << 20;
 /// For host calls, which walk events that may be nested hundreds deep.
 const HOST_STACK: usize = 8 << 20;
-const PACKAGE: &str = "provebox:plugin/";
+/// A compile that takes longer is announced.
+const SLOW_COMPILE: Duration = Duration::from_secs(2);
 /// A formatter's WASI is empty, but its language's runtime imports it all the same.
 const FORMATTER_IMPORTS: &[&str] = &[
     "provebox:plugin/data@",
@@ -37,45 +44,36 @@ const FORMATTER_IMPORTS: &[&str] = &[
     "wasi:random/",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Role {
-    Test,
-    Runner,
-    Tool,
-    Formatter,
-}
-
-impl Role {
-    const ALL: [Self; 4] = [Self::Test, Self::Runner, Self::Tool, Self::Formatter];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Test => "test",
-            Self::Runner => "runner",
-            Self::Tool => "tool",
-            Self::Formatter => "formatter",
-        }
-    }
-}
-
 /// Why a plugin cannot be used. Each reads as what follows the plugin's name and a colon.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum LoadError {
     #[error(transparent)]
     Read(Arc<ReadError>),
-    #[error("its sha256 is {actual}, not the pinned {pinned}")]
+    #[error(
+        "its sha256 is {actual}, not the pinned {pinned}; if you trust this file, pin it instead"
+    )]
     Hash { actual: String, pinned: String },
-    #[error("it is not a WebAssembly component")]
+    #[error(
+        "it is not a WebAssembly component; give the .wasm file that the plugin's build writes"
+    )]
     NotWasm,
-    #[error("it is a core WebAssembly module, not a component; build it for wasm32-wasip2")]
+    #[error(
+        "it is a core WebAssembly module, not a component or a WASI command; build it for wasm32-wasip2"
+    )]
     CoreModule,
-    #[error("it is not a valid component: {0}")]
+    #[error("it is not a valid component; build or fetch it again: {0}")]
     Invalid(String),
-    #[error("it is a {found}, not a {wanted}")]
+    #[error("it is a {found}, not a {wanted}; use it as a {found}, or give another file")]
     WrongRole { found: &'static str, wanted: &'static str },
-    #[error("it is not a provebox {0}: it does not export {PACKAGE}{0}-api")]
+    #[error("it is not a provebox {0}; build it with an SDK, so that it exports {PACKAGE}{0}-api")]
     NoRole(&'static str),
-    #[error("it imports `{0}`, and a formatter may not")]
+    #[error(
+        "it is not a provebox plugin; build it with an SDK, so that it exports a test, a tool or a formatter"
+    )]
+    NotAPlugin,
+    #[error("it needs interface {0}, and this provebox has {major}.{minor}; upgrade provebox", major = INTERFACE.0, minor = INTERFACE.1)]
+    TooNew(String),
+    #[error("it imports `{0}`, and a formatter may not; rebuild it without that")]
     Forbidden(String),
     #[error("it does not fit interface 1.0 of this provebox; rebuild it, or upgrade provebox: {0}")]
     Link(String),
@@ -134,7 +132,7 @@ impl Runtime {
         &self.engine
     }
 
-    pub(super) fn limits(&self) -> Limits {
+    pub fn limits(&self) -> Limits {
         self.limits
     }
 
@@ -155,11 +153,14 @@ impl Runtime {
             return loaded.clone();
         }
         let (this, plugin) = (self.clone(), plugin.clone());
-        let link = move || {
-            this.testing.instantiate_pre(&this.component(&plugin, role)?).map_err(LoadError::link)
-        };
-        let loading = tokio::task::spawn_blocking(move || slot.get_or_init(link).clone());
+        let loading = tokio::task::spawn_blocking(move || {
+            slot.get_or_init(|| this.link(&plugin, role)).clone()
+        });
         loading.await.unwrap_or_else(|panic| Err(LoadError::Invalid(panic.to_string())))
+    }
+
+    pub(super) fn link(&self, plugin: &Plugin, role: Role) -> Result<Linked, LoadError> {
+        self.testing.instantiate_pre(&self.component(plugin, role)?).map_err(LoadError::link)
     }
 
     pub(super) fn load_formatter(
@@ -168,21 +169,22 @@ impl Runtime {
     ) -> Result<InstancePre<Guest<Reporting>>, LoadError> {
         let component = self.component(plugin, Role::Formatter)?;
         let mut linker = formatter::linker(&self.engine).map_err(LoadError::link)?;
-        let allowed = |name: &&str| FORMATTER_IMPORTS.iter().any(|start| name.starts_with(start));
         let kind = component.component_type();
-        if plugin.engine().is_some() {
-            // An engine has imports for every role. For this one they lead nowhere.
-            linker.define_unknown_imports_as_traps(&component).map_err(LoadError::link)?;
-        } else if let Some(name) =
-            kind.imports(&self.engine).map(|(name, _)| name).find(|name| !allowed(name))
-        {
-            return Err(LoadError::Forbidden(name.into()));
+        let is_allowed = |name: &str| FORMATTER_IMPORTS.iter().any(|start| name.starts_with(start));
+        for (name, import) in kind.imports(&self.engine).filter(|(name, _)| !is_allowed(name)) {
+            match import.ty {
+                // An engine has the imports of every role.
+                ComponentItem::ComponentInstance(interface) if plugin.engine().is_some() => {
+                    formatter::deny(&mut linker, name, &interface).map_err(LoadError::link)?;
+                }
+                _ => return Err(LoadError::Forbidden(name.into())),
+            }
         }
         linker.instantiate_pre(&component).map_err(LoadError::link)
     }
 
     /// A plugin's bytes, and their hash.
-    fn read(&self, plugin: &Plugin) -> Result<(Cow<'static, [u8]>, String), LoadError> {
+    pub(super) fn read(&self, plugin: &Plugin) -> Result<(Cow<'static, [u8]>, String), LoadError> {
         let source = plugin.read(&self.limits).map_err(|error| LoadError::Read(error.into()))?;
         let actual = format!("{:x}", Sha256::digest(&source));
         match plugin {
@@ -220,37 +222,71 @@ impl Runtime {
     }
 
     fn component(&self, plugin: &Plugin, role: Role) -> Result<Component, LoadError> {
-        let plugin = plugin.engine().unwrap_or(plugin);
-        let (source, actual) = self.read(plugin)?;
-        let component = match *source {
-            [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => Err(LoadError::CoreModule),
-            [0, b'a', b's', b'm', ..] => self.compile(&source, &actual),
-            _ => Err(LoadError::NotWasm),
-        }?;
-
-        let kind = component.component_type();
-        let plays = |role: &Role| {
-            let interface = format!("{PACKAGE}{}-api@", role.name());
-            kind.exports(&self.engine).any(|(name, _)| name.starts_with(&interface))
-        };
-        match [role].into_iter().chain(Role::ALL).find(plays) {
-            Some(found) if found == role => Ok(component),
-            Some(found) => Err(LoadError::WrongRole { found: found.name(), wanted: role.name() }),
-            None => Err(LoadError::NoRole(role.name())),
-        }
+        let component = self.compile(plugin.engine().unwrap_or(plugin))?;
+        Outline::of(&component).check(role).map(|()| component)
     }
 
-    fn compile(&self, source: &[u8], sha256: &str) -> Result<Component, LoadError> {
+    pub(super) fn compile(&self, plugin: &Plugin) -> Result<Component, LoadError> {
+        let (source, sha256) = self.read(plugin)?;
         if let Some(component) =
-            self.cache.as_ref().and_then(|cache| cache.load(&self.engine, sha256))
+            self.cache.as_ref().and_then(|cache| cache.load(&self.engine, &sha256))
         {
             return Ok(component);
         }
-        let component = Component::from_binary(&self.engine, source)
-            .map_err(|error| LoadError::Invalid(error.root_cause().to_string()))?;
+        let source = match *source {
+            [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => {
+                adapt_command(&source).ok_or(LoadError::CoreModule)?.into()
+            }
+            [0, b'a', b's', b'm', ..] => source,
+            _ => return Err(LoadError::NotWasm),
+        };
+        let component = announcing(plugin, || Component::from_binary(&self.engine, &source));
+        let component =
+            component.map_err(|error| LoadError::Invalid(error.root_cause().to_string()))?;
         if let Some(cache) = &self.cache {
-            cache.store(sha256, &component);
+            cache.store(&sha256, &component);
         }
         Ok(component)
     }
+}
+
+/// Makes a component of a command for WASI's first version.
+fn adapt_command(module: &[u8]) -> Option<Vec<u8>> {
+    use wasi_preview1_component_adapter_provider::{
+        WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME as NAME,
+        WASI_SNAPSHOT_PREVIEW1_COMMAND_ADAPTER as ADAPTER,
+    };
+
+    wit_component::ComponentEncoder::default()
+        .module(module)
+        .ok()?
+        .adapter(NAME, ADAPTER)
+        .ok()?
+        .encode()
+        .ok()
+}
+
+/// Does a compile. While one of the user's own files takes long, says so on standard error.
+fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
+    let (done, wait) = channel::<()>();
+    thread::scope(|scope| {
+        let announce = move || {
+            let (started, mut pause) = (Instant::now(), SLOW_COMPILE);
+            while wait.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                let name = plugin.to_string();
+                _ = writeln!(
+                    io::stderr(),
+                    "provebox: compiling {} for its first use: {} s",
+                    inert_line(&name),
+                    started.elapsed().as_secs()
+                );
+                pause = 2 * SLOW_COMPILE;
+            }
+        };
+        if matches!(plugin, Plugin::File { .. }) {
+            _ = thread::Builder::new().spawn_scoped(scope, announce);
+        }
+        let _done = done;
+        compile()
+    })
 }

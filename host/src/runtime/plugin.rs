@@ -15,7 +15,7 @@ macro_rules! bundled {
 
 type Bundle = &'static [(&'static str, &'static [u8])];
 
-const RUNNERS: Bundle = bundled!["js", "toml"];
+const RUNNERS: Bundle = bundled!["js", "toml", "transcript"];
 const TOOLS: Bundle = bundled!["command", "regex", "script"];
 const FORMATTERS: Bundle = bundled!["github", "html", "jsonl", "junit", "pretty", "tap"];
 

@@ -6,17 +6,23 @@ use std::time::Duration;
 
 use provebox_facets::text::counted;
 
-use super::{Plugin, Runtime};
+use super::Runtime;
+use crate::config::ToolConfig;
 use crate::policy::Policy;
 use crate::stop::Stop;
 
+type Selector = dyn Fn(&[&str], &[String]) -> bool + Send + Sync;
 type Callback = Box<dyn Fn(&str) + Send + Sync>;
 
 pub struct Services {
     pub runtime: Arc<Runtime>,
     pub policy: Arc<Policy>,
-    pub tools: BTreeMap<String, Plugin>,
+    pub tools: BTreeMap<String, ToolConfig>,
     pub formats: Formats,
+    /// Whether `--update` was given.
+    pub updating: bool,
+    /// Whether a test with these names and tags should run.
+    pub is_selected: Box<Selector>,
     pub stop: Stop,
     /// Tells the user something at once.
     pub notice: Callback,

@@ -1,97 +1,26 @@
 //! One run of one test file: its hubs, its sandbox, and the guests that share them.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use provebox_facets::{Event, FileEnd, Frame, Info};
+use provebox_facets::{Frame, Value};
 use wasmtime::Store;
 use wasmtime::component::Instance;
 use wasmtime_wasi::{FsPerms, WasiCtxBuilder};
 
-use super::bindings::{runner_api, test_api};
 use super::capabilities::Tool;
 use super::crew::Crew;
 use super::guest::{Guest, lock};
 use super::halt::Halt;
-use super::loader::{Linked, LoadError, Role};
+use super::loader::Linked;
+use super::printed::Printed;
 use super::stdio::Outflow;
-use super::watch::{Executor, Watch};
-use super::{Plugin, Services};
-use crate::hub::{Flow, Sink, Stack};
-use crate::limits::{Budget, Limit};
+use super::watch::Watch;
+use super::{Proposals, Services, TestFile};
+use crate::hub::{Flow, Stack};
+use crate::limits::{Budget, Charge};
 use crate::policy::Sandbox;
-use crate::stop::Reason;
-use crate::text::reason;
-
-/// A longer line of a guest's own output becomes several notes.
-const LONGEST_NOTE: usize = 64 * 1024;
-
-/// A test file that is about to run.
-#[derive(Clone)]
-pub struct TestFile {
-    pub index: usize,
-    pub name: String,
-    pub path: PathBuf,
-}
-
-/// How a test file is run.
-pub enum Entry {
-    /// It is a component itself.
-    Component,
-    /// A runner is given its text.
-    Runner(Plugin, String),
-    /// It cannot be, because of this line and for this reason.
-    Refused(u32, String),
-}
-
-impl Services {
-    /// Runs a test file on this thread, and gives the hub's verdict.
-    pub fn run(
-        self: &Arc<Self>,
-        executor: &Executor,
-        file: TestFile,
-        entry: Entry,
-        sink: Sink,
-    ) -> FileEnd {
-        let limits = self.runtime.limits();
-        let budget = Budget::new(limits);
-        let mut stack = Stack::new(sink, limits, budget.clone());
-        let whole_file = Frame::new(&file.name, 0);
-
-        let sandbox = match Sandbox::new(self.policy.clone(), &scratch_name(&file)) {
-            Ok(sandbox) => sandbox,
-            Err(error) => {
-                stack.abort(
-                    format!("cannot prepare its sandbox: {}", reason(&error)),
-                    Some(whole_file),
-                );
-                return stack.finish();
-            }
-        };
-        let watch = Watch::file(limits, self.stop.clone());
-        let session = Session::new(self.clone(), file, sandbox.into(), budget, watch, stack);
-        session.conclude(executor.run(&session.watch, session.start(entry)), whole_file);
-
-        let mut stack = session.stack();
-        if stack.has_bailed_out() {
-            self.stop.order(Reason::BailOut);
-        }
-        stack.finish()
-    }
-}
-
-/// Unique by its number, and recognisable under `--keep`.
-fn scratch_name(file: &TestFile) -> String {
-    let name = file.name.rsplit('/').next().unwrap_or_default();
-    let stem: String = name
-        .chars()
-        .take_while(|c| c.is_ascii_alphanumeric() || "-_".contains(*c))
-        .take(20)
-        .collect();
-    format!("{}-{stem}", file.index + 1)
-}
 
 /// A test and the tools it calls all have this, and so have the same rights.
 pub struct Session {
@@ -107,20 +36,16 @@ pub struct Session {
     pub(super) chose_format: AtomicBool,
     crew: Mutex<Crew>,
     stack: Mutex<Stack>,
-    printed: Mutex<Printed>,
-}
-
-/// What the guests have written to their own stdout and stderr.
-#[derive(Default)]
-struct Printed {
-    total: usize,
-    unfinished_line: Vec<u8>,
+    pub(super) printed: Mutex<Printed>,
+    /// Set if a runner runs the file.
+    pub(super) runner_options: OnceLock<Value>,
+    pub(super) proposals: Mutex<(Proposals, Charge)>,
 }
 
 type Started = wasmtime::Result<(Store<Guest<Arc<Session>>>, Instance)>;
 
 impl Session {
-    fn new(
+    pub(super) fn new(
         services: Arc<Services>,
         file: TestFile,
         sandbox: Arc<Sandbox>,
@@ -128,7 +53,8 @@ impl Session {
         watch: Watch,
         stack: Stack,
     ) -> Arc<Self> {
-        let (idle_tools, linked, crew, printed) = Default::default();
+        let (idle_tools, linked, crew, printed, runner_options) = Default::default();
+        let proposals = Mutex::new((Proposals::default(), budget.charge()));
         let chose_format = stack.is_worker().into();
         let (watch, stack) = (watch.into(), stack.into());
         Arc::new(Self {
@@ -143,6 +69,8 @@ impl Session {
             crew,
             stack,
             printed,
+            runner_options,
+            proposals,
         })
     }
 
@@ -195,10 +123,11 @@ impl Session {
     }
 
     pub(super) async fn instantiate(self: &Arc<Self>, linked: &Linked) -> Started {
-        let session = self.clone();
-        let output = Outflow::new(move |bytes| session.print(bytes));
+        let [out, err] = [self.clone(), self.clone()];
         let mut wasi = WasiCtxBuilder::new();
-        wasi.stdout(output.clone()).stderr(output);
+        wasi.arg(&self.file.name);
+        wasi.stdout(Outflow::new(move |bytes| out.print_stdout(bytes)));
+        wasi.stderr(Outflow::new(move |bytes| err.print(bytes)));
         for (name, value) in self.sandbox.guest_variables() {
             wasi.env(name, value);
         }
@@ -213,60 +142,5 @@ impl Session {
         let mut store = Guest::store(engine, self.clone(), wasi, &self.budget, self.watch.clone());
         let instance = linked.instantiate_async(&mut store).await?;
         Ok((store, instance))
-    }
-
-    async fn start(self: &Arc<Self>, entry: Entry) -> wasmtime::Result<()> {
-        let runtime = &self.services.runtime;
-        let unfit = |error| Halt::failed(LoadError::link(error));
-        match entry {
-            Entry::Refused(line, message) => {
-                Err(Halt::Failed { message, at: Some(Frame::new(&self.file.name, line)) }.into())
-            }
-            Entry::Component => {
-                let linked = runtime
-                    .load(&Plugin::file(&self.file.path), Role::Test)
-                    .await
-                    .map_err(Halt::failed)?;
-                let exports = test_api::GuestIndices::new(&linked).map_err(unfit)?;
-                let (mut store, instance) =
-                    self.instantiate(self.linked.get_or_init(|| linked)).await?;
-                exports.load(&mut store, &instance).map_err(unfit)?.call_run(&mut store).await
-            }
-            Entry::Runner(runner, source) => {
-                let linked = runtime.load(&runner, Role::Runner).await.map_err(Halt::failed)?;
-                let exports = runner_api::GuestIndices::new(&linked).map_err(unfit)?;
-                let (mut store, instance) =
-                    self.instantiate(self.linked.get_or_init(|| linked)).await?;
-                exports
-                    .load(&mut store, &instance)
-                    .map_err(unfit)?
-                    .call_run(&mut store, &source)
-                    .await
-            }
-        }
-    }
-
-    /// Turns printed lines into notes, which no reader can take for results.
-    pub(super) fn print(&self, bytes: &[u8]) -> wasmtime::Result<()> {
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
-            let mut printed = lock(&self.printed);
-            printed.total += piece.len();
-            self.watch.limits().check(Limit::Output, printed.total, "what it printed")?;
-            printed.unfinished_line.extend(piece);
-            if piece.ends_with(b"\n") || printed.unfinished_line.len() >= LONGEST_NOTE {
-                drop(printed);
-                self.flush_printed()?;
-            }
-        }
-        Ok(())
-    }
-
-    fn flush_printed(&self) -> wasmtime::Result<()> {
-        let line = std::mem::take(&mut lock(&self.printed).unfinished_line);
-        if !line.is_empty() {
-            let text = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
-            self.stack().send(Event::from(Info::note(text)).at(Frame::new(&self.file.name, 0)))?;
-        }
-        Ok(())
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::kind::endings;
 use super::{Kind, Member};
 use crate::config::{Config, FILE_NAME};
 use crate::text::reason;
@@ -19,9 +20,9 @@ const PASSED_OVER: [&str; 2] = ["node_modules", "target"];
 pub enum DiscoveryError {
     #[error("{}: {}", .0.display(), reason(.1))]
     Unreadable(PathBuf, io::Error),
-    #[error("{}: not a test file; its name should end in .test.toml or .wasm", .0.display())]
+    #[error("{}: not a test file; it should be executable, or end in one of {}", .0.display(), endings())]
     UnknownKind(PathBuf),
-    #[error("no test found in {0}; a test's name ends in .test.toml or .test.wasm")]
+    #[error("no test found in {0}; a test's name ends in one of {endings}", endings = endings())]
     NoneIn(String),
     #[error(
         "no test found: name a file or folder, put tests in t/ or tests/, or set `paths` in {FILE_NAME}"
@@ -30,8 +31,13 @@ pub enum DiscoveryError {
 }
 
 /// The tests at the given paths, else at the project's own. Each comes once: in
-/// the order of the paths, and by name within a folder.
-pub fn discover(config: &Config, given: &[PathBuf]) -> Result<Vec<Member>, DiscoveryError> {
+/// the order of the paths, and by name within a folder. With `any_file`, a file
+/// that is named needs no known ending.
+pub fn discover(
+    config: &Config,
+    given: &[PathBuf],
+    any_file: bool,
+) -> Result<Vec<Member>, DiscoveryError> {
     let root = &config.root;
     let inside = |path: &PathBuf| path.canonicalize().is_ok_and(|real| real.starts_with(root));
     let paths = match (given, &config.paths) {
@@ -50,8 +56,9 @@ pub fn discover(config: &Config, given: &[PathBuf]) -> Result<Vec<Member>, Disco
         if path.metadata().map_err(unreadable)?.is_dir() {
             search(root, &path.canonicalize().map_err(unreadable)?, &mut members)?;
         } else {
-            let kind =
-                Kind::of_named(path).ok_or_else(|| DiscoveryError::UnknownKind(path.clone()))?;
+            let kind = Kind::of_named(path)
+                .or(any_file.then_some(Kind::Executable))
+                .ok_or_else(|| DiscoveryError::UnknownKind(path.clone()))?;
             members.push(member(root, path, kind).map_err(unreadable)?);
         }
     }

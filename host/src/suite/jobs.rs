@@ -1,89 +1,213 @@
 //! Running the files of a suite, each on one of a few threads.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::Instant;
 use std::{io, thread};
 
-use provebox_facets::{FileEnd, FileStart};
+use provebox_facets::{FileEnd, FileStart, Frame, Value, saved};
 
-use super::{Kind, Member};
-use crate::clock;
-use crate::limits::Limits;
+use super::kind::TOML;
+use super::retry::Failures;
+use super::{Harness, Kind, Member, update};
+use crate::config::Config;
+use crate::hub::{self, Sink};
+use crate::limits::Limit;
+use crate::policy::Sandbox;
 use crate::report::{Outbox, STACK_BYTES};
-use crate::runtime::{Entry, Executor, Plugin, Services, TestFile};
-use crate::text;
+use crate::runtime::{Entry, Executor, Plugin, Proposals, Services, TestFile};
+use crate::text::ReadError;
+use crate::{clock, text};
 
-/// Starts the files in order, until all have run or the run is told to stop.
-/// Fails if a job could not start; the others still do its share.
-pub fn run(
-    members: &[Member],
-    jobs: usize,
-    services: &Arc<Services>,
-    limits: &Limits,
-    outbox: &Outbox,
-) -> io::Result<()> {
-    let next = AtomicUsize::new(0);
-    let job = || {
-        let executor = Executor::new()?;
-        while services.stop.reason().is_none() {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(member) = members.get(index) else { break };
-            let Member { name, path, .. } = member.clone();
+/// When files start, and how often.
+#[derive(Debug, Default)]
+pub struct Schedule {
+    pub jobs: usize,
+    /// How long each file took before. The slowest start first, and unknown ones before those.
+    pub seconds: BTreeMap<String, f64>,
+    pub fail_fast: bool,
+    pub retries: u32,
+}
 
+/// All that it takes to run a file.
+pub struct Jobs<'a> {
+    pub config: &'a Config,
+    pub harness: &'a Harness,
+    pub services: Arc<Services>,
+    pub outbox: Outbox,
+}
+
+impl Jobs<'_> {
+    /// Starts files until all have run or the run is told to stop. Fails if a job
+    /// could not start; the others still do its share.
+    pub fn run(&self, members: &[Member], schedule: &Schedule) -> io::Result<()> {
+        let is_serial = |(_, member): &(usize, &Member)| {
+            schedule.jobs > 1 && self.config.serial.has(&member.path)
+        };
+        let (serial, mut parallel): (Vec<_>, Vec<_>) =
+            members.iter().enumerate().partition(is_serial);
+        let seconds =
+            |member: &Member| schedule.seconds.get(&member.name).copied().unwrap_or(f64::INFINITY);
+        parallel.sort_by(|(_, a), (_, b)| seconds(b).total_cmp(&seconds(a)));
+
+        let failed = AtomicBool::new(false);
+        let run = |executor: &Executor, &(index, member): &(usize, &Member)| {
+            if !(schedule.fail_fast && failed.load(Relaxed)) {
+                failed.fetch_or(
+                    !self.report(executor, index as u64, member, schedule.retries),
+                    Relaxed,
+                );
+            }
+        };
+        self.in_parallel(&parallel, schedule.jobs, run)?;
+        self.in_parallel(&serial, 1, run)
+    }
+
+    /// The files that have a test which the selection includes. Only a TOML file can
+    /// tell without running anything; the others go by their own names.
+    pub fn select(&self, members: Vec<Member>, jobs: usize) -> io::Result<Vec<Member>> {
+        let members: Vec<_> =
+            members.into_iter().map(|member| (member, AtomicBool::new(false))).collect();
+        self.in_parallel(&members, jobs, |executor, (member, selected)| {
+            if member.kind == TOML && self.harness.exec.is_none() {
+                let (end, proposals) = self.attempt(executor, member, true, Box::new(drop));
+                // One that was not even read stays, so that its mistake is reported.
+                selected.store(proposals.selected.unwrap_or(!end.passed()), Relaxed);
+            } else {
+                selected.store((self.services.is_selected)(&[&member.name], &[]), Relaxed);
+            }
+        })?;
+        Ok(members
+            .into_iter()
+            .filter_map(|(member, selected)| selected.into_inner().then_some(member))
+            .collect())
+    }
+
+    fn in_parallel<T: Sync>(
+        &self,
+        items: &[T],
+        jobs: usize,
+        work: impl Fn(&Executor, &T) + Sync,
+    ) -> io::Result<()> {
+        let next = AtomicUsize::new(0);
+        let job = || {
+            let executor = Executor::new()?;
+            while self.services.stop.reason().is_none()
+                && let Some(item) = items.get(next.fetch_add(1, Relaxed))
+            {
+                work(&executor, item);
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            let spawn = |_| {
+                thread::Builder::new()
+                    .name("job".into())
+                    .stack_size(STACK_BYTES)
+                    .spawn_scoped(scope, job)
+            };
+            let threads: Vec<_> = (0..jobs.min(items.len())).map(spawn).collect();
+            threads.into_iter().try_for_each(|thread| {
+                thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })
+    }
+
+    /// Runs a file until it passes or has had its retries, and tells whether it passed.
+    fn report(&self, executor: &Executor, index: u64, member: &Member, retries: u32) -> bool {
+        let mut attempts = Vec::new();
+        loop {
             let started = Instant::now();
             let start = FileStart {
-                name: name.clone(),
-                index: index as u64,
+                name: member.name.clone(),
+                index,
                 stamp: clock::stamp(),
                 extra: Vec::new(),
             };
-            let sink = outbox.start_file(start);
-            let end = services.run(
-                &executor,
-                TestFile { index, name, path },
-                entry(member, services, limits),
-                sink,
-            );
-            outbox.end_file(
-                index as u64,
-                FileEnd { seconds: clock::seconds(started.elapsed()), ..end },
-            );
+            let (sink, failures) = Failures::watch(self.outbox.start_file(start));
+            let (end, _) = self.attempt(executor, member, false, sink);
+            let (passed, end) =
+                (end.passed(), FileEnd { seconds: clock::seconds(started.elapsed()), ..end });
+            if passed
+                || attempts.len() as u64 >= retries.into()
+                || self.services.stop.reason().is_some()
+            {
+                self.outbox.end_file(index, FileEnd { attempts, ..end });
+                return passed;
+            }
+            attempts.push(failures.into_attempt(end));
         }
-        Ok(())
-    };
-    thread::scope(|scope| {
-        let spawn = |_| {
-            thread::Builder::new()
-                .name("job".into())
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, job)
-        };
-        let threads: Vec<_> = (0..jobs.min(members.len())).map(spawn).collect();
-        threads.into_iter().try_for_each(|thread| {
-            thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
-    })
-}
-
-fn entry(member: &Member, services: &Services, limits: &Limits) -> Entry {
-    if let Some(target) =
-        member.link.as_ref().filter(|target| !services.policy.guests_may_read(target))
-    {
-        let why = format!(
-            "it is a link to {}, which is outside the project and needs --allow-read",
-            target.display()
-        );
-        return Entry::Refused(0, why);
     }
-    match member.kind {
-        Kind::Component => Entry::Component,
-        Kind::Unsupported(kind) => {
-            Entry::Refused(0, format!("this version of provebox cannot run {kind}"))
+
+    fn attempt(
+        &self,
+        executor: &Executor,
+        member: &Member,
+        listing: bool,
+        sink: Sink,
+    ) -> (FileEnd, Proposals) {
+        let (services, limits) = (&self.services, self.services.runtime.limits());
+        let refuse = |sink, line, why| {
+            (hub::refuse(sink, Frame::new(&member.name, line), why), Proposals::default())
+        };
+        if let Some(target) =
+            member.link.as_ref().filter(|target| !services.policy.guests_may_read(target))
+        {
+            return refuse(
+                sink,
+                0,
+                format!(
+                    "it is a link to {}, which is outside the project and needs --allow-read",
+                    target.display()
+                ),
+            );
         }
-        Kind::Text(runner) => match text::read_text(&member.path, limits) {
-            Ok(source) => Entry::Runner(Plugin::Bundled(runner), source),
-            Err(error) => Entry::Refused(error.line(), error.to_string()),
-        },
+        let sandbox = match Sandbox::new(services.policy.clone(), &member.name) {
+            Ok(sandbox) => sandbox,
+            Err(error) => {
+                return refuse(
+                    sink,
+                    0,
+                    format!("cannot prepare its sandbox: {}", text::reason(&error)),
+                );
+            }
+        };
+
+        let file = TestFile { name: member.name.clone(), path: member.path.clone(), listing };
+        let kind = if self.harness.exec.is_some() {
+            Kind::Executable
+        } else {
+            member.kind.settle(&member.path, self.config, &limits)
+        };
+        let Kind::Text(runner) = kind else {
+            return match kind {
+                Kind::Component => services.run(executor, file, sandbox, Entry::Component, sink),
+                _ => {
+                    (self.harness.run(member, kind, &sandbox, services, sink), Proposals::default())
+                }
+            };
+        };
+        let read = text::read_bytes(&member.path, &limits, Limit::FileSize);
+        let (source, saved) =
+            match read.and_then(|bytes| Ok::<_, ReadError>((saved::text(&bytes)?, bytes))) {
+                Ok(both) => both,
+                Err(error) => return refuse(sink, error.line(), error.to_string()),
+            };
+        let options =
+            if runner == "transcript" { self.config.transcript.clone() } else { Value::Null };
+        let entry = Entry::Runner { runner: Plugin::Bundled(runner), source, options };
+        let (mut end, proposals) = services.run(executor, file, sandbox, entry, sink);
+        if services.stop.reason().is_some() || listing {
+            return (end, proposals);
+        }
+        for news in update::apply(member, &self.config.root, &saved, proposals) {
+            match news {
+                Ok(done) => (services.notice)(&done),
+                Err(problem) => end.problems.push(problem),
+            }
+        }
+        (end, Proposals::default())
     }
 }

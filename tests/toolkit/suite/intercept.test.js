@@ -43,7 +43,7 @@ is(full.summary({ remove: ["facets"] }), {
 is(full.flatten({ include_subevents: true, remove: ["trace_file", "trace_line"] }), {
   causes_failure: false, trace_details: "over there", pass: false, name: "name", plan: 2, bailed_out: "why",
   todo: ["later"], skip: [null], flaky: [null], diag: ["d"], note: ["n"], other: [""], error: ["FATAL: first\nsecond"],
-  subtest: { count: 1, failed: 0, is_passing: false }, subevents: [{ causes_failure: false, pass: true, name: null }],
+  subtest: { count: 1, failed: 0, is_passing: false }, subevents: [{ causes_failure: false, pass: true, name: null, trace_file: null, trace_line: null }],
 }, "flatten");
 
 function noisy() {

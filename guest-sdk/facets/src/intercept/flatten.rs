@@ -8,7 +8,7 @@ use crate::{Event, Value};
 /// What [`Event::flatten`] gives.
 #[derive(Clone, Debug, Default)]
 pub struct Flatten {
-    /// Add a subtest's own events, as `subevents`.
+    /// Add a subtest's own events, as `subevents`. As in Test2, no option applies to those.
     pub include_subevents: bool,
     /// Keep only these keys.
     pub fields: Option<Vec<String>>,
@@ -62,7 +62,7 @@ impl Event {
             }
             flat.set("subtest", state);
             if options.include_subevents {
-                flat.set("subevents", Value::List(inner.flatten(options)));
+                flat.set("subevents", Value::List(inner.flatten(&Flatten::default())));
             }
         }
         if let Some(reason) = self.bailout_reason() {

@@ -39,8 +39,10 @@ impl Events {
     pub fn state(&self) -> Value {
         let score = self.hub();
         let count = score.counts.total();
-        let (plan, follows_plan) = match score.plan {
-            Planned::Missing => (Value::Null, None),
+        let (plan, follows_plan): (Value, _) = match score.plan {
+            Planned::Missing => {
+                (self.iter().any(|event| event.plan.is_some()).then_some(0).into(), None)
+            }
             Planned::Open => ("NO PLAN".into(), Some(true)),
             Planned::Skip(_) => ("SKIP".into(), Some(true)),
             Planned::Count(planned) => (planned.into(), Some(planned == count)),

@@ -207,6 +207,11 @@ impl Stack {
         _ = self.levels[0].process(error, &mut self.sink);
     }
 
+    /// Gives up the sink, to something else that will report this file.
+    pub fn take_sink(&mut self) -> Sink {
+        std::mem::replace(&mut self.sink, Box::new(drop))
+    }
+
     pub fn exit_code(&self) -> u8 {
         self.verdict().exit_code
     }

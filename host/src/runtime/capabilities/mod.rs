@@ -8,12 +8,14 @@ mod intercept;
 mod places;
 mod process;
 mod report;
+mod requests;
 mod tools;
 mod workers;
 
 use std::sync::Arc;
 
 pub use process::{Child, Command, Outcome};
+pub use requests::{Edit, Proposals};
 pub use tools::Tool;
 use wasmtime::Engine;
 use wasmtime::component::{HasSelf, Linker};
@@ -33,6 +35,8 @@ pub fn linker(engine: &Engine) -> wasmtime::Result<Linker<Tester>> {
             bindings::$interface::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
         )+};
     }
-    link!(contexts, formats, hooks, hub, intercept, places, process, report, tools, workers);
+    link!(
+        contexts, formats, hooks, hub, intercept, places, process, report, requests, tools, workers
+    );
     Ok(linker)
 }

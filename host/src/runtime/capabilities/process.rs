@@ -275,7 +275,8 @@ impl HostOutcome for Tester {
     }
 
     fn hint(&mut self, outcome: Resource<Outcome>) -> Result<Option<String>> {
-        Ok(self.role.sandbox.hint(&self.table.get(&outcome)?.of).map(String::from))
+        let process::Outcome { stdout, stderr, .. } = &self.table.get(&outcome)?.of;
+        Ok(self.role.sandbox.hint([stdout, stderr]).map(String::from))
     }
 
     fn drop(&mut self, outcome: Resource<Outcome>) -> Result<()> {

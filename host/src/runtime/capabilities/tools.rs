@@ -8,13 +8,14 @@ use wasmtime::{Result, Store};
 
 use super::Tester;
 use crate::limits::Limit;
+use crate::runtime::Role;
 use crate::runtime::bindings::data::{CallError, Cause, Node};
 use crate::runtime::bindings::facets::Frame;
 use crate::runtime::bindings::tools::Host;
-use crate::runtime::bindings::{depth, tool_api};
+use crate::runtime::bindings::{depth, to_nodes, tool_api};
 use crate::runtime::guest::lock;
 use crate::runtime::halt::Halt;
-use crate::runtime::loader::{LoadError, Role};
+use crate::runtime::loader::LoadError;
 use crate::runtime::session::Session;
 
 /// An instance of a tool.
@@ -31,12 +32,12 @@ impl Host for Tester {
         at: Frame,
     ) -> Result<Result<Vec<Node>, CallError>> {
         let session = &self.role;
+        let args = session.with_options(&name, args)?;
         let call = async |tool: &mut Tool| {
             let result = tool.exports.call_call(&mut tool.store, &args).await?;
             result.iter().try_for_each(|value| session.check_value(value))?;
             Ok(result)
         };
-        session.check_value(&args)?;
         session.with_tool(name, at.convert(), call).await
     }
 
@@ -46,9 +47,9 @@ impl Host for Tester {
         args: Vec<Node>,
     ) -> Result<Result<Option<String>, CallError>> {
         let session = &self.role;
+        let args = session.with_options(&name, args)?;
         let at = provebox_facets::Frame::new(&session.file.name, 0);
         let check = async |tool: &mut Tool| tool.exports.call_check(&mut tool.store, &args).await;
-        session.check_value(&args)?;
         session.with_tool(name, at, check).await
     }
 }
@@ -59,6 +60,21 @@ impl Session {
         let depth = depth(nodes)
             .ok_or_else(|| Halt::failed("a value is malformed: its nodes are not one tree"))?;
         Ok(self.watch.limits().check(Limit::Nesting, depth, "the nesting of a value")?)
+    }
+
+    /// Checks arguments, and adds each of the tool's options from `provebox.toml` that they lack.
+    fn with_options(&self, tool: &str, mut args: Vec<Node>) -> Result<Vec<Node>> {
+        self.check_value(&args)?;
+        for (key, value) in self.services.tools.get(tool).iter().flat_map(|tool| &tool.options) {
+            if let Some(Node::Keys(keys)) = args
+                .first_mut()
+                .filter(|first| !matches!(first, Node::Keys(keys) if keys.contains(key)))
+            {
+                keys.push(key.clone());
+                args.extend(to_nodes(value.clone()));
+            }
+        }
+        Ok(args)
     }
 
     /// Calls a tool inside a scope of its own. If it fails to return, so does its caller.
@@ -88,7 +104,7 @@ impl Session {
     }
 
     async fn start_tool(self: &Arc<Self>, name: &str) -> Result<Tool> {
-        let plugin = &self.services.tools[name];
+        let plugin = &self.services.tools[name].plugin;
         let unusable =
             |error| Halt::failed(error).blame(&format!("cannot load tool `{name}` from {plugin}"));
         let linked = self.services.runtime.load(plugin, Role::Tool).await.map_err(unusable)?;

@@ -1,7 +1,7 @@
 //! The `jsonl` formatter: writes the event log that `provebox replay` reads.
 //! The format is described in `docs/event-log.md`.
 
-use provebox_sdk::log::{Boundary, VERSION};
+use provebox_sdk::log::{Boundary, Shard, VERSION};
 use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
 
 provebox_sdk::formatter!(Jsonl);
@@ -9,6 +9,7 @@ provebox_sdk::formatter!(Jsonl);
 struct Jsonl {
     files: u64,
     stamp: f64,
+    shard: Option<Shard>,
 }
 
 /// A log serves every other formatter, so it leaves nothing out; and it must
@@ -16,7 +17,7 @@ struct Jsonl {
 impl Formatter for Jsonl {
     fn new_root(setup: Setup) -> Result<Self> {
         Arg::new(setup.options).table(&[])?;
-        Ok(Self { files: setup.files, stamp: setup.stamp })
+        Ok(Self { files: setup.files, stamp: setup.stamp, shard: Shard::find(&setup.extra) })
     }
 
     fn hide_buffered(&self) -> bool {
@@ -32,8 +33,8 @@ impl Formatter for Jsonl {
     }
 
     fn start_run(&mut self, out: &mut Report) {
-        let Self { files, stamp } = *self;
-        line(out, Boundary::RunStart { version: VERSION, files, stamp }.to_json());
+        let Self { files, stamp, shard } = *self;
+        line(out, Boundary::RunStart { version: VERSION, files, stamp, shard }.to_json());
     }
 
     fn start_file(&mut self, out: &mut Report, file: &FileStart) {

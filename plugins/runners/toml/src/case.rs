@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use provebox_sdk::{Arg, Cause, Event, Frame, Info, Result, Table, Value, hub, tools};
+use provebox_sdk::{
+    Arg, Cause, Error, Event, Frame, Info, Result, Table, Value, hub, requests, tools,
+};
+
+use crate::update::Surprise;
 
 const COMMAND: &str = "command";
 /// The keys that are for the runner. The others are the tool's arguments.
-const OWN_KEYS: [&str; 3] = ["tool", "todo", "skip"];
+const OWN_KEYS: [&str; 4] = ["tool", "todo", "skip", "tags"];
 
 type Arguments = BTreeMap<String, Value>;
 
@@ -48,14 +52,16 @@ pub struct Case {
     args: Arguments,
     todo: Option<String>,
     skip: Option<String>,
+    tags: Vec<String>,
 }
 
 impl Case {
     pub fn check(test: Value, defaults: &Defaults) -> Result<Self> {
-        let not_a_table = |error: provebox_sdk::Error| Cause::Invalid(format!("a test {error}"));
+        let not_a_table = |error: Error| Cause::Invalid(format!("a test {error}"));
         let mut test = Arg::new(test).open_table().map_err(not_a_table)?;
         let tool = test.text("tool")?.unwrap_or_else(|| COMMAND.into());
         let (todo, skip) = (test.text("todo")?, test.text("skip")?);
+        let tags = test.read("tags", Arg::texts)?.unwrap_or_default();
         let mut args = arguments(test);
         if tool == COMMAND {
             defaults.apply(&mut args);
@@ -66,24 +72,34 @@ impl Case {
             }
             error
         })?;
-        Ok(Self { name: name.unwrap_or_else(|| tool.clone()), tool, args, todo, skip })
+        Ok(Self { name: name.unwrap_or_else(|| tool.clone()), tool, args, todo, skip, tags })
     }
 
-    pub fn run(mut self, at: Frame) {
-        match (self.skip.take(), self.todo.take()) {
-            (Some(reason), _) => hub::send(Event::skip(self.name, reason).at(at)),
-            (None, Some(reason)) => hub::todo(&reason, || self.call(at)),
-            (None, None) => self.call(at),
+    pub fn is_selected(&self, file_tags: &[String]) -> bool {
+        requests::is_selected(&self.name, &[file_tags, &self.tags].concat())
+    }
+
+    /// Runs it. If a command surprised it, gives its arguments and the surprise.
+    pub fn run(self, at: Frame) -> Option<(Value, Surprise)> {
+        if let Some(reason) = self.skip {
+            hub::send(Event::skip(self.name, reason).at(at));
+            return None;
         }
+        if let Some(reason) = &self.todo {
+            hub::todo(reason, || self.call(at));
+            return None;
+        }
+        let surprise = self.call(at).filter(|_| self.tool == COMMAND).and_then(Surprise::of)?;
+        Some((self.args.into(), surprise))
     }
 
     /// A tool that cannot do its work fails this test, and the file goes on.
-    fn call(self, at: Frame) {
-        if let Err(error) = tools::call_at(&self.tool, Value::Table(self.args), at.clone()) {
-            hub::send(
-                Event::assertion(false, self.name).with_info(Info::diag(error.to_string())).at(at),
-            );
-        }
+    fn call(&self, at: Frame) -> Option<Value> {
+        let result = tools::call_at(&self.tool, self.args.clone().into(), at.clone());
+        let failure = |error: Error| {
+            Event::assertion(false, &self.name).with_info(Info::diag(error.to_string()))
+        };
+        result.map_err(|error| hub::send(failure(error).at(at))).ok()
     }
 }
 

@@ -5,11 +5,16 @@
 
 mod case;
 mod files;
+mod literal;
+mod update;
 
-use provebox_sdk::{Arg, Document, Error, Event, Frame, Result, SyntaxError, Value, hub, places};
+use provebox_sdk::{
+    Arg, Document, Error, Event, Frame, Result, SyntaxError, Value, hub, places, requests,
+};
 
 use case::{Case, Defaults};
 use files::Files;
+use update::Written;
 
 provebox_sdk::runner!(run);
 
@@ -21,13 +26,13 @@ fn run(source: &str) {
     let content = document.value().unwrap_or_else(|error| reject_syntax(error));
     let mistake = |error: Error| (document.line(&error.path), error.to_string());
 
-    let (files, defaults, tests) =
+    let (files, defaults, tags, tests) =
         read(content).unwrap_or_else(|error| reject(vec![mistake(error)]));
     let (mut cases, mut mistakes) = (Vec::new(), Vec::new());
     for (index, test) in tests.into_iter().enumerate() {
         let path = ["test".to_owned(), index.to_string()];
         match Case::check(test.into_value(), &defaults) {
-            Ok(case) => cases.push((document.line(&path), case)),
+            Ok(case) => cases.push((index, document.line(&path), case)),
             Err(error) => {
                 mistakes.push((document.line(path.iter().chain(&error.path)), error.to_string()));
             }
@@ -40,15 +45,23 @@ fn run(source: &str) {
         reject(mistakes);
     }
 
+    cases.retain(|(.., case)| case.is_selected(&tags));
     files.write().unwrap_or_else(|error| reject(vec![mistake(error)]));
-    for (line, case) in cases {
-        case.run(frame(line));
+    for (index, line, case) in cases {
+        match case.run(frame(line)) {
+            Some((args, surprise)) if requests::is_updating() => {
+                Written { source, document: &document, index, args }.accept(&surprise)
+            }
+            Some(_) => hub::send(Event::from(requests::update_hint()).at(frame(line))),
+            None => {}
+        }
     }
 }
 
 /// Reads the keys at the top of the file.
-fn read(content: Value) -> Result<(Files, Defaults, Vec<Arg>)> {
-    let mut top = Arg::new(content).table(&["test", "command", "timeout", "env", "files"])?;
+fn read(content: Value) -> Result<(Files, Defaults, Vec<String>, Vec<Arg>)> {
+    let mut top =
+        Arg::new(content).table(&["test", "command", "timeout", "env", "files", "tags"])?;
     let tests = top.read("test", |tests| match tests.value() {
         Value::Table(_) => {
             Err(tests.invalid("must be written [[test]], with two pairs of brackets"))
@@ -56,7 +69,8 @@ fn read(content: Value) -> Result<(Files, Defaults, Vec<Arg>)> {
         _ => tests.list(),
     })?;
     let files = Files::parse(top.entries("files")?)?;
-    Ok((files, Defaults::check(top)?, tests.unwrap_or_default()))
+    let tags = top.read("tags", Arg::texts)?.unwrap_or_default();
+    Ok((files, Defaults::check(top)?, tags, tests.unwrap_or_default()))
 }
 
 fn frame(line: u32) -> Frame {

@@ -91,28 +91,39 @@ impl Expectations {
         for (index, (what, complaint)) in checks.into_iter().enumerate() {
             let (label, key) = if index < streams { ("", what) } else { ("file ", "files") };
             failed.extend(
-                (!assert(&format!("{name}: {label}{what}"), complaint, subject)).then_some(key),
+                (!assert(&format!("{name}: {label}{what}"), complaint, subject))
+                    .then(|| key.to_owned()),
             );
             if index == 0
                 && self.tap
                 && !hub::tap_subtest(&format!("{name}: TAP"), stdout.readable())
             {
-                failed.push("tap");
+                failed.push("tap".into());
+            }
+        }
+        for (key, matcher, stream) in
+            [("stdout", &self.stdout, &stdout), ("stderr", &self.stderr, &stderr)]
+        {
+            if let Some(matcher) =
+                matcher.as_ref().filter(|_| failed.iter().any(|failed| failed == key))
+            {
+                failed
+                    .extend(matcher.failing(stream).map(|condition| format!("{key}.{condition}")));
             }
         }
         if outcome.leaked() {
             let leak = Info::diag("the command left processes running; they were killed");
             hub::send(Event::from(subject.info()).with_info(leak));
         }
-        Ok(result(&failed, outcome, [stdout, stderr]))
+        Ok(result(failed, outcome, [stdout, stderr]))
     }
 }
 
-/// `failed` has the keys whose expectations did not hold.
-pub fn result(failed: &[&str], outcome: &Outcome, [stdout, stderr]: [Stream; 2]) -> Value {
+/// `failed` has the keys whose expectations did not hold, such as `stdout` and `stdout.regex`.
+pub fn result(failed: Vec<String>, outcome: &Outcome, [stdout, stderr]: [Stream; 2]) -> Value {
     Value::table([
         ("ok", Value::from(failed.is_empty())),
-        ("failed", Value::list(failed.iter().copied())),
+        ("failed", Value::list(failed)),
         ("status", outcome.status().into()),
         ("stdout", stdout.into()),
         ("stderr", stderr.into()),

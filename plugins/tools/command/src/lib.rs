@@ -104,7 +104,7 @@ impl Tool for Command {
         if held {
             return conclude(&name, &expected, &subject, &outcome, timeout);
         }
-        Ok(expectations::result(&["steps"], &outcome, subject.streams(&outcome)))
+        Ok(expectations::result(vec!["steps".into()], &outcome, subject.streams(&outcome)))
     }
 }
 

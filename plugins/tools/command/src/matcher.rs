@@ -5,10 +5,10 @@ use provebox_sdk::{Arg, Check, Content, Info, Regex, Result, Value, diff};
 use crate::Complaint;
 use crate::binmode::Stream;
 
-const KEYS: &[&str] = &["equals", "contains", "regex", "file", "hex", "json", "not", "any"];
+const KEYS: &[&str] = &["equals", "file", "hex", "contains", "regex", "json", "not", "any"];
 
-/// Conditions that must all hold. There are none in `{ any = true }`.
-pub struct Matcher(Vec<Condition>);
+/// Conditions that must all hold, and the key of each. There are none in `{ any = true }`.
+pub struct Matcher(Vec<Condition>, Vec<&'static str>);
 
 enum Condition {
     Equals(Content),
@@ -22,7 +22,7 @@ impl Matcher {
     pub fn parse(arg: Arg) -> Result<Self> {
         match arg.value() {
             Value::Text(_) | Value::Bytes(_) => {
-                Ok(Self(vec![Condition::Equals(Content::parse(arg)?)]))
+                Ok(Self(vec![Condition::Equals(Content::parse(arg)?)], vec!["equals"]))
             }
             Value::Table(keys) if keys.values().all(|value| *value == Value::Null) => {
                 Err(arg.invalid("is empty; to accept anything, write { any = true }"))
@@ -45,13 +45,18 @@ impl Matcher {
                     table.read("json", |arg| json(arg).map(Condition::Json))?,
                     table.read("not", |arg| Self::parse(arg).map(Condition::Not))?,
                 ];
-                Ok(Self(conditions.into_iter().flatten().collect()))
+                let (conditions, keys) = conditions
+                    .into_iter()
+                    .zip(KEYS)
+                    .filter_map(|(condition, key)| Some((condition?, *key)))
+                    .unzip();
+                Ok(Self(conditions, keys))
             }
             _ => Err(arg.expected("a string or a table such as { contains = \"text\" }")),
         }
     }
 
-    /// Fails with an error if an expected file cannot be read, or a regex gives up.
+    /// Fails with an error if a regex gives up, or a file under `not` cannot be read.
     pub fn check(&self, got: &Stream) -> Result<Complaint> {
         // Said first, because `not` would turn a failure to decode into a pass.
         if let Some(encoding) = got.undecodable_as()
@@ -65,8 +70,10 @@ impl Matcher {
         let (mut complaint, mut show_output) = (Vec::new(), false);
         for condition in &self.0 {
             if let Condition::Equals(content) = condition {
-                let (expected, got) = operands(content, got)?;
-                complaint.extend((expected != got).then(|| diff::between(&expected, got)));
+                complaint.extend(match operands(content, got) {
+                    Ok((expected, got)) => (expected != got).then(|| diff::between(&expected, got)),
+                    Err(unreadable) => Some(Info::diag(unreadable.to_string())),
+                });
             } else if let Condition::Json(check) = condition {
                 complaint.extend(json_difference(check, got)?);
             } else if !condition.holds(got)? {
@@ -78,16 +85,33 @@ impl Matcher {
         Ok(Some(complaint).filter(|complaint| !complaint.is_empty()))
     }
 
+    /// The keys whose conditions do not hold.
+    pub fn failing(&self, got: &Stream) -> impl Iterator<Item = &'static str> {
+        let holds = |condition: &Condition| {
+            condition.holds(got) == Ok(true)
+                && !(condition.reads_text() && got.undecodable_as().is_some())
+        };
+        self.1
+            .iter()
+            .zip(&self.0)
+            .filter(move |(_, condition)| !holds(condition))
+            .map(|(key, _)| *key)
+    }
+
     fn reads_text(&self) -> bool {
-        self.0.iter().any(|condition| match condition {
-            Condition::Equals(content) => matches!(content, Content::Text(_)),
-            Condition::Contains(_) | Condition::Regex(_) | Condition::Json(_) => true,
-            Condition::Not(matcher) => matcher.reads_text(),
-        })
+        self.0.iter().any(Condition::reads_text)
     }
 }
 
 impl Condition {
+    fn reads_text(&self) -> bool {
+        match self {
+            Self::Equals(content) => matches!(content, Content::Text(_)),
+            Self::Contains(_) | Self::Regex(_) | Self::Json(_) => true,
+            Self::Not(matcher) => matcher.reads_text(),
+        }
+    }
+
     fn holds(&self, got: &Stream) -> Result<bool> {
         Ok(match self {
             Self::Equals(content) => {
@@ -96,7 +120,7 @@ impl Condition {
             Self::Contains(text) => memchr::memmem::find(got.readable(), text.as_bytes()).is_some(),
             Self::Regex(regex) => regex.find(got.readable())?.is_some(),
             Self::Json(check) => json_difference(check, got)?.is_none(),
-            Self::Not(Matcher(conditions)) => {
+            Self::Not(Matcher(conditions, _)) => {
                 let held = conditions.iter().map(|condition| condition.holds(got));
                 held.collect::<Result<Vec<_>>>()?.contains(&false)
             }
@@ -112,8 +136,8 @@ impl Condition {
             Self::Contains(text) => format!("contain {}", quoted(text)),
             Self::Regex(regex) => format!("match {regex}"),
             Self::Json(_) => "be the JSON given".into(),
-            Self::Not(Matcher(conditions)) if conditions.is_empty() => "not be anything".into(),
-            Self::Not(Matcher(conditions)) => {
+            Self::Not(Matcher(conditions, _)) if conditions.is_empty() => "not be anything".into(),
+            Self::Not(Matcher(conditions, _)) => {
                 let each: Vec<_> = conditions.iter().map(Self::describe).collect();
                 format!("not {}", each.join(" and also "))
             }

@@ -1,0 +1,142 @@
+//! Awkward runs to play to a formatter, for its author's sake.
+
+use std::time::{Duration, Instant};
+
+use provebox_facets::{Event, Field, FileStart, Frame, Info, Progress, RunEnd, Setup, Value};
+
+use super::Step;
+use super::outlet::deliver;
+use crate::hub::{Stack, StackError};
+use crate::limits::{Budget, Limit};
+use crate::runtime::{Formatter, Plugin, Runtime};
+
+/// A call that takes this part of `formatter-timeout` may miss it on a busier machine.
+const SLOW: u32 = 5;
+
+type Script = fn(&mut Stack) -> Result<(), StackError>;
+
+/// Each has a script for each of its files.
+const TRIALS: &[(&str, &[Script])] = &[
+    ("an empty run", &[]),
+    ("an empty file, and a skipped one", &[|_| Ok(()), |hub| hub.send(Event::skip_all(""))]),
+    ("every kind of result", &[results]),
+    ("deep nesting", &[nesting]),
+    ("a bail-out in a subtest", &[bail_out]),
+    ("an error in a subtest", &[error]),
+    ("unknown facets", &[unknown]),
+    ("text that was not UTF-8, and control characters", &[odd_text]),
+    (
+        "huge text",
+        &[|hub| hub.send(failure(&"long line ".repeat(100_000), &"line\n".repeat(200_000)))],
+    ),
+    (
+        "many assertions",
+        &[|hub| (0..10_000).try_for_each(|_| hub.send(Event::assertion(true, "again")))],
+    ),
+];
+
+/// Each trial's name, and its error or else its slowest call if that was slow.
+pub fn play_all(
+    runtime: &Runtime,
+    plugin: &Plugin,
+) -> Vec<(&'static str, Result<Option<String>, String>)> {
+    TRIALS.iter().map(|(name, scripts)| (*name, play(runtime, plugin, scripts))).collect()
+}
+
+fn play(runtime: &Runtime, plugin: &Plugin, scripts: &[Script]) -> Result<Option<String>, String> {
+    let setup =
+        Setup { files: scripts.len() as u64, options: Value::Table([].into()), ..Setup::default() };
+    let mut formatter = Formatter::start(runtime, plugin, setup)?;
+    let steps: Vec<_> =
+        (0..).zip(scripts).flat_map(|(index, script)| record(index, *script)).collect();
+    let passed = steps.iter().all(|step| !matches!(step, Step::End(end) if !end.passed()));
+
+    let mut slowest = Duration::ZERO;
+    let mut timed = |call: &dyn Fn(&mut Formatter) -> Result<(), String>| {
+        let started = Instant::now();
+        call(&mut formatter).map(|()| slowest = slowest.max(started.elapsed()))
+    };
+    timed(&|formatter| formatter.progress(Progress::default()))?;
+    timed(&|formatter| formatter.notice("a notice"))?;
+    for step in &steps {
+        timed(&|formatter| {
+            if formatter.hide_buffered && step.is_buffered() {
+                Ok(())
+            } else {
+                deliver(formatter, step)
+            }
+        })?;
+    }
+    timed(&|formatter| formatter.end_run(&RunEnd { passed, ..RunEnd::default() }))?;
+
+    let limit = runtime.limits().time(Limit::FormatterTimeout);
+    Ok((slowest > limit / SLOW)
+        .then(|| format!("one call took {slowest:.1?}, and the limit is {limit:?}")))
+}
+
+fn record(index: u64, script: Script) -> Vec<Step> {
+    let (sender, records) = std::sync::mpsc::channel();
+    let limits = crate::limits::Limits::default();
+    let mut hub =
+        Stack::new(Box::new(move |record| _ = sender.send(record)), limits, Budget::new(limits));
+    if let Err(error) = script(&mut hub).and_then(|()| hub.returned()) {
+        hub.abort(error.to_string(), None);
+    }
+    let (start, end) =
+        (FileStart { name: format!("t/{index}.t"), index, ..FileStart::default() }, hub.finish());
+    [Step::Start(start)]
+        .into_iter()
+        .chain(records.try_iter().map(Step::Record))
+        .chain([Step::End(end)])
+        .collect()
+}
+
+fn failure(name: &str, why: &str) -> Event {
+    Event::assertion(false, name).with_info(Info::diag(why))
+}
+
+fn results(hub: &mut Stack) -> Result<(), StackError> {
+    let table = Info::table(vec!["GOT".into()], vec![vec![], vec!["1".into(), "2".into()]]);
+    hub.send(Event::no_plan())?;
+    hub.send(Event::assertion(true, "").at(Frame::new("t/0.t", 1)))?;
+    hub.send(failure("fails", "").with_info(table))?;
+    hub.send(Event::skip("", ""))?;
+    hub.push_todo("later".into())?;
+    hub.send(failure("forgiven", "why"))?;
+    hub.pop_todo()
+}
+
+fn nesting(hub: &mut Stack) -> Result<(), StackError> {
+    (0..90)
+        .try_for_each(|depth| hub.push_subtest("level".into(), depth >= 45, Frame::default()))?;
+    hub.send(failure("innermost", "why"))?;
+    (0..90).try_for_each(|_| hub.pop_subtest().map(drop))
+}
+
+fn bail_out(hub: &mut Stack) -> Result<(), StackError> {
+    [false, true]
+        .into_iter()
+        .try_for_each(|buffered| hub.push_subtest(String::new(), buffered, Frame::default()))?;
+    hub.send(Event::bail_out(""))
+}
+
+/// Leaves it open, which the hub reports.
+fn error(hub: &mut Stack) -> Result<(), StackError> {
+    hub.push_subtest("open".into(), false, Frame::default())
+}
+
+fn unknown(hub: &mut Stack) -> Result<(), StackError> {
+    let extra = vec![Field::new("coverage", r#"{"lines":[1,null]}"#), Field::new("", "1e300")];
+    hub.send(Event::default())?;
+    hub.send(
+        Event { extra, ..Event::assertion(true, "with more") }
+            .with_info(Info::note("").tagged("NEW")),
+    )
+}
+
+fn odd_text(hub: &mut Stack) -> Result<(), StackError> {
+    let text = String::from_utf8_lossy(
+        b"\xff\xfe\0\x1b[2J\x07\r\n<&]]> %s \\ \xf0\x9f\x92\xa5\xef\xbf\xbf",
+    );
+    hub.send(failure(&text, &text).at(Frame::new(text.clone(), u32::MAX)))
+}

@@ -1,0 +1,111 @@
+//! Telling what kind of test a file is.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use provebox_facets::Value;
+
+use crate::config::Config;
+use crate::limits::Limits;
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A bundled runner is given its text.
+    Text(&'static str),
+    Component,
+    /// A `.t` file: a transcript, or a script that prints TAP.
+    Either,
+    /// A script that prints TAP, run by what its `#!` line names, else by Perl.
+    Script,
+    Bats,
+    /// A file that prints TAP when it is executed.
+    Executable,
+}
+
+pub const TOML: Kind = Kind::Text("toml");
+const TRANSCRIPT: Kind = Kind::Text("transcript");
+
+/// The endings that are searched for in a folder.
+const FOUND: &[(&str, Kind)] = &[
+    (".test.toml", TOML),
+    (".test.js", Kind::Text("js")),
+    (".test.mjs", Kind::Text("js")),
+    (".test.wasm", Kind::Component),
+    (".test.md", TRANSCRIPT),
+    (".t", Kind::Either),
+    (".bats", Kind::Bats),
+];
+/// Those that count only in a file that is named.
+const NAMED: &[(&str, Kind)] = &[(".wasm", Kind::Component), (".md", TRANSCRIPT)];
+
+/// The endings of tests, for a message.
+pub fn endings() -> String {
+    FOUND.iter().map(|(ending, _)| *ending).collect::<Vec<_>>().join(", ")
+}
+
+impl Kind {
+    /// The kind of a file that was found in a folder.
+    pub fn of_found(path: &Path) -> Option<Self> {
+        by_ending(FOUND, path)
+    }
+
+    /// The kind of a file that the user named.
+    pub fn of_named(path: &Path) -> Option<Self> {
+        Self::of_found(path)
+            .or(by_ending(NAMED, path))
+            .or_else(|| is_executable(path).then_some(Self::Executable))
+    }
+
+    /// Decides what a `.t` file is: by the configuration, else by its text.
+    pub fn settle(self, path: &Path, config: &Config, limits: &Limits) -> Self {
+        if self != Self::Either {
+            return self;
+        }
+        let indent = match config.transcript.get("indent") {
+            Some(&Value::Integer(spaces)) => spaces as usize,
+            _ => 2,
+        };
+        let looks_like_transcript =
+            || text::read_lossy(path, limits).is_ok_and(|text| is_transcript(&text, indent));
+        let kinds = &config.kinds;
+        if kinds.transcript.has(path) || (!kinds.tap.has(path) && looks_like_transcript()) {
+            TRANSCRIPT
+        } else {
+            Self::Script
+        }
+    }
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
+}
+
+fn by_ending(endings: &[(&str, Kind)], path: &Path) -> Option<Kind> {
+    let name = path.as_os_str().as_encoded_bytes();
+    endings.iter().find(|(ending, _)| name.ends_with(ending.as_bytes())).map(|&(_, kind)| kind)
+}
+
+fn is_transcript(text: &str, indent: usize) -> bool {
+    let prompt = " ".repeat(indent) + "$ ";
+    let is_perl = |line: &str| {
+        line.starts_with("use ")
+            && line.split('#').next().is_some_and(|code| code.trim_end().ends_with(';'))
+    };
+    !text.starts_with("#!")
+        && !text.lines().any(is_perl)
+        && text.lines().any(|line| line.starts_with(&prompt))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_transcript;
+
+    #[test]
+    fn a_prompt_in_a_script_does_not_make_it_a_transcript() {
+        assert!(is_transcript("use this as follows\n  $ ls\n  use strict;\n", 2));
+        for text in ["#!/bin/sh\n  $ ls\n", "use Test::More; # why\n  $ ls\n", "    $ ls\n", ""] {
+            assert!(!is_transcript(text, 2), "{text}");
+        }
+    }
+}

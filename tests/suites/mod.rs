@@ -1,0 +1,5 @@
+//! Suites that were written for other runners, and accepting new output.
+
+mod programs;
+mod transcripts;
+mod update;

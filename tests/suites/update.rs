@@ -1,0 +1,110 @@
+//! `--update`
+
+use crate::harness::Project;
+
+/// An update must give this text, which must pass, and which a second update must leave alone.
+#[track_caller]
+fn updates(name: &str, before: &str, after: &str) {
+    for (start, line_end) in [("", "\n"), ("\u{feff}", "\r\n")] {
+        let saved = |text: &str| [start, &text.replace('\n', line_end)].concat();
+        let project = Project::new().file(name, &saved(before));
+        project.tap("").exits(1).has("--update");
+        assert_eq!(project.read(name), saved(before));
+        project.tap("--update").exits(1).has(&format!("updated {name}"));
+        assert_eq!(project.read(name), saved(after));
+        project.tap("--update").exits(0).lacks("updated");
+    }
+}
+
+#[test]
+fn toml_keeps_its_comments_and_layout() {
+    let before = r#"# first
+[[test]]
+  args = ["echo", "é \"new\""]  # why
+  stdout   = 'old'  # stays
+
+# second
+[[test]]
+  args = ["sh", "-c", 'printf "a\nb\r\n"; printf "\377" >&2; exit 3'] # last
+"#;
+    let after = before.replace("'old'", r#""é \"new\"\n""#)
+        + "  status = 3\n  stdout = \"\"\"\na\nb\\r\n\"\"\"\n  stderr = { hex = \"ff\" }\n";
+    updates("a.test.toml", before, &after);
+}
+
+#[test]
+fn toml_keeps_the_patterns_that_still_match() {
+    let test = |keys: &str| format!("[[test]]\nargs = ['echo', 'ab']\n{keys}");
+    let changes = [
+        (
+            "stdout = { regex = 'a', equals = 'x' }\n",
+            "stdout = { regex = 'a', equals = \"ab\\n\" }\n",
+        ),
+        (
+            "stdout = { regex = 'a', contains = 'x' }\n",
+            "stdout = { regex = 'a', equals = \"ab\\n\" }\n",
+        ),
+        ("stdout.regex = 'x'\nname = 'n'\n", "name = 'n'\nstdout = \"ab\\n\"\n"),
+        (
+            "[test.stdout]\nregex = 'x'\nnot.contains = 'y'\n",
+            "stdout = { not = { \"contains\" = \"y\" }, equals = \"ab\\n\" }\n",
+        ),
+        ("stdout.any = true\nstatus.signal = 9\n", "status = 0\nstdout.any = true\n"),
+    ];
+    for (before, after) in changes {
+        updates("a.test.toml", &test(before), &test(after));
+    }
+    updates(
+        "a.test.toml",
+        "test = [{ args = ['false'] }]",
+        "test = [{ status = 1, args = ['false'] }]",
+    );
+}
+
+#[test]
+fn transcripts_keep_prose_patterns_and_unicode() {
+    let command = r"  $ printf 'new\nv1\n☺\n$ a\n\tb'; false";
+    let after = format!(
+        "Keep.\n{command}\n  new\n  v\\d (re)\n  ☺\n  \\x24 a (esc)\n  \\tb (no-eol) (esc)\n  [1]\nThis too.\n  $ echo last\n  last\n"
+    );
+    updates(
+        "a.t",
+        &format!("Keep.\n{command}\n  v\\d (re)\n  old\nThis too.\n  $ echo last"),
+        &after,
+    );
+
+    let fence =
+        |output| format!("> ```console\n> $ printf 'a\\n\\n```\\n'\n{output}>\n> $ true\n> ```\n");
+    updates("a.test.md", &fence("> old\n"), &fence("> a\n>\n> \\x60`` (esc)\n"));
+}
+
+#[test]
+fn a_timeout_a_missing_program_and_a_todo_are_never_accepted() {
+    let toml = "[[test]]\nargs = ['sh', '-c', 'echo a; sleep 600']\ntimeout = 0.2\n[[test]]\nargs = ['missing']\n\
+                [[test]]\nargs = ['sh', '-c', 'missing']\n[[test]]\nargs = ['false']\ntodo = 'later'\n";
+    let project = Project::toml(toml).file("b.t", "  $ missing\n");
+    project.tap("--update").exits(1).points("FF").lacks("updated");
+    assert_eq!([project.read("a.test.toml"), project.read("b.t")], [toml, "  $ missing\n"]);
+}
+
+#[test]
+fn an_expected_file_is_written_only_where_it_is_harmless() {
+    let test = |path| format!("[[test]]\nargs = ['echo', 'new']\nstdout.file = '{path}'\n");
+    let project = Project::new()
+        .file("t/a.test.toml", &["old.txt", "../made.txt"].map(test).concat())
+        .file("t/old.txt", "old");
+    project.tap("--update").exits(1);
+    assert_eq!([project.read("t/old.txt"), project.read("made.txt")], ["new\n"; 2]);
+
+    for path in ["../outside/f", "link", ".git/config", "provebox.toml", "run", "b.test.toml"] {
+        let project =
+            Project::toml(&test(path)).file("../outside/f", "").link("link", "../outside/f");
+        let project = project
+            .file(".git/config", "")
+            .file("provebox.toml", "")
+            .script("run", "")
+            .file("b.test.toml", "");
+        project.provebox("run a.test.toml --update").exits(1).has(&format!("cannot update {path}"));
+        assert_eq!(project.read(path), "");
+    }
+}

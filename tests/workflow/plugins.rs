@@ -1,0 +1,119 @@
+//! Configuring and checking plugins.
+
+use sha2::{Digest, Sha256};
+
+use crate::harness::{FAILING, PASSING, Project, guest};
+
+#[test]
+fn a_pin_must_match_and_options_fill_in_arguments() {
+    let pinned = |hash: &str| {
+        let config = format!(
+            "[tools.lines]\npath = 'l.wasm'\nsha256 = '{hash}'\noptions = {{ path = 'f', count = 9 }}"
+        );
+        let project = Project::toml("files.f = \"a\\n\"\n[[test]]\ntool = 'lines'\ncount = 1");
+        project.guest("tool", "l.wasm").file("provebox.toml", &config).tap("")
+    };
+    pinned(&format!("{:x}", Sha256::digest(guest("tool")))).exits(0).points(".");
+    pinned(&"0".repeat(64)).exits(1).has("not the pinned");
+}
+
+#[test]
+fn check_shows_what_a_plugin_is() {
+    let project = Project::new()
+        .guest("tool", "t.wasm")
+        .guest("formatter", "f.wasm")
+        .file("junk.wasm", "junk");
+    project
+        .provebox("plugin check t.wasm")
+        .exits(0)
+        .has("role       tool\ninterface  1.0.0\n")
+        .has("provebox:plugin/hub@1.0.0");
+    project
+        .provebox("plugin check f.wasm")
+        .exits(0)
+        .has("ok    a bail-out in a subtest")
+        .lacks("FAIL");
+    project
+        .provebox("plugin check junk.wasm")
+        .exits(2)
+        .has("junk.wasm: it is not a WebAssembly component");
+}
+
+#[test]
+fn check_finds_a_formatter_that_cannot_take_an_awkward_run() {
+    let careless =
+        "export default class {\n  write(out, event) { out.print(event.trace.frame[1]); }\n}";
+    let ran = Project::new().file("f.js", careless).provebox("plugin check f.js").exits(1);
+    ran.has("ok    an empty run").has("FAIL  unknown facets").has("f.js:2: TypeError");
+}
+
+#[test]
+fn the_bundled_formatters_pass_the_check() {
+    for name in ["github", "html", "jsonl", "junit", "pretty", "tap"] {
+        let bundled = crate::harness::source(&format!("host/bundled/{name}.wasm"));
+        Project::new().provebox(&format!("plugin check {}", bundled.display())).exits(0);
+    }
+}
+
+#[test]
+fn a_plugin_for_a_later_interface_asks_for_an_upgrade() {
+    let later = wat::parse_str(
+        r#"(component (instance $api) (export "provebox:plugin/formatter-api@1.7.0" (instance $api)))"#,
+    );
+    let project = Project::toml(PASSING).bytes("f.wasm", &later.unwrap());
+    project
+        .tap("--format f.wasm")
+        .exits(2)
+        .has("it needs interface 1.7.0, and this provebox has 1.0; upgrade provebox");
+}
+
+#[test]
+fn a_script_has_only_its_roles_rights() {
+    for source in ["import 'provebox'", "globalThis['provebox:shelf'].readFile('a.test.toml')"] {
+        let project = Project::toml(PASSING)
+            .file("f.js", &format!("{source}; export default class {{ write() {{}} }}"));
+        project.tap("--format f.js").exits(2).prints("").has("formatter f.js");
+    }
+    let project = Project::toml("[[test]]\ntool = 'a'")
+        .file("provebox.toml", "tools = { a = 'a.js', b = 'b.js' }");
+    let calling = |other| {
+        format!("import {{ tool }} from 'provebox'; export default () => tool('{other}')();")
+    };
+    project
+        .file("a.js", &calling("b"))
+        .file("b.js", &calling("a"))
+        .tap("--limit nesting=8")
+        .exits(1)
+        .has("`nesting` limit");
+}
+
+#[test]
+fn the_example_formatter_summarises_in_markdown() {
+    let project = Project::toml(&format!("{FAILING}name = '<b>|'"))
+        .file("m.js", include_str!("../../examples/plugins/markdown.js"));
+    project
+        .provebox("run . --format m.js")
+        .exits(1)
+        .has("| a\\.test\\.toml | **failed** | 2 | 1 |")
+        .has(r"\<b\>\|");
+    project.provebox("plugin check m.js").exits(0);
+}
+
+/// These stand for plugins that users have built. They are never rebuilt.
+#[test]
+fn plugins_built_for_interface_1_0_0_still_run() {
+    let fixture = |name: &str| {
+        std::fs::read(crate::harness::source(&format!("tests/fixtures/1.0.0/{name}.wasm"))).unwrap()
+    };
+    let project =
+        Project::toml("files.f = \"a\\n\"\n[[test]]\ntool = 'lines'\npath = 'f'\ncount = 2");
+    let project = project
+        .bytes("b.test.wasm", &fixture("test"))
+        .bytes("l.wasm", &fixture("tool"))
+        .bytes("f.wasm", &fixture("formatter"));
+    project
+        .file("provebox.toml", "tools.lines = 'l.wasm'")
+        .provebox("run . --format f.wasm")
+        .exits(1)
+        .prints("F......... FAILED\n");
+}
