@@ -3,7 +3,7 @@ use strict;
 use warnings;
 use JSON::PP ();
 use Scalar::Util qw(reftype);
-use Test2::API qw(context run_subtest);
+use Test2::API qw(context no_context run_subtest);
 use Test2::Formatter::TAP ();
 
 # With neither `utf8` here nor a layer on a handle, text stays UTF-8 bytes throughout.
@@ -56,7 +56,7 @@ sub play {
     for my $step (@{$_[0]}) {
         my $inner = sub { play($step->{steps}) };
         if    ($tools{$step->{do}})   { call($step) }
-        elsif ($step->{do} eq 'todo') { Test2::Tools::Tiny::todo($step->{reason}, $inner) }
+        elsif ($step->{do} eq 'todo') { Test2::Tools::Tiny::todo($step->{reason}, sub { &no_context($inner) }) }
         else                          { run_subtest($step->{name}, $inner, $step->{do} eq 'buffered') }
     }
 }

@@ -57,7 +57,9 @@ fn our_own_tap_reads_back_as_the_same_results() {
                 .filter(|line| line.starts_with("ok") || line.starts_with("not ok"));
             Vec::from_iter(points.map(|line| line.replace([' ', '-', '{', '\\'], "")))
         });
-        assert_eq!((read_points, read.code), (written_points, written.code), "seed {seed}");
+        assert_eq!(read_points, written_points, "seed {seed}");
+        // As with Test2, only the exit status tells a file that asserted nothing from a skipped one.
+        assert!(read.code == written.code || written.stdout.ends_with("1..0\n"), "seed {seed}");
     }
 }
 
