@@ -1,0 +1,111 @@
+"""A formatter: a module that defines one subclass of `Formatter`."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+from componentize_py_types import Err
+from provebox_wit import exports
+from provebox_wit.imports import facets, report, run
+
+from ..errors import to_call_error
+from ..formatter import Event, Formatter
+from ..sites import describe
+from ..values import decode, printable
+
+
+def export(module: ModuleType) -> type[exports.FormatterApi]:
+    defined = [each for each in vars(module).values() if _is_formatter_of(module, each)]
+    if len(defined) != 1:
+        raise TypeError(f"a formatter defines one subclass of Formatter, not {len(defined)}")
+    chosen: type[Formatter] = defined[0]
+    # componentize-py may make a new FormatterApi for each call.
+    formatter: Formatter
+
+    class FormatterApi(exports.FormatterApi):
+        def new_root(self, setup: run.Setup) -> None:
+            nonlocal formatter
+            # WASI is stubbed out, so the usual streams and a search for a module would trap.
+            sys.stdout, sys.stderr = _Stream(report.write), _Stream(report.write_diagnostics)
+            sys.path.clear()
+            try:
+                formatter = chosen(setup, decode(setup.options) or {})
+            except Exception as error:
+                raise Err(to_call_error(error)) from None
+
+        def hide_buffered(self) -> bool:
+            return bool(formatter.hide_buffered)
+
+        def supports_tables(self) -> bool:
+            return bool(formatter.supports_tables)
+
+        def in_suite_order(self) -> bool:
+            return bool(formatter.in_suite_order)
+
+        @_fatal_errors()
+        def start_file(self, file: run.FileStart) -> None:
+            formatter.start_file(file)
+
+        @_fatal_errors()
+        def write(self, entries: list[run.Entry]) -> None:
+            for entry in entries:
+                formatter.write(_tree(entry.event, iter(entry.descendants)), entry.number)
+
+        @_fatal_errors()
+        def terminate(self, entry: run.Entry) -> None:
+            formatter.terminate(_tree(entry.event, iter(entry.descendants)))
+
+        @_fatal_errors()
+        def finalize(self, totals: facets.Totals) -> None:
+            formatter.finalize(totals)
+
+        @_fatal_errors()
+        def end_file(self, file: run.FileEnd) -> None:
+            formatter.end_file(file)
+
+        @_fatal_errors()
+        def show_progress(self, progress: run.Progress) -> None:
+            formatter.progress(progress)
+
+        @_fatal_errors()
+        def notice(self, text: str) -> None:
+            formatter.notice(text)
+
+        @_fatal_errors()
+        def end_run(self, run: run.RunEnd) -> None:
+            formatter.end_run(run)
+
+    return FormatterApi
+
+
+class _Stream(io.TextIOBase):
+    def __init__(self, add: Callable[[bytes], None]) -> None:
+        self._add = add
+
+    def write(self, text: str) -> int:
+        self._add(printable(text).encode())
+        return len(text)
+
+
+@contextmanager
+def _fatal_errors() -> Iterator[None]:
+    """The host quotes what a formatter printed as it trapped."""
+    try:
+        yield
+    except BaseException as error:
+        report.write_diagnostics(describe(error).encode())
+        os.abort()
+
+
+def _is_formatter_of(module: ModuleType, value: object) -> bool:
+    is_formatter = isinstance(value, type) and issubclass(value, Formatter)
+    return is_formatter and value.__module__ == module.__name__
+
+
+def _tree(event: facets.Event, descendants: Iterator[facets.Event]) -> Event:
+    count = event.parent.children if event.parent else 0
+    direct = (child for _, child in zip(range(count), descendants, strict=False))
+    return Event(**vars(event), children=[_tree(child, descendants) for child in direct])

@@ -1,0 +1,69 @@
+"""A tool: a module with a function `main`, whose parameters are the tool's keys."""
+
+import os
+from inspect import Parameter, Signature, signature
+from types import ModuleType
+from typing import Any
+
+from componentize_py_types import Err
+from provebox_wit import exports
+from provebox_wit.imports import data, places
+
+from ..errors import ArgumentError, ToolError, UnknownKeyError, to_call_error
+from ..hub import Closed, flush
+from ..values import decode, encode
+
+# The annotations that are checked, each with its name and the types that it accepts.
+_KINDS: dict[object, tuple[str, set[type]]] = {
+    bool: ("true or false", {bool}),
+    int: ("an integer", {int}),
+    float: ("a number", {int, float}),
+    str: ("a string", {str}),
+    list: ("a list", {list}),
+    dict: ("a table", {dict}),
+}
+
+
+def export(module: ModuleType) -> type[exports.ToolApi]:
+    main = module.main
+    declared = signature(main, eval_str=True)
+
+    class ToolApi(exports.ToolApi):
+        def call(self, args: list[data.Node]) -> list[data.Node]:
+            try:
+                os.chdir(places.scratch())
+                return encode(main(**_arguments(declared, args)))
+            except Closed:
+                return encode(None)
+            except BaseException as error:
+                raise Err(to_call_error(error)) from None
+            finally:
+                flush()
+
+        def check(self, args: list[data.Node]) -> str | None:
+            try:
+                _arguments(declared, args)
+            except (ArgumentError, ToolError) as error:
+                raise Err(to_call_error(error)) from None
+            return None
+
+    return ToolApi
+
+
+def _arguments(declared: Signature, nodes: list[data.Node]) -> dict[str, Any]:
+    args = decode(nodes)
+    if not isinstance(args, dict):
+        raise ToolError("the arguments must be a table")
+    parameters = declared.parameters.items()
+    named = {key: each for key, each in parameters if each.kind is not Parameter.VAR_KEYWORD}
+    takes_any_key = len(named) < len(parameters)
+    for key in args:
+        if key not in named and not takes_any_key:
+            raise UnknownKeyError(key, list(named))
+    for key, parameter in named.items():
+        kind = _KINDS.get(getattr(parameter.annotation, "__origin__", parameter.annotation))
+        if key not in args and parameter.default is Parameter.empty:
+            raise ArgumentError(key, "is missing")
+        if key in args and kind and type(args[key]) not in kind[1]:
+            raise ArgumentError(key, f"must be {kind[0]}")
+    return args
