@@ -17,6 +17,7 @@ mod process;
 mod replay;
 mod report;
 mod runtime;
+mod scaffold;
 mod stop;
 mod store;
 mod suite;

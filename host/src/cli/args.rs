@@ -68,6 +68,11 @@ pub enum Schema {
     Test,
     /// For provebox.toml
     Config,
+    List(Selection),
+    /// Write a small project in the current folder
+    Init,
+    /// Write a folder with a new test, tool or formatter
+    New(super::new::New),
 }
 
 #[derive(Debug, Args)]

@@ -4,8 +4,10 @@ mod args;
 mod bazel;
 mod describe;
 mod formats;
+mod init;
 mod list;
 mod plugin;
+mod new;
 mod replay;
 mod run;
 mod watch;
@@ -38,6 +40,14 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 pub fn main() -> ExitCode {
     let stop = Stop::default();
     let status = dispatch(&stop).unwrap_or_else(|error| {
+    let status = match Cli::parse().command {
+        Command::Run(args) => run::run(args, &stop),
+        Command::Replay(args) => replay::replay(args, &stop),
+        Command::List(args) => list::list(&args),
+        Command::Init => init::init(),
+        Command::New(args) => new::new(args),
+    };
+    let status = status.unwrap_or_else(|error| {
         tell(&error);
         BROKEN
     });

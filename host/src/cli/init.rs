@@ -1,0 +1,19 @@
+//! `provebox init`
+
+use std::io::{self, Write};
+
+use super::Result;
+use crate::scaffold::Scaffold;
+
+pub fn init() -> Result<u8> {
+    let project = Scaffold::project();
+    project.write()?;
+    let paths: Vec<_> = project.paths().map(|path| path.display().to_string()).collect();
+    // The files are written, whether or not this can be said.
+    _ = writeln!(
+        io::stdout(),
+        "Wrote {}. Run the tests with:\n\n    provebox run",
+        paths.join(", ")
+    );
+    Ok(0)
+}

@@ -1,0 +1,43 @@
+//! `provebox new`
+
+use std::io::{self, Write};
+
+use clap::Args;
+
+use super::Result;
+use crate::scaffold::{Language, Name, NewPlugin, Role};
+
+#[derive(Debug, Args)]
+pub struct New {
+    /// What the plugin is
+    role: Role,
+
+    /// Its name, and that of the folder to make
+    name: Name,
+
+    /// The language to write it in
+    #[arg(long = "lang", value_name = "LANGUAGE", default_value = "js")]
+    language: Language,
+}
+
+pub fn new(New { role, name, language }: New) -> Result<u8> {
+    let plugin = NewPlugin { role, language, name };
+    plugin.write()?;
+    // The files are written, whether or not this can be said.
+    _ = writeln!(io::stdout(), "{}", next_steps(&plugin));
+    Ok(0)
+}
+
+fn next_steps(plugin: &NewPlugin) -> String {
+    let name = plugin.folder();
+    let build = plugin.build_command().map(|command| format!(" && {command}")).unwrap_or_default();
+    let path = format!("{name}/{}", plugin.product());
+    let usage = match plugin.role {
+        Role::Test => format!("Run it from here with:\n\n    provebox run {path}"),
+        Role::Tool => {
+            format!("Add it to provebox.toml with:\n\n    [tools]\n    {name} = \"{path}\"")
+        }
+        Role::Formatter => format!("Use it from here with:\n\n    provebox run --format {path}"),
+    };
+    format!("Wrote {name}/. Try it with:\n\n    cd {name}{build} && provebox run\n\n{usage}")
+}

@@ -1,0 +1,110 @@
+//! A folder with a plugin, its test, and a copy of its language's SDK.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+
+use super::{Scaffold, ScaffoldError, demand_vacant, templates};
+
+const LONGEST_NAME: usize = 64;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Role {
+    Test,
+    Tool,
+    Formatter,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Language {
+    Rust,
+    Js,
+    Python,
+    C,
+}
+
+/// Fit to be a folder, a crate, a make target and a bare TOML key.
+#[derive(Clone, Debug)]
+pub struct Name(String);
+
+impl FromStr for Name {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let is_valid = name.len() <= LONGEST_NAME
+            && name.starts_with(|first: char| first.is_ascii_lowercase())
+            && name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_'));
+        is_valid.then(|| Self(name.into())).ok_or_else(|| {
+            format!("use up to {LONGEST_NAME} of a-z, 0-9, `-` and `_`, starting with a letter")
+        })
+    }
+}
+
+pub struct NewPlugin {
+    pub role: Role,
+    pub language: Language,
+    pub name: Name,
+}
+
+impl NewPlugin {
+    pub fn folder(&self) -> &str {
+        &self.name.0
+    }
+
+    /// The command that builds it, in its folder.
+    pub fn build_command(&self) -> Option<&'static str> {
+        match self.language {
+            Language::Rust => Some("cargo build --release --target wasm32-wasip2"),
+            Language::Js => None,
+            Language::Python | Language::C => Some("make"),
+        }
+    }
+
+    /// What provebox loads, relative to the folder.
+    pub fn product(&self) -> String {
+        let Name(name) = &self.name;
+        let extension = match self.language {
+            Language::Rust => {
+                return format!("target/wasm32-wasip2/release/{}.wasm", name.replace('-', "_"));
+            }
+            Language::Js => "js",
+            Language::Python | Language::C => "wasm",
+        };
+        match self.role {
+            Role::Test => format!("{name}.test.{extension}"),
+            role => format!("{}.{extension}", word(role)),
+        }
+    }
+
+    /// Writes the folder, which must be new.
+    pub fn write(&self) -> Result<(), ScaffoldError> {
+        let folder = Path::new(self.folder());
+        demand_vacant(folder)?;
+
+        let (role, language) = (word(self.role), word(self.language));
+        let layers = [
+            format!("role/{role}"),
+            format!("language/{language}"),
+            format!("source/{language}/{role}"),
+        ];
+        let own = layers.iter().flat_map(|layer| templates::under(layer));
+        let own = own.map(|(path, text)| (folder.join(self.fill(path)), self.fill(text)));
+        let sdk = templates::under(&format!("sdk/{language}"));
+        let sdk = sdk.map(|(path, text)| (folder.join("sdk").join(path), text.into()));
+        Scaffold(own.chain(sdk).collect()).write()
+    }
+
+    fn fill(&self, template: &str) -> String {
+        template
+            .replace("{{name}}", self.folder())
+            .replace("{{role}}", &word(self.role))
+            .replace("{{plugin}}", &self.product())
+            .replace("{{build}}", self.build_command().unwrap_or_default())
+    }
+}
+
+/// As the command line spells it.
+fn word(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().expect("no choice is hidden").get_name().into()
+}
