@@ -3,6 +3,7 @@
 mod core;
 mod differential;
 mod harness;
+mod plugins;
 mod reports;
 mod sandbox;
 mod suites;

@@ -2,6 +2,8 @@
 
 mod bundle;
 mod guests;
+mod python;
+mod scaffolds;
 mod shell;
 mod system;
 
@@ -17,7 +19,9 @@ usage: cargo xtask TASK
   test [ARGS]  install what is missing, then run every test; ARGS go to `cargo test`
   lint         check formatting, clippy and the docs, for host and guests
   bundle       rebuild the plugins in host/bundled/
-  fixtures     build the components that the tests load, and print their folder";
+  fixtures     build the components that the tests load, and print their folder
+  toolchains   install what builds Python and C scaffolds, and print its folder
+  scaffold DIR build the Rust scaffold in DIR, with or without wasm32-wasip2";
 
 fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
@@ -27,20 +31,25 @@ fn main() -> Result<()> {
         ["lint"] => lint(),
         ["bundle"] => bundle::rebuild(),
         ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
+        ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),
+        ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
         _ => bail!("{USAGE}"),
     }
 }
 
 fn test(args: &[&str]) -> Result<()> {
     system::require(system::TEST_PROGRAMS)?;
+    let toolchains = scaffolds::toolchains()?;
     let fixtures = guests::fixtures()?;
     run(cargo()
         .args(["test", "--workspace", "--locked"])
         .args(args)
+        .env("PROVEBOX_TOOLCHAINS", toolchains)
         .env("PROVEBOX_FIXTURES", fixtures))
 }
 
 fn lint() -> Result<()> {
+    python::lint()?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
     run(cargo().args([
         "clippy",

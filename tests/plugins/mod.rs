@@ -1,0 +1,120 @@
+//! Plugins in Rust, JavaScript, Python and C, made as their authors would make them.
+
+mod languages;
+mod scaffolds;
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::{LazyLock, OnceLock};
+
+use crate::harness::{Project, Ran, source};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Language {
+    Rust,
+    Js,
+    Python,
+    C,
+}
+
+impl Language {
+    const ALL: [Self; 4] = [Self::Rust, Self::Js, Self::Python, Self::C];
+
+    fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+/// What `provebox new` wrote, in a project outside the checkout.
+struct Scaffold {
+    project: Project,
+    language: Language,
+    name: String,
+}
+
+impl Scaffold {
+    fn new(role: &str, language: Language) -> Self {
+        let (project, name) = (Project::new(), format!("{}-{role}", language.name()));
+        project.provebox(&format!("new {role} {name} --lang {}", language.name())).exits(0);
+        Self { project, language, name }
+    }
+
+    fn path(&self, file: &str) -> PathBuf {
+        self.project.path(&self.name).join(file)
+    }
+
+    fn replace(self, file: &str, text: &str) -> Self {
+        Self { project: self.project.file(&format!("{}/{file}", self.name), text), ..self }
+    }
+
+    fn build(self) -> Self {
+        static TOOLCHAINS: LazyLock<String> = LazyLock::new(|| {
+            std::env::var("PROVEBOX_TOOLCHAINS")
+                .unwrap_or_else(|_| xtask(&["toolchains"]).stdout.trim().into())
+        });
+
+        match self.language {
+            Language::Js => {}
+            Language::Rust => _ = xtask(&["scaffold", self.path("").to_str().unwrap()]),
+            Language::Python | Language::C => {
+                let mut make = self.project.command("make");
+                make.current_dir(self.path("")).env("PIP_NO_INDEX", "1");
+                make.env("PIP_FIND_LINKS", format!("{}/wheels", *TOOLCHAINS));
+                Ran::of(make.env("WIT_BINDGEN", format!("{}/bin/wit-bindgen", *TOOLCHAINS)))
+                    .exits(0);
+            }
+        }
+        self
+    }
+
+    fn run_own_test(&self) -> Ran {
+        self.project.sh(&format!("cd {} && provebox run --format tap", self.name))
+    }
+}
+
+/// A language's tool scaffold, which counts lines. It is built once, for all the tests.
+struct BuiltTool {
+    own_test: Ran,
+    file: String,
+    content: Vec<u8>,
+}
+
+impl BuiltTool {
+    fn of(language: Language) -> &'static Self {
+        static BUILT: [OnceLock<BuiltTool>; 4] = [const { OnceLock::new() }; 4];
+
+        BUILT[language as usize].get_or_init(|| {
+            let (product, extension) = match language {
+                Language::Rust => ("target/wasm32-wasip2/release/rust_tool", "wasm"),
+                Language::Js => ("tool", "js"),
+                Language::Python | Language::C => ("tool", "wasm"),
+            };
+            let scaffold = Scaffold::new("tool", language).build();
+            Self {
+                own_test: scaffold.run_own_test(),
+                file: format!("{}.{extension}", language.name()),
+                content: std::fs::read(scaffold.path(product).with_extension(extension)).unwrap(),
+            }
+        })
+    }
+}
+
+fn xtask(args: &[&str]) -> Ran {
+    Ran::of(Command::new(env!("CARGO")).arg("xtask").args(args).current_dir(source(""))).exits(0)
+}
+
+/// Makes a module of one test for each language, from a function that takes the language.
+macro_rules! in_each_language {
+    ($check:ident) => {
+        mod $check {
+            $crate::plugins::in_each_language!($check: rust Rust, js Js, python Python, c C);
+        }
+    };
+    ($check:ident: $($test:ident $language:ident),+) => {$(
+        #[test]
+        fn $test() {
+            super::$check($crate::plugins::Language::$language);
+        }
+    )+};
+}
+use in_each_language;

@@ -1,0 +1,57 @@
+//! Python's tools, in a virtual environment under `target/`.
+
+use std::fs;
+use std::path::{Path, PathBuf, absolute};
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::shell::run;
+use crate::system::{self, Need};
+
+const VENV: &str = "target/toolchains/venv";
+const SDK: &str = "guest-sdk/python";
+const COMPONENTIZE: &str = "componentize-py~=0.25.1";
+const LINTERS: &[&str] = &["mypy~=2.5.0", "ruff~=0.17.8"];
+const PYTHON: &[Need] = &[("python3-venv", &["python3", "-c", "import ensurepip"])];
+
+/// Puts in a folder the wheels that installing the SDK needs, so that the tests need no network.
+pub fn download_wheels(folder: &Path) -> Result<()> {
+    pip(&["download", "--dest", &folder.to_string_lossy(), COMPONENTIZE, "hatchling"], folder)
+}
+
+/// Runs ruff on all Python, and mypy on the SDK and the scaffolds' sources.
+pub fn lint() -> Result<()> {
+    pip(&[&["install", COMPONENTIZE], LINTERS].concat(), Path::new(VENV))?;
+    run(program("ruff").arg("check"))?;
+    run(program("ruff").args(["format", "--check"]))?;
+
+    let bindings = absolute("target/python-bindings")?;
+    if bindings.exists() {
+        fs::remove_dir_all(&bindings)?;
+    }
+    run(program("componentize-py")
+        .args(["--quiet", "--wit-path=guest-sdk/wit", "--world-module=provebox_wit"])
+        .args(["--world=test", "--world=tool", "--world=formatter", "bindings"])
+        .arg(&bindings))?;
+    run(program("mypy")
+        .args(["--strict", "--follow-imports=silent", "--cache-dir=target/mypy"])
+        .args([&format!("{SDK}/src"), "host/templates/source/python"])
+        .env("MYPYPATH", bindings))
+}
+
+/// Runs pip, unless a note in `folder` says that it has done the same before.
+fn pip(args: &[&str], folder: &Path) -> Result<()> {
+    let (note, request) = (folder.join("requested"), args.join(" "));
+    if fs::read_to_string(&note).is_ok_and(|done| done == request) {
+        return Ok(());
+    }
+    system::require(PYTHON)?;
+    run(Command::new("python3").args(["-m", "venv", VENV]))?;
+    run(program("pip").args(["--quiet", "--disable-pip-version-check"]).args(args))?;
+    Ok(fs::write(note, request)?)
+}
+
+fn program(name: &str) -> Command {
+    Command::new(PathBuf::from_iter([VENV, "bin", name]))
+}
