@@ -1,4 +1,4 @@
-// Write provebox tests and tools in C. Each macro reports the line that it is used on.
+// Write provebox tests and tools in C. Each macro reports the line on which its call ends.
 
 #ifndef PROVEBOX_H
 #define PROVEBOX_H
@@ -98,8 +98,7 @@ typedef struct pb_block {
     pb_value *events;
 } pb_block;
 
-// In a call of several lines, __LINE__ would be the last.
-#define PB_HERE ((pb_site){__FILE__, __builtin_LINE()})
+#define PB_HERE ((pb_site){__FILE__, __LINE__})
 #define PB_BLOCK(enter)                                                                            \
     for (pb_block pb_block_ __attribute__((cleanup(pb_leave))) = enter; pb_block_.pending;         \
          pb_block_.pending = false)

@@ -44,8 +44,7 @@ static void common(void) {
     pb_is(pb_ask(pb_item(events, 1), "brief"), "BAILED OUT: enough", "a bail-out");
     pb_command(PB_WORDS("cat", pb_project("data.txt")), PB_KEY("name", "cat"),
                PB_KEY("stdout", "in the project\n"));
-    pb_fail( // direct
-        "direct");
+    pb_fail("direct"); // direct
     even(3); // helper
     pb_done_testing();
 }
