@@ -1,6 +1,11 @@
 // A tool that asserts how many lines a file has.
 import { is, readFile } from "provebox";
 
+export function check({ path, count }) {
+  if (typeof path !== "string") throw new Error("`path` must be a string");
+  if (!Number.isInteger(count)) throw new Error("`count` must be an integer");
+}
+
 export default function ({ path, count }) {
   const lines = readFile(path).match(/[^\n]*\n|[^\n]+/g) ?? [];
   return is(lines.length, count, `lines in ${path}`);
