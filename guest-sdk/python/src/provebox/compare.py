@@ -51,6 +51,11 @@ def _expect(passed: bool, name: str, got: object, relation: str, other: object) 
 
 
 def _diff(expected: object, got: object) -> Info:
-    before, after = (pformat(value).splitlines() for value in (expected, got))
-    lines = unified_diff(before, after, "expected", "got", lineterm="")
+    lines = unified_diff(_lines(expected), _lines(got), "expected", "got", lineterm="")
     return message("DIFF", "\n".join(lines) or f"both look like {got!r}, but they are not equal")
+
+
+def _lines(value: object) -> list[str]:
+    if isinstance(value, str | bytes) and value:
+        return [repr(line) for line in value.splitlines(keepends=True)]
+    return pformat(value).splitlines()
