@@ -36,6 +36,10 @@ pub enum Command {
     Replay(Replay),
     /// List the test files that `run` would run
     List(Paths),
+    /// Write a small project in the current folder
+    Init,
+    /// Write a folder with a new test, tool or formatter
+    New(super::new::New),
     /// Examine plugins
     #[command(subcommand)]
     Plugin(PluginCommand),
@@ -68,11 +72,6 @@ pub enum Schema {
     Test,
     /// For provebox.toml
     Config,
-    List(Selection),
-    /// Write a small project in the current folder
-    Init,
-    /// Write a folder with a new test, tool or formatter
-    New(super::new::New),
 }
 
 #[derive(Debug, Args)]

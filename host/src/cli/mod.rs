@@ -6,8 +6,8 @@ mod describe;
 mod formats;
 mod init;
 mod list;
-mod plugin;
 mod new;
+mod plugin;
 mod replay;
 mod run;
 mod watch;
@@ -40,14 +40,6 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 pub fn main() -> ExitCode {
     let stop = Stop::default();
     let status = dispatch(&stop).unwrap_or_else(|error| {
-    let status = match Cli::parse().command {
-        Command::Run(args) => run::run(args, &stop),
-        Command::Replay(args) => replay::replay(args, &stop),
-        Command::List(args) => list::list(&args),
-        Command::Init => init::init(),
-        Command::New(args) => new::new(args),
-    };
-    let status = status.unwrap_or_else(|error| {
         tell(&error);
         BROKEN
     });
@@ -66,6 +58,8 @@ fn dispatch(stop: &Stop) -> Result<u8> {
         }
         Command::Replay(args) => replay::replay(args, stop),
         Command::List(args) => list::list(&args),
+        Command::Init => init::init(),
+        Command::New(args) => new::new(args),
         Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args),
         Command::Completions { shell } => describe::completions(shell),
         Command::Man => describe::man(),
