@@ -1,10 +1,14 @@
 //! The project's build tasks: `cargo xtask TASK`.
 
+mod bench;
 mod bundle;
 mod guests;
+mod javascript;
+mod package;
 mod python;
 mod scaffolds;
 mod shell;
+mod soak;
 mod system;
 
 use std::path::Path;
@@ -17,8 +21,11 @@ const USAGE: &str = "\
 usage: cargo xtask TASK
 
   test [ARGS]  install what is missing, then run every test; ARGS go to `cargo test`
-  lint         check formatting, clippy and the docs, for host and guests
+  lint         run the linters and type checkers, for every language
   bundle       rebuild the plugins in host/bundled/
+  bench [NAME] compare the release build with its peers, on the workloads whose names have NAME
+  soak         put the release build under long strain, and interrupt it at random
+  package      package the published crates, and run a suite with the binary built from them
   fixtures     build the components that the tests load, and print their folder
   toolchains   install what builds Python and C scaffolds, and print its folder
   scaffold DIR build the Rust scaffold in DIR, with or without wasm32-wasip2";
@@ -30,6 +37,11 @@ fn main() -> Result<()> {
         ["test", ref args @ ..] => test(args),
         ["lint"] => lint(),
         ["bundle"] => bundle::rebuild(),
+        ["bench"] => bench::run(""),
+        ["bench", name] => bench::run(name),
+        ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),
+        ["soak"] => soak::run(),
+        ["package"] => package::check(),
         ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
         ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),
         ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
@@ -50,6 +62,7 @@ fn test(args: &[&str]) -> Result<()> {
 
 fn lint() -> Result<()> {
     python::lint()?;
+    javascript::lint()?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
     run(cargo().args([
         "clippy",

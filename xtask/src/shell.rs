@@ -1,5 +1,6 @@
 //! Running other programs.
 
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -22,4 +23,18 @@ pub fn output(words: &[&str]) -> Option<String> {
     let (program, args) = words.split_first()?;
     let output = Command::new(program).args(args).stderr(Stdio::null()).output().ok()?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
+
+/// Builds the release binary, and gives its path.
+pub fn release() -> Result<PathBuf> {
+    run(cargo().args(["build", "--release", "--locked"]))?;
+    Ok(std::path::absolute("target/release/provebox")?)
+}
+
+/// An empty folder under `target/`.
+pub fn fresh_folder(name: &str) -> Result<PathBuf> {
+    let path = std::path::absolute(Path::new("target").join(name))?;
+    _ = std::fs::remove_dir_all(&path);
+    std::fs::create_dir_all(&path)?;
+    Ok(path)
 }

@@ -25,6 +25,16 @@ pub const TEST_PROGRAMS: &[Need] = &[
     ("libxml2-utils", &["xmllint", "--version"]),
 ];
 
+/// The peers of the benchmark, and what measures memory.
+pub const BENCH_PROGRAMS: &[Need] = &[
+    ("python3-cram", &["cram3", "--version"]),
+    ("bats", &["bats", "--version"]),
+    ("parallel", &["parallel", "--version"]),
+    ("shelltestrunner", &["shelltest", "--version"]),
+    ("libtest-script-perl", &["perl", "-MTest::Script", "-e1"]),
+    ("time", &["/usr/bin/time", "true"]),
+];
+
 /// A Rust that can build its own standard library for WebAssembly.
 pub const GUEST_TOOLCHAIN: &[Need] = &[
     ("rustc-web", &["dpkg-query", "--listfiles", "rustc-web"]),

@@ -3,7 +3,7 @@ import { truth } from "./arguments.js";
 import { assert, diagnostics } from "./basic.js";
 import { TestEvent } from "./events.js";
 import host from "./host.js";
-import { inspect, kindOf } from "./inspect.js";
+import { inspect, isTypedArray, kindOf } from "./inspect.js";
 
 const MISSING = Symbol("missing");
 const show = (value) => (value === MISSING ? "(missing)" : inspect(value, 2));
@@ -21,10 +21,10 @@ function contents(value) {
   if (value instanceof RegExp) return [String(value)];
   const kind = kindOf(value);
   if (["Date", "Number", "String", "Boolean"].includes(kind)) return [value.valueOf()];
-  return kind === "Object" || Array.isArray(value) || ArrayBuffer.isView(value) ? value : undefined;
+  return kind === "Object" || Array.isArray(value) || isTypedArray(value) ? value : undefined;
 }
 
-const isList = (value) => Array.isArray(value) || ArrayBuffer.isView(value);
+const isList = (value) => Array.isArray(value) || isTypedArray(value);
 const isText = (value) => typeof value === "string" || typeof value === "number" || value instanceof Error;
 
 /** The rows of the table of differences. If `loose`, as for `like`, `got` may have more, and `expected` may hold checks. */

@@ -38,17 +38,20 @@ export class TestEvent {
   }
 }
 
-for (const [names, shape] of [[LISTS, (list) => list], [SINGLES, (list) => list[0] ?? undefined]]) {
+function addMethods(names, shape) {
   for (const name of names.split(/\s+/)) {
     TestEvent.prototype[name] = function (...args) {
       return shape(ask(name, this, args));
     };
   }
 }
+addMethods(LISTS, (list) => list);
+addMethods(SINGLES, (list) => list[0] ?? undefined);
 
 export class InterceptResult extends Array {
   static get [Symbol.species]() { return Array; }
 
+  /** @returns {any} */
   static of(events) {
     return InterceptResult.from(events, TestEvent.from);
   }
@@ -70,7 +73,7 @@ export class InterceptResult extends Array {
     return params.args ? super.map((event) => call(event, ...params.args)) : super.map(call);
   }
 
-  #result(events, { in_place } = {}) {
+  #result(events, { in_place = false } = {}) {
     const result = InterceptResult.of(events);
     if (!in_place) return result;
     this.length = 0;
@@ -80,7 +83,7 @@ export class InterceptResult extends Array {
 }
 
 /** Options other than `args` and `in_place` are the method's own. */
-function answers(event, method, { args, ...own }) {
+function answers(event, method, { args = undefined, ...own }) {
   demand(typeof method === "string", "call", "a function or the name of a method", method);
   if (camelCase(method) === "subtestResult") return event.subtestResult() ? [event.subtestResult()] : [];
   delete own.in_place;
@@ -95,12 +98,10 @@ const MAPS = {
   flatten: "flatten", briefs: "brief", summaries: "summary", subtestResults: "subtestResult",
   diagMessages: "diagMessages", noteMessages: "noteMessages", errorMessages: "errorMessages",
 };
-for (const [table, how] of [[GREPS, "grep"], [MAPS, "map"]]) {
-  for (const [name, method] of Object.entries(table)) {
-    InterceptResult.prototype[name] = function (params) {
-      return this[how](method, params);
-    };
-  }
+for (const [name, method] of Object.entries({ ...GREPS, ...MAPS })) {
+  InterceptResult.prototype[name] = function (params) {
+    return name in GREPS ? this.grep(method, params) : this.map(method, params);
+  };
 }
 
 const listed = (events) => InterceptResult.of(demand(Array.isArray(events), "events", "a list of events", events));

@@ -4,6 +4,8 @@ const MOST_ITEMS = 100;
 
 export const kindOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
 
+export const isTypedArray = (value) => value instanceof Object.getPrototypeOf(Uint8Array);
+
 export function inspect(value, depth = 6) {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "bigint") return `${value}n`;
@@ -16,7 +18,7 @@ export function inspect(value, depth = 6) {
   const show = (item) => inspect(item, depth - 1);
   const list = (items, each) => [...items.slice(0, MOST_ITEMS).map(each), ...(items.length > MOST_ITEMS ? ["…"] : [])].join(", ");
   const prefix = kind === "Object" || kind === "Array" ? "" : `${kind} `;
-  if (Array.isArray(value) || value instanceof Map || value instanceof Set || ArrayBuffer.isView(value)) {
+  if (Array.isArray(value) || value instanceof Map || value instanceof Set || isTypedArray(value)) {
     return `${prefix}[${list(Array.from(value), show)}]`;
   }
   const keys = Object.keys(value);

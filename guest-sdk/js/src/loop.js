@@ -5,7 +5,7 @@ import { words } from "./inspect.js";
 
 /** The most that QuickJS keeps. */
 export const DEEPEST_TRACE = 64;
-Error.stackTraceLimit = DEEPEST_TRACE;
+Object.assign(Error, { stackTraceLimit: DEEPEST_TRACE });
 
 const timers = new Map();
 let lastTimer = 0;
@@ -42,6 +42,7 @@ export function complete(body) {
   const since = lastTimer;
   const value = body();
   if (!isPromise(value)) return value;
+  /** @type {() => any} */
   let outcome;
   value.then(
     (result) => (outcome = () => result),

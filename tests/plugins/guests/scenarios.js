@@ -8,7 +8,7 @@ function even(number) {
   context(() => ok(number % 2 === 0, "even"));
 }
 
-function common() {
+export function common() {
   ok(true, "ok");
   is(1 + 1, 2, "is");
   isnt("a", "b", "isnt");
@@ -47,7 +47,7 @@ function common() {
   doneTesting();
 }
 
-function tools() {
+export function tools() {
   writeFile("f", "a\nb\n");
   for (const name of ["rust", "js", "python", "c"]) {
     const call = (count) => tool(name)({ path: "f", count }); // wrong count
@@ -57,12 +57,12 @@ function tools() {
   }
 }
 
-function skips() {
+export function skips() {
   skipAll("not today");
   fail("unreached");
 }
 
-function missing() {
+export function missing() {
   command({ args: ["no-such-program"] }); // cannot start
   fail("unreached");
 }
