@@ -1,6 +1,7 @@
 //! Seeded random input, given both to provebox and to the program it must agree with.
 
 mod cram;
+mod log;
 mod program;
 mod prove;
 mod test2;
