@@ -99,6 +99,8 @@ fn intercept_gives_the_same_state_briefs_and_flatten() {
         let [ours, perls] = [&ours[2..], &perl.stdout].map(|output| {
             let mut lines = Vec::new();
             leaves("", &serde_json::from_str(output.lines().next().unwrap()).unwrap(), &mut lines);
+            // How often Test2 repeats one todo's reason depends on the event's class and depth.
+            lines.dedup_by(|a, b| a == b && a.contains(".todo[] = "));
             lines
         });
         same_lines(

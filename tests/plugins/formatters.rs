@@ -19,7 +19,8 @@ fn outlines(language: Language, file: &str, text: &str) -> Project {
         .file("a.test.js", NESTED);
 
     let ran = project.provebox("run . --format o").exits(0);
-    assert_eq!(ran.prints("a.test.js\n* 1 é\n* 2 a b c d\n").stderr, "2 passed\n");
+    let stderr = ran.prints("a.test.js\n* 1 é\n* 2 a b c d\n").stderr;
+    assert!(stderr.lines().filter(|line| !line.starts_with("provebox: compiling")).eq(["2 passed"]));
     project.provebox("run . --format o.wasm").exits(2).has("`bullet` must be a string");
     project
 }

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use fancy_regex::{BytesMode, Regex, RegexBuilder};
+use fancy_regex::Regex;
 use provebox_sdk::{Arg, Error, Result, Tool, Value};
 
 provebox_sdk::tool!(Search);
@@ -33,17 +33,34 @@ impl Tool for Search {
 
     fn run(self) -> Result<Value> {
         let subject = self.subject.as_ref().map_or(Ok(&[][..]), Arg::bytes)?;
+        // The backtracking engine would step over the bytes that follow a stray one.
+        let text = String::from_utf8_lossy(subject);
         // Giving up is not the same as finding nothing, which a test may be hoping for.
         let found = self
             .regex
-            .find(subject)
+            .find(&*text)
             .map_err(|error| Error::failed(format!("the regex gave up: {error}")))?;
+        let offset = |in_text| offset_in_bytes(subject, in_text) as u64;
         Ok(found
             .map(|found| {
-                Value::table([("start", found.start() as u64), ("end", found.end() as u64)])
+                Value::table([("start", offset(found.start())), ("end", offset(found.end()))])
             })
             .into())
     }
+}
+
+/// Where a place in the lossy text of these bytes is in the bytes themselves.
+fn offset_in_bytes(bytes: &[u8], mut in_text: usize) -> usize {
+    let mut before = 0;
+    for chunk in bytes.utf8_chunks() {
+        let valid = chunk.valid().len();
+        if in_text <= valid {
+            break;
+        }
+        in_text -= valid + char::REPLACEMENT_CHARACTER.len_utf8();
+        before += valid + chunk.invalid().len();
+    }
+    before + in_text
 }
 
 fn compile(arg: &Arg) -> Result<Rc<Regex>> {
@@ -51,8 +68,7 @@ fn compile(arg: &Arg) -> Result<Rc<Regex>> {
     if let Some(known) = COMPILED.with_borrow(|all| all.get(pattern).cloned()) {
         return Ok(known);
     }
-    let regex =
-        RegexBuilder::new(&relax_dollars(pattern)).bytes_mode(BytesMode::UnicodeBytes).build();
+    let regex = Regex::new(&relax_dollars(pattern));
     let regex =
         Rc::new(regex.map_err(|error| arg.invalid(format!("is not a valid regex: {error}")))?);
     COMPILED.with_borrow_mut(|all| {
@@ -93,9 +109,20 @@ fn relax_dollars(pattern: &str) -> String {
 mod tests {
     use super::*;
 
-    fn matches(pattern: &str, subject: impl Into<Value>) -> bool {
+    fn find(pattern: &str, subject: impl Into<Value>) -> Value {
         let args = Value::table([("pattern", pattern.into()), ("subject", subject.into())]);
-        Search::new(Arg::new(args)).and_then(Search::run).unwrap() != Value::Null
+        Search::new(Arg::new(args)).and_then(Search::run).unwrap()
+    }
+
+    fn matches(pattern: &str, subject: impl Into<Value>) -> bool {
+        find(pattern, subject) != Value::Null
+    }
+
+    #[test]
+    fn a_stray_byte_is_one_character_and_keeps_its_place() {
+        let span = |start: u64, end: u64| Value::table([("start", start), ("end", end)]);
+        assert_eq!(find(r"\berror\b", b"caf\xe9 error\xff"), span(5, 10));
+        assert_eq!(find("f..", b"\xfff\xe9\xe9"), span(1, 4));
     }
 
     #[test]
