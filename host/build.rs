@@ -1,18 +1,30 @@
-//! Lists the files under `templates/`, for `scaffold` to embed.
+//! Lists the templates for `scaffold` to embed, and hashes the bundled plugins.
 
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use sha2::{Digest, Sha256};
+
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=templates");
-    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("templates");
+    println!("cargo::rerun-if-changed=templates\ncargo::rerun-if-changed=bundled");
+    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let (templates, bundled) = (package.join("templates"), package.join("bundled"));
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+
     let mut list = String::new();
-    for file in files(&root)? {
-        writeln!(list, "({:?}, include_str!({file:?})),", file.strip_prefix(&root)?)?;
+    for file in files(&templates)? {
+        writeln!(list, "({:?}, include_str!({file:?})),", file.strip_prefix(&templates)?)?;
     }
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("templates.rs"), format!("&[{list}]"))?)
+    fs::write(out.join("templates.rs"), format!("&[{list}]"))?;
+
+    // Hashing them at every start would take a tenth of a short run.
+    for file in files(&bundled)? {
+        let hash = format!("{:x}", Sha256::digest(fs::read(&file)?));
+        fs::write(out.join(file.strip_prefix(&bundled)?).with_extension("sha256"), hash)?;
+    }
+    Ok(())
 }
 
 /// Follows links, which is how the SDKs' sources come in.

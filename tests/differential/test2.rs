@@ -115,8 +115,15 @@ fn intercept_gives_the_same_state_briefs_and_flatten() {
 /// names for its classes, and the diagnostics that each side words for itself.
 fn leaves(path: &str, value: &Value, lines: &mut Vec<String>) {
     const OWN_WORDS: [&str; 4] = ["Failed test", "Bad subtest plan", "planned ", "no assertions"];
+    let is_own = |text: &Value| {
+        text.as_str().is_some_and(|text| OWN_WORDS.iter().any(|w| text.trim_start().starts_with(w)))
+    };
+    // Among subevents, which are not squashed, such a diagnostic is an event of its own.
+    let is_own_event = value.get("pass").is_none()
+        && value["diag"].as_array().is_some_and(|texts| texts.iter().all(is_own));
 
     match value {
+        _ if is_own(value) || is_own_event => {}
         Value::Object(entries) => {
             let compared =
                 entries.iter().filter(|(key, _)| !key.starts_with("trace_") && *key != "about");
@@ -125,8 +132,6 @@ fn leaves(path: &str, value: &Value, lines: &mut Vec<String>) {
         Value::Array(items) => {
             items.iter().for_each(|item| leaves(&format!("{path}[]"), item, lines))
         }
-        Value::String(text)
-            if OWN_WORDS.iter().any(|words| text.trim_start().starts_with(words)) => {}
         Value::String(text) => lines.push(format!("{path} = {text}")),
         Value::Bool(flag) => lines.push(format!("{path} = {}", u8::from(*flag))),
         other => lines.push(format!("{path} = {other}")),

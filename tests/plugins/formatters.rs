@@ -20,7 +20,9 @@ fn outlines(language: Language, file: &str, text: &str) -> Project {
 
     let ran = project.provebox("run . --format o").exits(0);
     let stderr = ran.prints("a.test.js\n* 1 é\n* 2 a b c d\n").stderr;
-    assert!(stderr.lines().filter(|line| !line.starts_with("provebox: compiling")).eq(["2 passed"]));
+    assert!(
+        stderr.lines().filter(|line| !line.starts_with("provebox: compiling")).eq(["2 passed"])
+    );
     project.provebox("run . --format o.wasm").exits(2).has("`bullet` must be a string");
     project
 }

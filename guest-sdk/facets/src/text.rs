@@ -32,7 +32,7 @@ pub fn push_symbol(out: &mut String, c: char) {
 }
 
 fn replace(text: &str, hidden: impl Fn(char) -> bool) -> Cow<'_, str> {
-    if !text.contains(&hidden) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) || !text.contains(&hidden) {
         return text.into();
     }
     let mut shown = String::with_capacity(text.len());
@@ -44,6 +44,11 @@ fn replace(text: &str, hidden: impl Fn(char) -> bool) -> Cow<'_, str> {
         }
     }
     shown.into()
+}
+
+/// Whether Perl takes the string for true. Test2 leaves out a name or a reason that is not.
+pub fn is_true(text: &str) -> bool {
+    !matches!(text, "" | "0")
 }
 
 /// What to say about a word that is none of the known ones.

@@ -12,6 +12,7 @@ pub trait Convert<T> {
 macro_rules! unchanged {
     ($($type:ty),+) => {$(
         impl Convert<$type> for $type {
+            #[inline]
             fn convert(self) -> Self {
                 self
             }
@@ -22,14 +23,21 @@ macro_rules! unchanged {
 unchanged!(bool, u8, i8, u32, u64, f64, String);
 
 impl<A: Convert<B>, B> Convert<Option<B>> for Option<A> {
+    #[inline]
     fn convert(self) -> Option<B> {
         self.map(A::convert)
     }
 }
 
 impl<A: Convert<B>, B> Convert<Vec<B>> for Vec<A> {
+    /// Most of an event's lists are empty, and every event is converted several times.
+    #[inline]
     fn convert(self) -> Vec<B> {
-        self.into_iter().map(A::convert).collect()
+        #[inline(never)]
+        fn each<A: Convert<B>, B>(items: Vec<A>) -> Vec<B> {
+            items.into_iter().map(A::convert).collect()
+        }
+        if self.is_empty() { Vec::new() } else { each(self) }
     }
 }
 
@@ -43,6 +51,7 @@ macro_rules! wire_records {
     )+};
     (@one $from:ty => $to:ty { $($field:ident),+ }) => {
         impl $crate::wire::Convert<$to> for $from {
+            #[inline]
             fn convert(self) -> $to {
                 type To = $to;
                 To { $($field: $crate::wire::Convert::convert(self.$field)),+ }

@@ -1,23 +1,25 @@
 // The basic assertions, plans and messages.
 import { demand, label, truth } from "./arguments.js";
-import { asTool, facets } from "./context.js";
+import { state } from "./callbacks.js";
+import { asTool, callOf, facets } from "./context.js";
 import host from "./host.js";
 import { proceed, runFollowUps } from "./hub.js";
 
 export const send = (tool, event) => asTool(tool, (at) => proceed(host.send(JSON.stringify(event), at)));
 
-/** `why` is a list of info facets for a failure. */
+/** `tool` is the function that a script called, and `why` a list of info facets for a failure. */
 export function assert(tool, pass, name, why) {
-  if (why) send(tool, { ...facets.assert(pass, name), info: why });
-  else asTool(tool, (at) => proceed(host.assert(pass, label("name", name), at)));
+  if (why) send(tool.name, { ...facets.assert(pass, name), info: why });
+  else if (state.loaded && !state.observed) proceed(host.assert(pass, label("name", name), callOf(tool)));
+  else asTool(tool.name, (at) => proceed(host.assert(pass, label("name", name), at)));
   return pass;
 }
 
 export const diagnostics = (texts) => (texts.length ? texts.map((text) => facets.info("DIAG", [text])) : undefined);
 
-export const ok = (pass, name, ...diags) => assert("ok", truth("pass", pass), name, pass ? undefined : diagnostics(diags));
-export const pass = (name) => assert("pass", true, name);
-export const fail = (name, ...diags) => assert("fail", false, name, diagnostics(diags));
+export const ok = (pass, name, ...diags) => assert(ok, truth("pass", pass), name, pass ? undefined : diagnostics(diags));
+export const pass = (name) => assert(pass, true, name);
+export const fail = (name, ...diags) => assert(fail, false, name, diagnostics(diags));
 export const note = (...values) => send("note", { info: [facets.info("NOTE", values)] });
 export const diag = (...values) => send("diag", { info: [facets.info("DIAG", values)] });
 export const plan = (count) => send("plan", facets.plan(count));

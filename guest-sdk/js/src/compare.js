@@ -69,7 +69,7 @@ function differences(got, expected, loose) {
 }
 
 function compare(tool, got, expected, name, diags) {
-  const rows = got === expected && tool === "is" ? [] : differences(got, expected, tool === "like");
+  const rows = got === expected && tool === is ? [] : differences(got, expected, tool === like);
   if (rows.length === 0) return assert(tool, true, name);
   const asLines = [got, expected].every((side) => typeof side === "string") && (got + expected).includes("\n");
   const why = JSON.parse(asLines ? host.diff(expected, got) : host.table(rows));
@@ -78,8 +78,8 @@ function compare(tool, got, expected, name, diags) {
 
 function contrast(tool, got, unwanted, name, diags) {
   // What is not text neither matches a regex nor fails to.
-  const unfit = tool === "unlike" && unwanted instanceof RegExp && !isText(got);
-  if (!unfit && differences(got, unwanted, tool === "unlike").length > 0) return assert(tool, true, name);
+  const unfit = tool === unlike && unwanted instanceof RegExp && !isText(got);
+  if (!unfit && differences(got, unwanted, tool === unlike).length > 0) return assert(tool, true, name);
   const why = JSON.parse(host.table([["", show(got), `${unfit ? "text, " : ""}not ${show(unwanted)}`.toWellFormed()]]));
   return assert(tool, false, name, [why, ...(diagnostics(diags) ?? [])]);
 }
@@ -87,7 +87,7 @@ function contrast(tool, got, unwanted, name, diags) {
 /** A promise differs from everything, so one that was not awaited would pass a negative check. */
 const awaited = (got) => (truth("got", got), got);
 
-export const is = (got, expected, name, ...diags) => compare("is", got, expected, name, diags);
-export const like = (got, expected, name, ...diags) => compare("like", got, expected, name, diags);
-export const isnt = (got, unwanted, name, ...diags) => contrast("isnt", awaited(got), unwanted, name, diags);
-export const unlike = (got, unwanted, name, ...diags) => contrast("unlike", awaited(got), unwanted, name, diags);
+export const is = (got, expected, name, ...diags) => compare(is, got, expected, name, diags);
+export const like = (got, expected, name, ...diags) => compare(like, got, expected, name, diags);
+export const isnt = (got, unwanted, name, ...diags) => contrast(isnt, awaited(got), unwanted, name, diags);
+export const unlike = (got, unwanted, name, ...diags) => contrast(unlike, awaited(got), unwanted, name, diags);

@@ -77,6 +77,23 @@ function siteOfTool(stack, level) {
   return [null, file, line, `${module}::${name === "<anonymous>" ? "__ANON__" : name}`];
 }
 
+/** @type {any} QuickJS's `Error` has V8's extensions. */
+const Tracer = Error;
+const traced = {};
+const innermost = (_, calls) => calls[0];
+
+/** Where a script called one of the API's own tools. Tracing that one call is several times faster than tracing all. */
+export function callOf(tool) {
+  const { prepareStackTrace, stackTraceLimit } = Tracer;
+  Tracer.prepareStackTrace = innermost;
+  Tracer.stackTraceLimit = 1;
+  Tracer.captureStackTrace(traced, tool);
+  Tracer.prepareStackTrace = prepareStackTrace;
+  Tracer.stackTraceLimit = stackTraceLimit;
+  const file = traced.stack?.getFileName();
+  return file && !file.startsWith("provebox:") ? [null, file, traced.stack.getLineNumber(), "provebox::" + tool.name] : tool.name;
+}
+
 /** `tool` is a call site, or the name of one of the API's own tools; without it, a script's tool is asking. */
 export function acquire(given, tool) {
   load();

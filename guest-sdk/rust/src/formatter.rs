@@ -80,6 +80,7 @@ pub struct Report {
 
 impl Report {
     /// Adds text to the report.
+    #[inline]
     pub fn print(&mut self, text: &str) {
         self.pending.push_str(text);
     }

@@ -54,5 +54,5 @@ pub use status::{exit_is, exit_is_nonzero};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::formatter::FormatterRole;
-    pub use crate::roles::{ToolRole, run_test, run_worker};
+    pub use crate::roles::{ToolRole, enter_scratch, run_test, run_worker};
 }

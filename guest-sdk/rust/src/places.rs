@@ -10,7 +10,7 @@ pub fn project(path: impl AsRef<Path>) -> PathBuf {
     Path::new(&raw::places::project()).join(path).components().collect()
 }
 
-/// This file's scratch folder, which is writable. Relative paths start here.
+/// This file's scratch folder, which is writable. A test's relative paths start here.
 pub fn scratch() -> PathBuf {
     raw::places::scratch().into()
 }

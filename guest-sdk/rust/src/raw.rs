@@ -82,6 +82,7 @@ pub fn from_nodes(nodes: Vec<data::Node>) -> Value {
 }
 
 impl Convert<Event> for run::Entry {
+    #[inline]
     fn convert(self) -> Event {
         fn adopt(wire: facets::Event, rest: &mut impl Iterator<Item = facets::Event>) -> Event {
             let count = wire.parent.as_ref().map_or(0, |parent| parent.children);
@@ -91,6 +92,9 @@ impl Convert<Event> for run::Entry {
                 parent.children = (0..count).map_while(child).collect();
             }
             event
+        }
+        if self.descendants.is_empty() {
+            return self.event.convert();
         }
         adopt(self.event, &mut self.descendants.into_iter())
     }

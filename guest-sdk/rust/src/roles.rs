@@ -36,6 +36,10 @@ impl Ending for Result {
 /// # fn main() {}
 /// ```
 pub trait Tool: Sized {
+    /// Whether relative paths in `std::fs` start in the scratch folder, as they do in a test.
+    /// A tool that uses none starts a little faster without.
+    const ENTERS_SCRATCH: bool = true;
+
     /// Reads the arguments of one call. This must have no effects: runners use
     /// it to check a whole file before any of it runs.
     fn new(args: Arg) -> Result<Self>;
@@ -57,6 +61,7 @@ macro_rules! test {
             struct Role;
             impl $crate::raw::test::exports::provebox::plugin::test_api::Guest for Role {
                 fn run() {
+                    $crate::__private::enter_scratch();
                     $crate::__private::run_test($body);
                 }
             }
@@ -66,7 +71,7 @@ macro_rules! test {
 }
 
 /// Makes the crate a runner. Takes a function that is given a test file's text,
-/// and returns nothing or a [`Result`].
+/// and returns nothing or a [`Result`]. A runner has no current folder: see [`places`].
 ///
 /// ```no_run
 #[doc = include_str!("../examples/runner.rs")]
@@ -96,6 +101,7 @@ macro_rules! workers {
             struct Role;
             impl $crate::raw::worker::exports::provebox::plugin::worker_api::Guest for Role {
                 fn work(entry: String, argument: Vec<$crate::raw::data::Node>) {
+                    $crate::__private::enter_scratch();
                     $crate::__private::run_worker(|| {
                         $work(&entry, $crate::raw::from_nodes(argument))
                     });
@@ -138,7 +144,7 @@ pub fn run_test<E: Ending>(body: impl FnOnce() -> E) {
 
 /// Runs the body of a worker.
 pub fn run_worker<E: Ending>(body: impl FnOnce() -> E) {
-    prepare();
+    catch_panics();
     match body().into_result() {
         Ok(()) => hub::run_follow_ups(),
         Err(error) => hub::abort(&error.to_string(), error.at.map(|at| *at)),
@@ -150,7 +156,13 @@ pub struct ToolRole<T>(PhantomData<T>);
 
 impl<T: Tool> ToolRole<T> {
     fn parse(args: Vec<Node>) -> Result<T> {
-        prepare();
+        static PREPARED: Once = Once::new();
+        PREPARED.call_once(|| {
+            catch_panics();
+            if T::ENTERS_SCRATCH {
+                enter_scratch();
+            }
+        });
         T::new(Arg::new(from_nodes(args)))
     }
 }
@@ -165,18 +177,19 @@ impl<T: Tool> tool_api::Guest for ToolRole<T> {
     }
 }
 
-/// Turns panics into error events, and starts relative paths in the scratch folder.
-fn prepare() {
-    static PREPARED: Once = Once::new();
-    PREPARED.call_once(|| {
-        std::panic::set_hook(Box::new(|panic| {
-            let at = panic.location().map(Frame::from);
-            let place = at.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
-            let message = panic.payload_as_str().unwrap_or("(no message)");
-            hub::abort(&format!("panicked{place}: {message}"), at);
-        }));
-        if let Err(error) = std::env::set_current_dir(places::scratch()) {
-            hub::abort(&format!("cannot enter the scratch folder: {error}"), None);
-        }
-    });
+/// Turns panics into error events.
+fn catch_panics() {
+    std::panic::set_hook(Box::new(|panic| {
+        let at = panic.location().map(Frame::from);
+        let place = at.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+        let message = panic.payload_as_str().unwrap_or("(no message)");
+        hub::abort(&format!("panicked{place}: {message}"), at);
+    }));
+}
+
+/// Makes relative paths start in the scratch folder.
+pub fn enter_scratch() {
+    if let Err(error) = std::env::set_current_dir(places::scratch()) {
+        hub::abort(&format!("cannot enter the scratch folder: {error}"), None);
+    }
 }

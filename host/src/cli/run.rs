@@ -42,6 +42,9 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let policy =
         Arc::new(Policy::new(&config.root, grants, mode, cache.as_ref().map(Cache::folder))?);
     let runtime = Runtime::new(cache, limits)?;
+    if harness.exec.is_none() {
+        suite::preload(&runtime, &members, &config);
+    }
 
     let selection = args.choice.selection();
     let first_format = formats[0].name.clone();

@@ -1,5 +1,6 @@
 //! Serves the formatters while the jobs run.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -150,14 +151,13 @@ impl<'a> Dispatcher<'a> {
                     Letter::Switch(format) => self.switch(format),
                     Letter::Step { file, step } => {
                         self.board.note(file, &step);
-                        let mut show = |step: &Step| {
-                            self.log(|journal| journal.step(file, step));
-                            self.each(|outlet, _| outlet.step(file, step));
+                        let mut show = |step: Cow<'_, Step>| {
+                            self.show(file, step);
                             Ok(())
                         };
                         let shown = match &mut last_attempts {
-                            Some(sequence) => sequence.push(file, &step, &mut show),
-                            None => show(&step),
+                            Some(sequence) => sequence.push(file, Cow::Owned(step), &mut show),
+                            None => show(Cow::Owned(step)),
                         };
                         self.failures.extend(shown.err().filter(|_| self.failures.is_empty()));
                     }
@@ -174,11 +174,24 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
+    /// The last outlet, which is usually the only one, gets the step itself and not a copy.
+    fn show(&mut self, file: u64, step: Cow<'_, Step>) {
+        self.log(|journal| journal.step(file, &step));
+        let (mut step, mut left) = (Some(step), self.outlets.len());
+        self.each(|outlet, _| {
+            left -= 1;
+            let step = if left == 0 { step.take() } else { step.as_deref().map(Cow::Borrowed) };
+            step.map_or(Ok(()), |step| outlet.step(file, step))
+        });
+    }
+
     fn switch(&mut self, format: Format) {
         let outlets = Outlet::open_all(self.runtime, vec![format], self.style);
         self.outlets = outlets.map_err(|error| self.failures.push(error)).unwrap_or_default();
         self.each(|outlet, board| {
-            board.started().try_for_each(|file| outlet.step(file.index, &Step::Start(file.clone())))
+            board
+                .started()
+                .try_for_each(|file| outlet.step(file.index, Cow::Owned(Step::Start(file.clone()))))
         });
     }
 

@@ -1,5 +1,6 @@
 //! The run's own event log, which is written whatever the formats are.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
@@ -26,7 +27,7 @@ impl Journal {
     }
 
     pub fn step(&mut self, index: u64, step: &Step) -> Result {
-        self.sequence.push(index, step, &mut |step| write(&mut self.file, step))
+        self.sequence.push(index, Cow::Borrowed(step), &mut |step| write(&mut self.file, &step))
     }
 
     /// Hands what is written to the kernel, where it survives a SIGKILL.
@@ -35,7 +36,7 @@ impl Journal {
     }
 
     pub fn end(&mut self, run: &RunEnd) -> Result {
-        self.sequence.finish(&mut |step| write(&mut self.file, step))?;
+        self.sequence.finish(&mut |step| write(&mut self.file, &step))?;
         boundary(&mut self.file, &Boundary::RunEnd(run.clone()))?;
         self.flush()
     }

@@ -1,5 +1,7 @@
 //! One `--format`: a formatter, and the destination of what it writes.
 
+use std::borrow::Cow;
+
 use provebox_facets::log::Shard;
 use provebox_facets::{RunEnd, Setup};
 
@@ -59,7 +61,7 @@ impl Outlet {
         Ok(Self { sequence, writer, live })
     }
 
-    pub fn step(&mut self, file: u64, step: &Step) -> Result {
+    pub fn step(&mut self, file: u64, step: Cow<'_, Step>) -> Result {
         if self.writer.formatter.hide_buffered && step.is_buffered() {
             return Ok(());
         }
@@ -89,8 +91,8 @@ impl Outlet {
 }
 
 impl Writer {
-    fn step(&mut self, step: &Step) -> Result {
-        self.call(|formatter| deliver(formatter, step))
+    fn step(&mut self, step: Cow<'_, Step>) -> Result {
+        self.call(|formatter| deliver(formatter, step.into_owned()))
     }
 
     /// Calls the formatter, and sends on what it has written.
@@ -106,14 +108,14 @@ impl Writer {
 }
 
 /// Makes the call that a step stands for.
-pub fn deliver(formatter: &mut Formatter, step: &Step) -> std::result::Result<(), String> {
+pub fn deliver(formatter: &mut Formatter, step: Step) -> std::result::Result<(), String> {
     match step {
         Step::Start(file) => formatter.start_file(file),
         Step::End(file) => formatter.end_file(file),
-        Step::Record(record) => match &record.call {
-            Call::Write { event, number } => formatter.write(event, *number),
-            Call::Terminate { event, number } => formatter.terminate(event, *number),
-            Call::Finalize(totals) => formatter.finalize(*totals),
+        Step::Record(record) => match record.call {
+            Call::Write { event, number } => formatter.write(*event, number),
+            Call::Terminate { event, number } => formatter.terminate(*event, number),
+            Call::Finalize(totals) => formatter.finalize(totals),
         },
     }
 }

@@ -3,6 +3,7 @@
 //! One file at a time has the floor, and its steps pass straight through. The
 //! others' are held back: in memory at first, then in a temporary file.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -51,14 +52,14 @@ impl Sequence {
     pub fn push(
         &mut self,
         file: u64,
-        step: &Step,
-        emit: &mut impl FnMut(&Step) -> Result,
+        step: Cow<'_, Step>,
+        emit: &mut impl FnMut(Cow<'_, Step>) -> Result,
     ) -> Result {
         // A file that starts again is being retried, and only its last attempt is shown.
-        if let (Step::Start(_), Some(earlier)) = (step, self.held.get_mut(&file)) {
+        if let (Step::Start(_), Some(earlier)) = (&*step, self.held.get_mut(&file)) {
             self.in_memory -= std::mem::take(earlier).steps.iter().map(Step::size).sum::<usize>();
         }
-        let ends = matches!(step, Step::End(_));
+        let ends = matches!(*step, Step::End(_));
         if self.floor == Some(file) {
             emit(step)?;
             if ends {
@@ -68,7 +69,7 @@ impl Sequence {
         } else {
             self.in_memory += step.size();
             let held = self.held.entry(file).or_default();
-            held.steps.push(step.clone());
+            held.steps.push(step.into_owned());
             held.ended = ends;
         }
         while self.floor.is_none()
@@ -83,7 +84,7 @@ impl Sequence {
     }
 
     /// Emits the files that wait for one that never came.
-    pub fn finish(&mut self, emit: &mut impl FnMut(&Step) -> Result) -> Result {
+    pub fn finish(&mut self, emit: &mut impl FnMut(Cow<'_, Step>) -> Result) -> Result {
         while let Some(&next) = self.held.keys().next() {
             self.release(next, emit)?;
         }
@@ -101,20 +102,20 @@ impl Sequence {
         }
     }
 
-    fn release(&mut self, file: u64, emit: &mut impl FnMut(&Step) -> Result) -> Result {
+    fn release(&mut self, file: u64, emit: &mut impl FnMut(Cow<'_, Step>) -> Result) -> Result {
         let held = self.held.remove(&file).unwrap_or_default();
         if let Some(spill) = &mut self.spill {
             for part in held.spilled {
                 spill.seek(SeekFrom::Start(part.start))?;
                 let reader = BufReader::new(spill.take(part.end - part.start));
                 for step in serde_json::Deserializer::from_reader(reader).into_iter() {
-                    emit(&step.map_err(io::Error::from)?)?;
+                    emit(Cow::Owned(step.map_err(io::Error::from)?))?;
                 }
             }
         }
-        for step in &held.steps {
+        for step in held.steps {
             self.in_memory -= step.size();
-            emit(step)?;
+            emit(Cow::Owned(step))?;
         }
         if held.ended {
             self.passed += 1;
@@ -168,7 +169,7 @@ mod tests {
         let mut shown = Vec::new();
         for word in script.split(' ').map(Some).chain([None]) {
             let mut now = String::new();
-            let mut emit = |emitted: &Step| {
+            let mut emit = |emitted: Cow<'_, Step>| {
                 let all = (0..3).flat_map(|file| "(.)".chars().map(move |kind| (file, kind)));
                 let (file, kind) =
                     all.into_iter().find(|&(f, k)| step(f, k, name) == *emitted).unwrap();
@@ -178,7 +179,9 @@ mod tests {
             match word.map(str::as_bytes) {
                 Some(&[file, kind]) => {
                     let file = u64::from(file - b'0');
-                    sequence.push(file, &step(file, kind.into(), name), &mut emit).unwrap();
+                    sequence
+                        .push(file, Cow::Owned(step(file, kind.into(), name)), &mut emit)
+                        .unwrap();
                 }
                 _ => sequence.finish(&mut emit).unwrap(),
             }

@@ -63,7 +63,7 @@ fn play(runtime: &Runtime, plugin: &Plugin, scripts: &[Script]) -> Result<Option
             if formatter.hide_buffered && step.is_buffered() {
                 Ok(())
             } else {
-                deliver(formatter, step)
+                deliver(formatter, step.clone())
             }
         })?;
     }

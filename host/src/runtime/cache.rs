@@ -7,7 +7,8 @@
 use std::env;
 use std::fs::{self, DirBuilder, File, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -20,6 +21,7 @@ use wasmtime::component::Component;
 const MOST_BYTES: u64 = 512 << 20;
 /// How stale an artifact's time may be before a use renews it.
 const RENEWAL: Duration = Duration::from_secs(3600);
+const BUFFER: usize = 64 * 1024;
 /// Ends the name of every file here, finished or not, so that no other is ever removed.
 const SUFFIX: &str = ".provebox-artifact";
 
@@ -50,12 +52,19 @@ impl Cache {
 
     /// The component whose source has this hash, if it is here and intact.
     pub(super) fn load(&self, engine: &Engine, sha256: &str) -> Option<Component> {
-        let artifact = self.read(&name(engine, sha256)).ok()?;
+        let (mut file, length) = self.open(&name(engine, sha256)).ok()?;
         #[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
-        // SAFETY: only `store` and the user can have written these bytes, and
-        // their checksum shows that they are as `store` left them.
+        // SAFETY: only `store` and the user can have written this file, and its checksum
+        // shows that it is as `store` left it. `store` replaces files, and never changes one.
         unsafe {
-            Component::deserialize(engine, artifact).ok()
+            // Mapping it touches only the pages in use, but the folder may be mounted `noexec`.
+            let mapped =
+                Component::deserialize_file(engine, format!("/dev/fd/{}", file.as_raw_fd()));
+            mapped.ok().or_else(|| {
+                let mut artifact = Vec::new();
+                file.rewind().and_then(|()| file.take(length).read_to_end(&mut artifact)).ok()?;
+                Component::deserialize(engine, artifact).ok()
+            })
         }
     }
 
@@ -67,22 +76,23 @@ impl Cache {
         }
     }
 
-    fn read(&self, name: &str) -> io::Result<Vec<u8>> {
+    /// An intact file, and the length of the artifact that comes before its checksum.
+    fn open(&self, name: &str) -> io::Result<(File, u64)> {
         // Checking what was opened, not its path, leaves no moment in which to swap it.
         let folder = private(File::open(&self.folder)?)?;
         let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let mut file = private(rustix::fs::openat(folder, name, flags, Mode::empty())?.into())?;
 
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        let end = bytes.split_off(bytes.len().saturating_sub(size_of::<u32>()));
-        if end != checksum(name, &bytes) {
+        let (metadata, mut recorded) = (file.metadata()?, [0; size_of::<u32>()]);
+        let length = metadata.len().saturating_sub(recorded.len() as u64);
+        let actual = checksum(name, BufReader::with_capacity(BUFFER, (&file).take(length)))?;
+        if file.read_exact(&mut recorded).is_err() || recorded != actual {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        if file.metadata()?.modified()?.elapsed().is_ok_and(|age| age > RENEWAL) {
+        if metadata.modified()?.elapsed().is_ok_and(|age| age > RENEWAL) {
             _ = file.set_modified(SystemTime::now());
         }
-        Ok(bytes)
+        Ok((file, length))
     }
 
     /// Other runs see the whole file or none of it.
@@ -90,7 +100,7 @@ impl Cache {
         private(File::open(&self.folder)?)?;
         let mut file = tempfile::Builder::new().suffix(SUFFIX).tempfile_in(&self.folder)?;
         file.write_all(artifact)?;
-        file.write_all(&checksum(name, artifact))?;
+        file.write_all(&checksum(name, artifact)?)?;
         file.persist(self.folder.join(name))?;
         Ok(())
     }
@@ -120,11 +130,15 @@ fn name(engine: &Engine, sha256: &str) -> String {
 }
 
 /// Covers the name too, so that no artifact can stand in for another.
-fn checksum(name: &str, artifact: &[u8]) -> [u8; 4] {
+fn checksum(name: &str, mut artifact: impl BufRead) -> io::Result<[u8; 4]> {
     let mut checksum = crc32fast::Hasher::new();
     checksum.update(name.as_bytes());
-    checksum.update(artifact);
-    checksum.finalize().to_le_bytes()
+    while let chunk @ [_, ..] = artifact.fill_buf()? {
+        let length = chunk.len();
+        checksum.update(chunk);
+        artifact.consume(length);
+    }
+    Ok(checksum.finalize().to_le_bytes())
 }
 
 fn private(file: File) -> io::Result<File> {
@@ -147,7 +161,7 @@ mod tests {
         let parent = tempfile::tempdir().unwrap();
         let cache = Cache::at(&parent.path().join("cache")).unwrap();
         cache.write("a", b"code").unwrap();
-        assert_eq!(cache.read("a").unwrap(), b"code");
+        assert_eq!(cache.open("a").unwrap().1, 4);
         (parent, cache)
     }
 
@@ -160,7 +174,7 @@ mod tests {
         {
             cache.write(name, b"").unwrap();
             fs::write(cache.folder.join(name), bytes).unwrap();
-            assert_eq!(cache.read(name).unwrap_err().kind(), io::ErrorKind::InvalidData);
+            assert_eq!(cache.open(name).unwrap_err().kind(), io::ErrorKind::InvalidData);
         }
     }
 
@@ -169,7 +183,7 @@ mod tests {
         for (name, mode) in [("a", 0o620), ("a", 0o602), (".", 0o770), (".", 0o707)] {
             let (_parent, cache) = cache();
             fs::set_permissions(cache.folder.join(name), fs::Permissions::from_mode(mode)).unwrap();
-            assert_eq!(cache.read("a").unwrap_err().kind(), io::ErrorKind::PermissionDenied);
+            assert_eq!(cache.open("a").unwrap_err().kind(), io::ErrorKind::PermissionDenied);
         }
     }
 

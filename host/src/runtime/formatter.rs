@@ -137,9 +137,9 @@ impl Formatter {
     }
 
     /// Adds an event to the batch.
-    pub fn write(&mut self, event: &Event, number: u64) -> Result {
-        self.batch.push(bindings::entry(event.clone(), number, self.supports_tables));
+    pub fn write(&mut self, event: Event, number: u64) -> Result {
         self.batch_bytes += event.size();
+        self.batch.push(bindings::entry(event, number, self.supports_tables));
         if self.batch_bytes >= BATCH_BYTES { self.send_batch() } else { Ok(()) }
     }
 
@@ -147,17 +147,18 @@ impl Formatter {
         if self.batch.is_empty() {
             return Ok(());
         }
-        let batch = std::mem::take(&mut self.batch);
+        let sent = self.instance.call(async |api, store| api.call_write(store, &self.batch).await);
+        self.batch.clear();
         self.batch_bytes = 0;
-        self.instance.call(async |api, store| api.call_write(store, &batch).await)
+        sent
     }
 
-    pub fn start_file(&mut self, file: &FileStart) -> Result {
-        self.call(async |api, store| api.call_start_file(store, &file.clone().convert()).await)
+    pub fn start_file(&mut self, file: FileStart) -> Result {
+        self.call(async |api, store| api.call_start_file(store, &file.convert()).await)
     }
 
-    pub fn terminate(&mut self, event: &Event, number: u64) -> Result {
-        let entry = bindings::entry(event.clone(), number, self.supports_tables);
+    pub fn terminate(&mut self, event: Event, number: u64) -> Result {
+        let entry = bindings::entry(event, number, self.supports_tables);
         self.call(async |api, store| api.call_terminate(store, &entry).await)
     }
 
@@ -165,8 +166,8 @@ impl Formatter {
         self.call(async |api, store| api.call_finalize(store, totals.convert()).await)
     }
 
-    pub fn end_file(&mut self, file: &FileEnd) -> Result {
-        self.call(async |api, store| api.call_end_file(store, &file.clone().convert()).await)
+    pub fn end_file(&mut self, file: FileEnd) -> Result {
+        self.call(async |api, store| api.call_end_file(store, &file.convert()).await)
     }
 
     pub fn progress(&mut self, progress: Progress) -> Result {

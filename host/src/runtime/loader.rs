@@ -10,7 +10,6 @@ use std::time::{Duration, Instant};
 
 use provebox_facets::saved;
 use provebox_facets::text::inert_line;
-use sha2::{Digest, Sha256};
 use wasmtime::component::types::ComponentItem;
 use wasmtime::component::{Component, Instance, InstancePre, Linker};
 use wasmtime::{Config, Engine, Store};
@@ -142,13 +141,7 @@ impl Runtime {
         plugin: &Plugin,
         role: Role,
     ) -> Result<Linked, LoadError> {
-        let slot = match role {
-            Role::Test => Slot::default(),
-            _ => lock(&self.shared)
-                .entry((plugin.engine().unwrap_or(plugin).clone(), role))
-                .or_default()
-                .clone(),
-        };
+        let slot = self.slot(plugin, role);
         if let Some(loaded) = slot.get() {
             return loaded.clone();
         }
@@ -157,6 +150,21 @@ impl Runtime {
             slot.get_or_init(|| this.link(&plugin, role)).clone()
         });
         loading.await.unwrap_or_else(|panic| Err(LoadError::Invalid(panic.to_string())))
+    }
+
+    /// Starts to load a runner or tool that the run is sure to need.
+    pub fn preload(self: &Arc<Self>, plugin: Plugin, role: Role) {
+        let (this, slot) = (self.clone(), self.slot(&plugin, role));
+        // Without the thread, the first file that needs it loads it.
+        _ = thread::Builder::new().spawn(move || _ = slot.get_or_init(|| this.link(&plugin, role)));
+    }
+
+    fn slot(&self, plugin: &Plugin, role: Role) -> Slot {
+        let key = (plugin.engine().unwrap_or(plugin).clone(), role);
+        match role {
+            Role::Test => Slot::default(),
+            _ => lock(&self.shared).entry(key).or_default().clone(),
+        }
     }
 
     pub(super) fn link(&self, plugin: &Plugin, role: Role) -> Result<Linked, LoadError> {
@@ -183,10 +191,10 @@ impl Runtime {
         linker.instantiate_pre(&component).map_err(LoadError::link)
     }
 
-    /// A plugin's bytes, and their hash.
+    /// A plugin's bytes and their hash, unless it is pinned to another.
     pub(super) fn read(&self, plugin: &Plugin) -> Result<(Cow<'static, [u8]>, String), LoadError> {
-        let source = plugin.read(&self.limits).map_err(|error| LoadError::Read(error.into()))?;
-        let actual = format!("{:x}", Sha256::digest(&source));
+        let (source, actual) =
+            plugin.read(&self.limits).map_err(|error| LoadError::Read(error.into()))?;
         match plugin {
             Plugin::File { sha256: Some(pinned), .. } if *pinned != actual => {
                 Err(LoadError::Hash { actual, pinned: pinned.clone() })

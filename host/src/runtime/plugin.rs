@@ -4,16 +4,28 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
+use sha2::{Digest, Sha256};
+
 use crate::limits::{Limit, Limits};
 use crate::text::{self, ReadError};
 
 macro_rules! bundled {
     ($($name:literal),+) => {
-        &[$(($name, include_bytes!(concat!("../../bundled/", $name, ".wasm")))),+]
+        &[$(Embedded {
+            name: $name,
+            bytes: include_bytes!(concat!("../../bundled/", $name, ".wasm")),
+            sha256: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".sha256")),
+        }),+]
     };
 }
 
-type Bundle = &'static [(&'static str, &'static [u8])];
+struct Embedded {
+    name: &'static str,
+    bytes: &'static [u8],
+    sha256: &'static str,
+}
+
+type Bundle = &'static [Embedded];
 
 const RUNNERS: Bundle = bundled!["js", "toml", "transcript"];
 const TOOLS: Bundle = bundled!["command", "regex", "script"];
@@ -52,26 +64,27 @@ impl Plugin {
         named(FORMATTERS)
     }
 
-    pub(super) fn read(&self, limits: &Limits) -> Result<Cow<'static, [u8]>, ReadError> {
+    /// Its bytes, and their hash.
+    pub(super) fn read(&self, limits: &Limits) -> Result<(Cow<'static, [u8]>, String), ReadError> {
         match self {
             Self::File { path, .. } => {
                 let limit =
                     if self.engine().is_some() { Limit::FileSize } else { Limit::ComponentSize };
-                text::read_bytes(path, limits, limit).map(Cow::Owned)
+                let bytes = text::read_bytes(path, limits, limit)?;
+                let sha256 = format!("{:x}", Sha256::digest(&bytes));
+                Ok((bytes.into(), sha256))
             }
-            Self::Bundled(wanted) => {
-                let found = [RUNNERS, TOOLS, FORMATTERS]
-                    .into_iter()
-                    .flatten()
-                    .find(|(name, _)| name == wanted);
-                found.map(|&(_, bytes)| bytes.into()).ok_or(ReadError::NotAFile)
+            Self::Bundled(name) => {
+                let mut all = [RUNNERS, TOOLS, FORMATTERS].into_iter().flatten();
+                let found = all.find(|plugin| plugin.name == *name).ok_or(ReadError::NotAFile)?;
+                Ok((found.bytes.into(), found.sha256.into()))
             }
         }
     }
 }
 
 fn named(bundle: Bundle) -> impl Iterator<Item = (String, Plugin)> {
-    bundle.iter().map(|&(name, _)| (name.to_owned(), Plugin::Bundled(name)))
+    bundle.iter().map(|plugin| (plugin.name.to_owned(), Plugin::Bundled(plugin.name)))
 }
 
 impl fmt::Display for Plugin {

@@ -1,6 +1,6 @@
 //! Running the files of a suite, each on one of a few threads.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -17,7 +17,7 @@ use crate::hub::{self, Sink};
 use crate::limits::Limit;
 use crate::policy::Sandbox;
 use crate::report::{Outbox, STACK_BYTES};
-use crate::runtime::{Entry, Executor, Plugin, Proposals, Services, TestFile};
+use crate::runtime::{Entry, Executor, Plugin, Proposals, Role, Runtime, Services, TestFile};
 use crate::text::ReadError;
 use crate::{clock, text};
 
@@ -181,7 +181,7 @@ impl Jobs<'_> {
         } else {
             member.kind.settle(&member.path, self.config, &limits)
         };
-        let Kind::Text(runner) = kind else {
+        let Some(runner) = kind.runner() else {
             return match kind {
                 Kind::Component => services.run(executor, file, sandbox, Entry::Component, sink),
                 _ => {
@@ -209,5 +209,15 @@ impl Jobs<'_> {
             }
         }
         (end, Proposals::default())
+    }
+}
+
+/// Has the plugins that these files need loaded meanwhile, all at once.
+pub fn preload(runtime: &Arc<Runtime>, members: &[Member], config: &Config) {
+    let runners: BTreeSet<_> = members.iter().filter_map(|member| member.kind.runner()).collect();
+    runners.iter().for_each(|runner| runtime.preload(Plugin::Bundled(runner), Role::Runner));
+    if members.iter().any(|member| member.kind == TOML) {
+        let command = config.all_tools().remove("command");
+        command.into_iter().for_each(|tool| runtime.preload(tool.plugin, Role::Tool));
     }
 }

@@ -57,6 +57,11 @@ impl Kind {
             .or_else(|| is_executable(path).then_some(Self::Executable))
     }
 
+    /// The name of the bundled runner that takes it, if one does.
+    pub fn runner(self) -> Option<&'static str> {
+        if let Self::Text(runner) = self { Some(runner) } else { None }
+    }
+
     /// Decides what a `.t` file is: by the configuration, else by its text.
     pub fn settle(self, path: &Path, config: &Config, limits: &Limits) -> Self {
         if self != Self::Either {

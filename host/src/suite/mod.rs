@@ -12,7 +12,7 @@ mod update;
 use std::path::PathBuf;
 
 pub use discovery::discover;
-pub use jobs::{Jobs, Schedule};
+pub use jobs::{Jobs, Schedule, preload};
 use kind::Kind;
 pub use program::Harness;
 pub use selection::Selection;

@@ -60,7 +60,7 @@ impl Event {
 
     /// The untyped fields of each facet, and the untyped facets, each with the
     /// typed keys that stand beside them in JSON. Children are not visited.
-    pub fn open_lists(&self) -> Vec<(&[Field], &'static [&'static str])> {
+    pub fn open_lists(&self) -> impl Iterator<Item = (&[Field], &'static [&'static str])> {
         use crate::json::keys;
 
         let tables = self.info.iter().filter_map(|info| info.table.as_ref());
@@ -77,7 +77,6 @@ impl Event {
             .chain(self.about.iter().map(|f| (&f.extra, keys::ABOUT)))
             .filter(|(fields, _)| !fields.is_empty())
             .map(|(fields, keys)| (fields.as_slice(), keys))
-            .collect()
     }
 }
 

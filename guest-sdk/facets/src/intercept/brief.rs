@@ -1,6 +1,7 @@
 //! An event in one line.
 
 use crate::Event;
+use crate::text::is_true;
 
 impl Event {
     /// The first that applies of the briefs for a bail-out, an error, an assertion and a plan.
@@ -48,5 +49,5 @@ impl Event {
 }
 
 fn because(words: &str, reason: &str) -> String {
-    if reason.is_empty() { words.into() } else { format!("{words}: {reason}") }
+    if is_true(reason) { format!("{words}: {reason}") } else { words.into() }
 }

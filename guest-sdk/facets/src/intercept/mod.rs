@@ -170,7 +170,7 @@ impl Events {
 
 /// Test2 gives `true` where there is no reason.
 fn reason_or_true(reason: &str) -> Value {
-    if reason.is_empty() { true.into() } else { reason.into() }
+    if crate::text::is_true(reason) { reason.into() } else { true.into() }
 }
 
 impl From<Vec<Event>> for Events {

@@ -45,7 +45,7 @@ fn every_typed_key_is_listed_and_read_back() {
         "trace": {"frame": ["p", "f", 1, "s"], "details": "t", "nested": 1, "buffered": 1, "stamp": 0.1}
     }"#;
     let event = read(json);
-    assert!(event.open_lists().is_empty());
+    assert_eq!(event.open_lists().count(), 0);
     let written = serde_json::to_value(&event).unwrap();
     assert_eq!(read(&written.to_string()), event);
 

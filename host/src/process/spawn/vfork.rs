@@ -12,6 +12,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::ptr;
+use std::sync::OnceLock;
 
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, Signal, WaitOptions};
@@ -25,6 +26,10 @@ const STACK_BYTES: usize = 32 * 1024;
 const LAST_SIGNAL: c_int = 64;
 /// The size of the kernel's signal set, which is smaller than the C library's.
 const SIGSET_BYTES: usize = 8;
+
+/// The kernel's `sigaction`, which is all zeroes for the default disposition.
+type Action = [u64; 4];
+const DEFAULT: Action = [0; 4];
 
 /// Starts the program as the leader of a new session, whose terminal its stdin
 /// may be. The caller must wait for it.
@@ -41,6 +46,7 @@ pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3], terminal: bool) -> io::Re
         folder: launch.folder.handle.as_fd(),
         ruleset: launch.ruleset,
         terminal,
+        signals: changed_signals(),
         failure: None,
     };
     // `u128` gives the 16-byte alignment that a stack needs.
@@ -90,6 +96,7 @@ struct Plan<'a> {
     folder: BorrowedFd<'a>,
     ruleset: Option<BorrowedFd<'a>>,
     terminal: bool,
+    signals: &'a [c_int],
     failure: Option<Errno>,
 }
 
@@ -117,7 +124,7 @@ impl Plan<'_> {
             confine(ruleset)?;
         }
         close_other_descriptors();
-        reset_signals();
+        reset_signals(self.signals);
         // SAFETY: `spawn` made these from C strings and null-terminated arrays.
         unsafe { libc::execve(self.path, self.args, self.env) };
         Err(last_error())
@@ -149,18 +156,28 @@ fn close_other_descriptors() {
 }
 
 /// Uses the system calls directly, since the C library hides two signals of its own.
-fn reset_signals() {
-    // The kernel's `sigaction` for the default disposition is all zeroes.
-    let default = [0_u64; 4];
-    for signal in 1..=LAST_SIGNAL {
-        let no_old = ptr::null_mut::<c_void>();
-        // SAFETY: `default` is as large as the kernel's structure. Without
-        // CLONE_SIGHAND, the child's dispositions are its own.
-        unsafe {
-            libc::syscall(libc::SYS_rt_sigaction, signal, &raw const default, no_old, SIGSET_BYTES)
-        };
+fn reset_signals(signals: &[c_int]) {
+    for &signal in signals {
+        let no_old = ptr::null_mut::<Action>();
+        // SAFETY: the action is as large as the kernel's. Without CLONE_SIGHAND,
+        // the child's dispositions are its own.
+        unsafe { libc::syscall(libc::SYS_rt_sigaction, signal, &DEFAULT, no_old, SIGSET_BYTES) };
     }
     set_signal_mask(0);
+}
+
+/// The signals that we handle or ignore. All are set up before the first command starts.
+fn changed_signals() -> &'static [c_int] {
+    static CHANGED: OnceLock<Vec<c_int>> = OnceLock::new();
+    let is_changed = |&signal: &c_int| {
+        let (no_new, mut action) = (ptr::null::<Action>(), DEFAULT);
+        // SAFETY: with no new action the call only writes to `action`, which is large enough.
+        unsafe {
+            libc::syscall(libc::SYS_rt_sigaction, signal, no_new, &raw mut action, SIGSET_BYTES)
+        };
+        action != DEFAULT
+    };
+    CHANGED.get_or_init(|| (1..=LAST_SIGNAL).filter(is_changed).collect())
 }
 
 /// Returns the old mask.

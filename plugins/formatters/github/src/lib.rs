@@ -1,7 +1,7 @@
 //! The `github` formatter: an annotation for each failure, and one line of totals.
 //!
 //! The runner looks for commands in every line that is not one already, so text
-//! from tests appears only inside an [`Annotation`].
+//! from tests appears only inside an `Annotation`.
 
 mod annotation;
 

@@ -8,7 +8,7 @@ use provebox_sdk::digest::Case;
 use provebox_sdk::text::{inert, inert_line};
 use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
 
-use lines::{Message, Renderer, Stream};
+use lines::{Message, Renderer, Stream, is_perls, is_plain_pass};
 
 provebox_sdk::formatter!(Tap);
 
@@ -49,6 +49,10 @@ impl Formatter for Tap {
     }
 
     fn write(&mut self, out: &mut Report, event: &Event, number: u64) {
+        let depth = event.trace.nested + u32::from(self.wrapped);
+        if is_plain_pass(event) {
+            return self.print_pass(out, event, number, depth);
+        }
         let mut messages = self.renderer.root_event(event, number);
         if self.wrapped
             && event.trace.nested == 0
@@ -57,7 +61,7 @@ impl Formatter for Tap {
             messages.pop();
             self.bail_out.get_or_insert(Event::bail_out(halt.details.clone().unwrap_or_default()));
         }
-        self.print(out, messages, event.trace.nested + u32::from(self.wrapped));
+        self.print(out, messages, depth);
     }
 
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
@@ -107,6 +111,21 @@ impl Tap {
             comments.push(format!("{} is flaky: it passed on attempt {last}", self.file));
         }
         comments.iter().map(|text| diagnostic(text)).collect()
+    }
+
+    /// Nearly every event is one of these, so it goes straight into the report.
+    fn print_pass(&self, out: &mut Report, event: &Event, number: u64, depth: u32) {
+        (0..depth).for_each(|_| out.print(INDENT));
+        out.print("ok");
+        if let Some(number) = self.renderer.shown(number) {
+            out.print(" ");
+            out.print(itoa::Buffer::new().format(number));
+        }
+        if let Some(name) = event.name() {
+            out.print(" - ");
+            out.print(&if is_perls(event) && !self.terminal { name.into() } else { inert(name) });
+        }
+        out.print("\n");
     }
 
     fn print(&self, out: &mut Report, messages: Vec<Message>, depth: u32) {

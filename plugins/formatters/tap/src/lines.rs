@@ -1,6 +1,6 @@
 //! The TAP for one event, byte for byte as Test2::Formatter::TAP prints it.
 
-use provebox_sdk::text::{inert, inert_line};
+use provebox_sdk::text::{inert, inert_line, is_true};
 use provebox_sdk::{Control, Event, Info, Plan};
 
 use crate::INDENT;
@@ -55,10 +55,6 @@ impl Renderer {
     /// The messages for an event that was written, as opposed to one inside a
     /// buffered subtest. A bail-out comes last.
     pub fn root_event(&mut self, event: &Event, number: u64) -> Vec<Message> {
-        if is_plain_pass(event) {
-            let point = Point::new(event, self.shown(number));
-            return vec![tame(event, Message::out(point.unescaped()))];
-        }
         let messages = self.event(event, number);
         self.asserted |= event.assert.is_some();
         messages
@@ -111,7 +107,8 @@ impl Renderer {
         messages
     }
 
-    fn shown(&self, number: u64) -> Option<u64> {
+    /// The number that a test point shows, if any.
+    pub fn shown(&self, number: u64) -> Option<u64> {
         (number > 0 && !self.no_numbers).then_some(number)
     }
 }
@@ -135,7 +132,7 @@ pub fn reason(event: &Event, text: &str) -> String {
 
 /// Whether Test2 would take its short cut for a simple passing assertion, which
 /// escapes nothing and prints no other facet.
-fn is_plain_pass(event: &Event) -> bool {
+pub fn is_plain_pass(event: &Event) -> bool {
     let simple = match event.about.as_ref().and_then(|about| about.package.as_deref()) {
         Some(class) => matches!(class, "Test2::Event::Ok" | "Test2::Event::Pass"),
         None => {
@@ -150,7 +147,7 @@ fn is_plain_pass(event: &Event) -> bool {
     simple
         && event.assert.as_ref().is_some_and(|assert| assert.pass)
         && event.amnesty.is_empty()
-        && !event.name().is_some_and(|name| name.contains(['\n', '#']))
+        && !event.name().is_some_and(|name| name.bytes().any(|byte| matches!(byte, b'\n' | b'#')))
 }
 
 fn plan_line(event: &Event, plan: &Plan) -> Option<String> {
@@ -198,11 +195,6 @@ fn summary(event: &Event) -> Option<Message> {
     // Perl's `^` does not match after a line feed that ends the text.
     let (lines, end) = text.strip_suffix('\n').map_or((text, ""), |lines| (lines, "\n"));
     Some(Message::out(format!("# {}{end}", lines.replace('\n', "\n# "))))
-}
-
-/// Whether Perl takes the string for true.
-pub fn is_true(text: &str) -> bool {
-    !matches!(text, "" | "0")
 }
 
 fn chomp(text: &str) -> &str {

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use provebox_sdk::text::is_true;
 use provebox_sdk::{Amnesty, Event};
 
 use crate::INDENT;
-use crate::lines::{is_perls, is_true, reason};
+use crate::lines::{is_perls, reason};
 
 pub struct Point<'a> {
     event: &'a Event,
@@ -20,14 +21,6 @@ impl<'a> Point<'a> {
         Self {
             event,
             status: number.map_or_else(|| word.into(), |number| format!("{word} {number}")),
-        }
-    }
-
-    /// The line, for a name that needs no escapes.
-    pub fn unescaped(self) -> String {
-        match self.event.name() {
-            Some(name) => self.status + " - " + name,
-            None => self.status,
         }
     }
 

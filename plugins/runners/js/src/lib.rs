@@ -60,6 +60,8 @@ struct Call {
 }
 
 impl Tool for Call {
+    const ENTERS_SCRATCH: bool = false;
+
     fn new(args: Arg) -> Result<Self> {
         let args = args.into_value();
         let Data(name) = engine::call("roles.js", "checkTool", [args.clone()])?;

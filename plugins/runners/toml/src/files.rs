@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Component, Path};
 
-use provebox_sdk::{Arg, Content, Error, Result, Value};
+use provebox_sdk::{Arg, Content, Error, Result, Value, places};
 
 pub struct Files(Vec<(String, Content)>);
 
@@ -34,7 +34,7 @@ impl Files {
 
     pub fn write(self) -> Result {
         for (name, content) in self.0 {
-            write(Path::new(&name), content)
+            write(&places::scratch().join(&name), content)
                 .map_err(|error| Error { path: vec!["files".into(), name], ..error })?;
         }
         Ok(())

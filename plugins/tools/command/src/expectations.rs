@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 
 use provebox_sdk::process::Outcome;
 use provebox_sdk::status::ExpectedStatus;
-use provebox_sdk::{Arg, Cause, Error, Event, Info, Result, Table, Value, diff, hub};
+use provebox_sdk::{Arg, Cause, Error, Event, Info, Result, Table, Value, diff, hub, places};
 
 use crate::binmode::{Binmode, Stream};
 use crate::invocation::Subject;
@@ -165,7 +165,8 @@ impl File {
 
     fn check(&self, path: &str, binmode: Binmode) -> Result<Complaint> {
         let complain = |text: &str| Ok(Some(vec![Info::diag(text)]));
-        let exists = match std::fs::symlink_metadata(path) {
+        let path = places::scratch().join(path);
+        let exists = match path.symlink_metadata() {
             Ok(_) => true,
             Err(error) if error.kind() == ErrorKind::NotFound => false,
             Err(error) => return complain(&format!("cannot look at it: {}", error.kind())),
@@ -175,12 +176,10 @@ impl File {
             (Self::Exists(_), true) => complain("expected it not to exist"),
             (_, false) => complain("it does not exist"),
             // Reading a named pipe would never end.
-            (Self::Holds(matcher), true) => {
-                match std::path::Path::new(path).is_file().then(|| std::fs::read(path)) {
-                    Some(Ok(bytes)) => matcher.check(&binmode.decode(bytes)),
-                    _ => complain("it is not a file that can be read"),
-                }
-            }
+            (Self::Holds(matcher), true) => match path.is_file().then(|| std::fs::read(path)) {
+                Some(Ok(bytes)) => matcher.check(&binmode.decode(bytes)),
+                _ => complain("it is not a file that can be read"),
+            },
         }
     }
 }

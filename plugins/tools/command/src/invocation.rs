@@ -66,7 +66,7 @@ impl Invocation {
         let variable =
             |(name, value): (String, Arg)| match name.is_empty() || name.contains(['=', '\0']) {
                 true => Err(value.invalid("is not a valid name for an environment variable")),
-                false => Ok((name, Word::parse(value)?)),
+                false => Ok((name, Word::parse(&value)?)),
             };
         let stdin = |arg: Arg| match arg.value() {
             Value::Text(text) => {
@@ -75,7 +75,7 @@ impl Invocation {
             _ => Content::parse(arg),
         };
         let program = Word::parse_path(program)?;
-        let args: Vec<_> = words.map(Word::parse).collect::<Result<_>>()?;
+        let args: Vec<_> = words.map(|word| Word::parse(&word)).collect::<Result<_>>()?;
         let terminal = options.read("pty", terminal)?.flatten();
         let subject = Subject {
             line: command_line([&program].into_iter().chain(&args)),
@@ -148,7 +148,7 @@ enum Word {
 }
 
 impl Word {
-    fn parse(arg: Arg) -> Result<Self> {
+    fn parse(arg: &Arg) -> Result<Self> {
         let word = match arg.value() {
             Value::Text(text) => Self::Literal(text.clone().into()),
             Value::Bytes(bytes) => Self::Literal(bytes.clone()),
@@ -172,9 +172,8 @@ impl Word {
     }
 
     fn parse_path(arg: Arg) -> Result<Self> {
-        let empty = arg.invalid("must not be empty");
-        match Self::parse(arg)? {
-            Self::Literal(bytes) if bytes.is_empty() => Err(empty),
+        match Self::parse(&arg)? {
+            Self::Literal(bytes) if bytes.is_empty() => Err(arg.invalid("must not be empty")),
             word => Ok(word),
         }
     }

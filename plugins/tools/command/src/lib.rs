@@ -36,6 +36,8 @@ struct Command {
 }
 
 impl Tool for Command {
+    const ENTERS_SCRATCH: bool = false;
+
     fn new(args: Arg) -> Result<Self> {
         let resumes = args.value().get("process").is_some() && args.value().get("args").is_none();
         let mut args = args.table(&[KEYS, invocation::KEYS, expectations::KEYS].concat())?;

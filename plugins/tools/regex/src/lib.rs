@@ -26,6 +26,8 @@ struct Search {
 }
 
 impl Tool for Search {
+    const ENTERS_SCRATCH: bool = false;
+
     fn new(args: Arg) -> Result<Self> {
         let mut args = args.table(&["pattern", "subject"])?;
         Ok(Self { regex: compile(&args.require("pattern")?)?, subject: args.take("subject") })
