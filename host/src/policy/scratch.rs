@@ -1,10 +1,13 @@
 //! The folders that tests may write to, and their removal.
 
+use std::convert::identity;
 use std::fs::Permissions;
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
 
 use cap_std::ambient_authority;
 use cap_std::fs::Dir;
@@ -13,21 +16,34 @@ use cap_std::fs::Dir;
 pub const HOME: &str = ".home";
 pub const TMPDIR: &str = ".tmp";
 
+/// The most folders that wait for their removal, before the jobs wait too.
+const BACKLOG: usize = 8;
+
 /// Holds the scratch folders of one run. Dropped after the last process is
 /// gone, it takes with it whatever a daemon wrote after its file had ended.
 #[derive(Debug)]
-pub struct ScratchRoot(Scratch, AtomicU64);
+pub struct ScratchRoot {
+    path: PathBuf,
+    made: AtomicU64,
+    /// Removing a folder can wait for the disk, so a thread of its own does it.
+    /// There is none if the folders are kept.
+    sweeper: Option<(Disposal, JoinHandle<()>)>,
+}
+
+/// Takes a folder to remove, or `None` when no more will come.
+type Disposal = SyncSender<Option<PathBuf>>;
 
 impl ScratchRoot {
     pub fn new(parent: &Path, keep: bool) -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
         builder.prefix("provebox-").permissions(private());
-        let path = builder.tempdir_in(parent.canonicalize()?)?.keep();
-        Ok(Self(Scratch { path, keep }, 1.into()))
+        let folder = builder.tempdir_in(parent.canonicalize()?)?;
+        let sweeper = (!keep).then(start_sweeper).transpose()?;
+        Ok(Self { path: folder.keep(), made: 1.into(), sweeper })
     }
 
     pub fn path(&self) -> &Path {
-        &self.0.path
+        &self.path
     }
 
     /// Makes a folder for the test file with this name: unique by its number, and recognisable under `--keep`.
@@ -35,19 +51,38 @@ impl ScratchRoot {
         let name = test.rsplit('/').next().unwrap_or_default().chars();
         let stem: String =
             name.take_while(|c| c.is_ascii_alphanumeric() || "-_".contains(*c)).take(20).collect();
-        let path = self.path().join(format!("{}-{stem}", self.1.fetch_add(1, Ordering::Relaxed)));
+        let path =
+            self.path().join(format!("{}-{stem}", self.made.fetch_add(1, Ordering::Relaxed)));
         std::fs::create_dir(&path)?;
-        let scratch = Scratch { path, keep: self.0.keep };
+        let disposal = self.sweeper.as_ref().map(|(disposal, _)| disposal.clone());
+        let scratch = Scratch { path, disposal };
         [HOME, TMPDIR].iter().try_for_each(|name| std::fs::create_dir(scratch.path.join(name)))?;
         Ok(scratch)
     }
 }
 
-/// A folder that is removed when dropped.
+impl Drop for ScratchRoot {
+    fn drop(&mut self) {
+        if let Some((disposal, thread)) = self.sweeper.take() {
+            _ = disposal.send(None);
+            _ = thread.join();
+            _ = remove(&self.path);
+        }
+    }
+}
+
+fn start_sweeper() -> io::Result<(Disposal, JoinHandle<()>)> {
+    let (disposal, folders) = sync_channel::<Option<PathBuf>>(BACKLOG);
+    // Nothing can be done about a failure; the run's folder is tried at the end.
+    let sweep = move || folders.iter().map_while(identity).for_each(|path| _ = remove(&path));
+    Ok((disposal, thread::Builder::new().name("sweeper".into()).spawn(sweep)?))
+}
+
+/// A folder that is removed soon after it is dropped.
 #[derive(Debug)]
 pub struct Scratch {
     path: PathBuf,
-    keep: bool,
+    disposal: Option<Disposal>,
 }
 
 impl Scratch {
@@ -58,9 +93,8 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        if !self.keep {
-            // Nothing can be done about a failure; the run's folder is tried again at the end.
-            _ = remove(&self.path);
+        if let Some(disposal) = &self.disposal {
+            _ = disposal.send(Some(std::mem::take(&mut self.path)));
         }
     }
 }
@@ -130,7 +164,7 @@ mod tests {
             folder = folder.open_dir("deep").unwrap();
         }
 
-        drop(scratch);
+        drop((scratch, root));
         assert!(!path.exists());
         assert!(outside.path().join("precious").exists());
     }

@@ -82,7 +82,10 @@ fn peak_megabytes(contender: &Contender, folder: &Path) -> Result<f64> {
 fn execute(contender: &Contender, prefix: &[&str], folder: &Path) -> Result<()> {
     let words: Vec<_> = prefix.iter().copied().chain(contender.command.split('|')).collect();
     let mut command = Command::new(words[0]);
-    command.args(&words[1..]).current_dir(folder).env("PROVEBOX_CACHE", "cache");
+    // Cargo's `LD_LIBRARY_PATH` would slow the commands of all but provebox, which drops it.
+    let kept = env::vars_os().filter(|(name, _)| name == "PATH" || name == "HOME");
+    command.args(&words[1..]).current_dir(folder).env_clear().envs(kept);
+    command.env("PROVEBOX_CACHE", "cache");
     let output = command.stdin(Stdio::null()).output()?;
     let text = String::from_utf8_lossy(&output.stdout);
     ensure!(
