@@ -39,16 +39,31 @@ pub struct Formats {
 impl Services {
     /// A function to be told how long something has run. Each minute, it tells the user.
     pub fn slow_notices(&self, subject: impl Fn() -> String) -> impl FnMut(Duration) {
-        let mut minutes = 0;
-        move |running| {
-            if running.as_secs() / 60 > minutes {
-                minutes = running.as_secs() / 60;
-                (self.notice)(&format!(
-                    "{} has been running for {}",
-                    subject(),
-                    counted(minutes, "minute")
-                ));
-            }
+        each_minute(move |time| {
+            (self.notice)(&format!("{} has been running for {time}", subject()))
+        })
+    }
+}
+
+fn each_minute(mut tell: impl FnMut(String)) -> impl FnMut(Duration) {
+    let mut minutes = 0;
+    move |running| {
+        if running.as_secs() / 60 > minutes {
+            minutes = running.as_secs() / 60;
+            tell(counted(minutes, "minute"));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_notice_comes_once_in_a_minute() {
+        let mut told = Vec::new();
+        let times = [0, 59, 60, 61, 119, 200, 201].map(Duration::from_secs);
+        times.into_iter().for_each(each_minute(|time| told.push(time)));
+        assert_eq!(told, ["1 minute", "3 minutes"]);
     }
 }
