@@ -1,5 +1,6 @@
 //! `provebox run`
 
+use std::mem::ManuallyDrop;
 use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
@@ -36,22 +37,23 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     stop_on_signals(stop.clone())?;
     orphans::adopt();
     let cache = Cache::locate();
+    // Unloading its plugins would only delay the exit.
+    let runtime = ManuallyDrop::new(Runtime::new(cache.clone(), limits)?);
+    if harness.exec.is_none() {
+        suite::preload(&runtime, &members, &config);
+    }
     let temporary = args.scratch.clone().unwrap_or_else(std::env::temp_dir);
     let mode = Mode { trust: args.access.trust, temporary, keep_scratch: args.keep };
     let grants = args.access.add_to(config.grants.clone())?;
     let policy =
         Arc::new(Policy::new(&config.root, grants, mode, cache.as_ref().map(Cache::folder))?);
-    let runtime = Runtime::new(cache, limits)?;
-    if harness.exec.is_none() {
-        suite::preload(&runtime, &members, &config);
-    }
 
     let selection = args.choice.selection();
     let first_format = formats[0].name.clone();
     let make_jobs = |outbox: Outbox, may_choose: bool| {
         let (notices, selection) = (outbox.clone(), selection.clone());
         let services = Services {
-            runtime: runtime.clone(),
+            runtime: Arc::clone(&runtime),
             policy: policy.clone(),
             tools: config.all_tools(),
             formats: formats::for_tests(&config, &first_format, may_choose.then(|| outbox.clone())),

@@ -94,7 +94,8 @@ pub struct Runtime {
     engine: Engine,
     cache: Option<Cache>,
     limits: Limits,
-    testing: Linker<Guest<Arc<Session>>>,
+    /// Made by the first thread that loads a guest, while the main one loads the formatters.
+    testing: OnceLock<Result<Linker<Guest<Arc<Session>>>, LoadError>>,
     /// Runners and tools, which many files share. A test is loaded once anyway.
     shared: Mutex<HashMap<(Plugin, Role), Slot>>,
 }
@@ -103,10 +104,10 @@ impl Runtime {
     pub fn new(cache: Option<Cache>, limits: Limits) -> Result<Arc<Self>, String> {
         let start = || -> wasmtime::Result<Self> {
             let mut config = Config::new();
-            config
-                .epoch_interruption(true)
-                .wasm_backtrace_max_frames(None)
-                .generate_address_map(false);
+            config.epoch_interruption(true);
+            // Guests report their own call sites, and all this takes time to load.
+            config.wasm_backtrace_max_frames(None).generate_address_map(false);
+            config.native_unwind_info(false).debug_symbols(false);
             config.max_wasm_stack(WASM_STACK).async_stack_size(WASM_STACK + HOST_STACK);
             let engine = Engine::new(&config)?;
 
@@ -119,8 +120,7 @@ impl Runtime {
                     thread::sleep(PATIENCE);
                 }
             })?;
-            let testing = capabilities::linker(&engine)?;
-            Ok(Self { engine, cache, limits, testing, shared: Mutex::default() })
+            Ok(Self { engine, cache, limits, testing: OnceLock::new(), shared: Mutex::default() })
         };
         start()
             .map(Arc::new)
@@ -168,7 +168,10 @@ impl Runtime {
     }
 
     pub(super) fn link(&self, plugin: &Plugin, role: Role) -> Result<Linked, LoadError> {
-        self.testing.instantiate_pre(&self.component(plugin, role)?).map_err(LoadError::link)
+        let component = self.component(plugin, role)?;
+        let make = || capabilities::linker(&self.engine).map_err(LoadError::link);
+        let linker = self.testing.get_or_init(make).as_ref().map_err(LoadError::clone)?;
+        linker.instantiate_pre(&component).map_err(LoadError::link)
     }
 
     pub(super) fn load_formatter(
