@@ -1,5 +1,9 @@
 //! Choosing formatters, the calls they get, and reports that cannot be written.
 
+use std::io::{self, Read};
+use std::thread::sleep;
+use std::time::Duration;
+
 use crate::harness::{FAILING, PASSING, Project};
 
 #[test]
@@ -62,4 +66,23 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let project = Project::scenarios(&["stream-4000000000"]);
     let ran = project.sh("set -o pipefail; provebox run . --format tap | head -1");
     assert_eq!(ran.exits(2).prints("ok 1 - before\n").stderr, "");
+}
+
+#[test]
+fn a_slow_reader_holds_the_test_back() {
+    let test = r#"
+        import { note, ok, project, writeFile } from "provebox";
+        for (let i = 0; i < 320; i++) note("x".repeat(100_000));
+        writeFile(project("done"), "");
+        ok(true);
+    "#;
+    let project = Project::new().file("a.test.js", test);
+    let mut child = project.start("run . --format tap --allow-write .");
+    let mut report = child.stdout.take().unwrap();
+    report.read_exact(&mut [0]).unwrap();
+    sleep(Duration::from_secs(2));
+    assert!(!project.path("done").exists(), "32 MB were written with nobody reading");
+
+    assert!(io::copy(&mut report, &mut io::sink()).unwrap() > 32_000_000);
+    assert!(child.wait().unwrap().success() && project.path("done").exists());
 }
