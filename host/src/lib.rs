@@ -10,6 +10,7 @@
 mod cli;
 mod clock;
 mod config;
+mod confine;
 mod hub;
 mod limits;
 mod policy;

@@ -57,3 +57,33 @@ pub fn read_lossy(path: &Path, limits: &Limits) -> Result<String, ReadError> {
     let bytes = read_bytes(path, limits, Limit::FileSize)?;
     Ok(saved::text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
 }
+
+/// For `#[serde(with)]`. A path's own form fails unless the path is UTF-8.
+pub mod any_path {
+    use std::ffi::OsString;
+    use std::path::{Path, PathBuf};
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+        path.as_os_str().serialize(serializer)
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<PathBuf, D::Error> {
+        OsString::deserialize(deserializer).map(PathBuf::from)
+    }
+
+    /// The same, for an `Option`.
+    #[cfg(target_os = "linux")]
+    pub mod optional {
+        use super::{Deserialize, Deserializer, OsString, Path, PathBuf, Serialize, Serializer};
+
+        pub fn serialize<S: Serializer>(path: &Option<PathBuf>, to: S) -> Result<S::Ok, S::Error> {
+            path.as_deref().map(Path::as_os_str).serialize(to)
+        }
+
+        pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Option<PathBuf>, D::Error> {
+            Ok(Option::<OsString>::deserialize(from)?.map(PathBuf::from))
+        }
+    }
+}

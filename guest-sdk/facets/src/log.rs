@@ -57,6 +57,31 @@ impl Shard {
     }
 }
 
+/// The layers of the sandbox that a run's commands were under. There are none under `--trust`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Layers {
+    /// Such as `room`, `landlock` and `seccomp`.
+    #[serde(rename = "sandbox")]
+    pub names: Vec<String>,
+}
+
+impl Layers {
+    /// As one of the further keys of a formatter's setup.
+    pub fn to_field(&self) -> Field {
+        Field::new("sandbox", serde_json::to_string(&self.names).unwrap_or_default())
+    }
+
+    /// Finds them among those keys.
+    pub fn find(fields: &[Field]) -> Option<Self> {
+        Some(Self { names: serde_json::from_str(Field::find(fields, "sandbox")?).ok()? })
+    }
+
+    /// Those that the first line of a log records.
+    pub fn of(line: &Event) -> Option<Self> {
+        serde_json::from_str(Field::find(&line.extra, FACET)?).ok()
+    }
+}
+
 impl Boundary {
     /// The boundary that a line of a log holds, if it holds one.
     pub fn of(line: &Event) -> Option<serde_json::Result<Self>> {
@@ -72,6 +97,19 @@ impl Boundary {
 
     /// The boundary as a line of a log, without the line end.
     pub fn to_json(&self) -> serde_json::Result<String> {
-        Ok(format!(r#"{{"{FACET}":{}}}"#, serde_json::to_string(self)?))
+        self.to_json_with(None)
+    }
+
+    /// As [`Self::to_json`], for the first line of a log, which also records the layers.
+    pub fn to_json_with(&self, layers: Option<&Layers>) -> serde_json::Result<String> {
+        #[derive(Serialize)]
+        struct Facet<'a> {
+            #[serde(flatten)]
+            boundary: &'a Boundary,
+            #[serde(flatten)]
+            layers: Option<&'a Layers>,
+        }
+        let facet = serde_json::to_string(&Facet { boundary: self, layers })?;
+        Ok(format!(r#"{{"{FACET}":{facet}}}"#))
     }
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::access::Access;
 use crate::config::Config;
 use crate::limits::{Limits, Setting};
-use crate::policy::Grants;
 use crate::suite::shard::Part;
 use crate::suite::{Harness, Selection};
 
@@ -36,6 +36,8 @@ pub enum Command {
     Replay(Replay),
     /// List the test files that `run` would run
     List(Paths),
+    /// Show what the sandbox can enforce on this system, and how to get the rest
+    Doctor,
     /// Write a small project in the current folder
     Init,
     /// Write a folder with a new test, tool or formatter
@@ -235,7 +237,7 @@ impl Prove {
     }
 }
 
-fn absolute(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
+pub fn absolute(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     paths.iter().map(std::path::absolute).collect()
 }
 
@@ -274,53 +276,14 @@ pub enum When {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sandbox")]
-pub struct Access {
-    /// Let tests read this file or folder
-    #[arg(long, value_name = "PATH")]
-    pub allow_read: Vec<PathBuf>,
-
-    /// Let tests read and write this file or folder
-    #[arg(long, value_name = "PATH")]
-    pub allow_write: Vec<PathBuf>,
-
-    /// Let tests see this environment variable
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    pub allow_env: Vec<String>,
-
-    /// Let commands use the network and Unix sockets
-    #[arg(long)]
-    pub allow_net: bool,
-
-    /// Let tests start only these programs
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    pub only_programs: Option<Vec<String>>,
-
-    /// Run commands unconfined, with your environment
-    #[arg(long, conflicts_with = "untrusted")]
-    pub trust: bool,
-}
-
-impl Access {
-    /// The flags add to the project's grants; `--only-programs` replaces its list.
-    pub fn add_to(&self, mut grants: Grants) -> io::Result<Grants> {
-        grants.read.extend(absolute(&self.allow_read)?);
-        grants.write.extend(absolute(&self.allow_write)?);
-        grants.env.extend_from_slice(&self.allow_env);
-        grants.net |= self.allow_net;
-        grants.programs = self.only_programs.clone().or(grants.programs);
-        Ok(grants)
-    }
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Sandbox")]
 pub struct Bounds {
-    /// Ignore whatever in provebox.toml would widen access or raise a limit
+    /// For a stranger's project: ignore whatever in provebox.toml would widen access or raise a limit,
+    /// and insist on the whole sandbox
     #[arg(long)]
     pub untrusted: bool,
 
     /// Change a limit: memory, cpu, file-timeout, output, nesting, handles, workers, file-size, event-size,
-    /// component-size or formatter-timeout
+    /// component-size, formatter-timeout, disk or processes
     #[arg(long = "limit", value_name = "NAME=VALUE")]
     pub limits: Vec<Setting>,
 }

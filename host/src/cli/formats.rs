@@ -23,6 +23,7 @@ impl Reporting {
         };
         Style {
             shard: None,
+            layers: None,
             retries: false,
             files,
             one_at_a_time,

@@ -1,8 +1,10 @@
 //! The command line, and the exit status.
 
+mod access;
 mod args;
 mod bazel;
 mod describe;
+mod doctor;
 mod formats;
 mod init;
 mod list;
@@ -36,8 +38,12 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// Does what the process's arguments ask, as the `provebox` program.
 ///
 /// Call it from the main thread, once: it takes over the process's signals,
-/// and reaps its children.
+/// and reaps its children. Call it first, too: the sandbox starts the program
+/// again, to have a process with one thread.
 pub fn main() -> ExitCode {
+    if let Some(status) = crate::confine::serve_if_keeper() {
+        return status;
+    }
     let stop = Stop::default();
     let status = dispatch(&stop).unwrap_or_else(|error| {
         tell(&error);
@@ -58,6 +64,7 @@ fn dispatch(stop: &Stop) -> Result<u8> {
         }
         Command::Replay(args) => replay::replay(args, stop),
         Command::List(args) => list::list(&args),
+        Command::Doctor => doctor::doctor(),
         Command::Init => init::init(),
         Command::New(args) => new::new(args),
         Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args),

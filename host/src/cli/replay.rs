@@ -7,7 +7,7 @@ use super::{Result, exit_status, formats};
 use crate::clock;
 use crate::process::stop_on_signals;
 use crate::replay::{self, Log};
-use crate::report::Dispatcher;
+use crate::report::{Dispatcher, Style};
 use crate::runtime::{Cache, Runtime};
 use crate::stop::Stop;
 use crate::store::Store;
@@ -33,7 +33,11 @@ pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
     let logs = paths.iter().map(|path| Log::open(path, limits, stop.clone()));
     let logs = logs.collect::<std::result::Result<Vec<_>, _>>()?;
     let stamp = logs.iter().filter_map(Log::stamp).reduce(f64::min).unwrap_or_else(clock::stamp);
-    let style = args.reporting.style(logs.iter().map(Log::files).sum(), true, stamp);
+    let layers = logs.first().and_then(Log::layers);
+    let style = Style {
+        layers: layers.filter(|_| logs.iter().all(|log| log.layers() == layers)).cloned(),
+        ..args.reporting.style(logs.iter().map(Log::files).sum(), true, stamp)
+    };
 
     let problems =
         shard::problems(&logs.iter().filter_map(Log::shard).collect::<Vec<_>>(), args.partial);

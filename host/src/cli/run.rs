@@ -6,14 +6,13 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Instant;
 
-use provebox_facets::log::Shard;
+use provebox_facets::log::{Layers, Shard};
 
 use super::args::{Choice, Run};
-use super::{Result, exit_status, formats, tell};
+use super::{Result, access, exit_status, formats, tell};
 use crate::clock;
 use crate::config::Config;
 use crate::limits::Limits;
-use crate::policy::{Mode, Policy};
 use crate::process::{orphans, stop_on_signals};
 use crate::replay::History;
 use crate::report::{Dispatcher, Ending, Outbox, Style};
@@ -42,11 +41,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     if harness.exec.is_none() {
         suite::preload(&runtime, &members, &config);
     }
-    let temporary = args.scratch.clone().unwrap_or_else(std::env::temp_dir);
-    let mode = Mode { trust: args.access.trust, temporary, keep_scratch: args.keep };
-    let grants = args.access.add_to(config.grants.clone())?;
-    let policy =
-        Arc::new(Policy::new(&config.root, grants, mode, cache.as_ref().map(Cache::folder))?);
+    let policy = Arc::new(access::confine(args, &config, limits, cache.as_ref())?);
 
     let selection = args.choice.selection();
     let first_format = formats[0].name.clone();
@@ -78,8 +73,10 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
         retries: args.retries,
     };
 
+    let names = policy.guarantees().layers.iter().map(|layer| layer.name().into()).collect();
     let style = Style {
         shard,
+        layers: Some(Layers { names }),
         retries: args.retries > 0,
         ..args.reporting.style(members.len() as u64, jobs == 1, stamp)
     };
@@ -95,11 +92,13 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
         .for_each(|log| dispatcher.keep_journal(log));
     let outcome = dispatcher.serve(|outbox| {
         let failure = make_jobs(outbox, may_choose).run(&members, &schedule).err();
+        policy.shut_down();
         orphans::kill_all();
         let problems =
             failure.map(|error| format!("cannot start a job: {error}")).into_iter().collect();
         Ending { seconds: clock::seconds(started.elapsed()), signal: None, problems }
     });
+    policy.explanation().iter().for_each(|explanation| tell(explanation));
     if args.keep {
         tell(&format_args!("the scratch folders are kept in {}", policy.scratch_root().display()));
     }

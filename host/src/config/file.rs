@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use provebox_facets::{Arg, Result, Table, Value};
 
 use super::{Config, FormatterConfig, Kinds, Patterns, ToolConfig};
+use crate::confine::ProjectAccess;
 use crate::limits::{Limit, Setting};
 use crate::policy::Grants;
 use crate::runtime::Plugin;
@@ -16,6 +17,7 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
         "kinds",
         "transcript",
         "allow",
+        "sandbox",
         "limits",
         "tools",
         "formatters",
@@ -32,6 +34,7 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
         kinds: top.read("kinds", |arg| kinds(root, arg))?.unwrap_or_default(),
         transcript: top.read("transcript", transcript)?.unwrap_or_default(),
         grants: top.read("allow", |arg| grants(root, arg))?.unwrap_or_default(),
+        project_access: top.read("sandbox", project_access)?.flatten(),
         limits: top.read("limits", limits)?.unwrap_or_default(),
         tools: tools.collect::<Result<_>>()?,
         formatters: formatters.collect::<Result<_>>()?,
@@ -58,6 +61,14 @@ fn grants(root: &Path, arg: Arg) -> Result<Grants> {
         env: table.read("env", Arg::texts)?.unwrap_or_default(),
         net: table.flag("net")?,
         programs: table.read("programs", Arg::texts)?,
+    })
+}
+
+fn project_access(arg: Arg) -> Result<Option<ProjectAccess>> {
+    arg.table(&["project"])?.read("project", |arg| match arg.text()? {
+        "copy" => Ok(ProjectAccess::Copy),
+        "read-only" => Ok(ProjectAccess::ReadOnly),
+        _ => Err(arg.invalid("must be \"copy\" or \"read-only\"")),
     })
 }
 

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use provebox_facets::{Document, Frame, SyntaxError, Value};
 
+use crate::confine::ProjectAccess;
 use crate::limits::{Limits, Setting};
 use crate::policy::Grants;
 use crate::runtime::Plugin;
@@ -57,6 +58,8 @@ pub struct Config {
     pub root: PathBuf,
     pub paths: Option<Vec<PathBuf>>,
     pub grants: Grants,
+    /// What every kind of test may do to the project, if not its own default.
+    pub project_access: Option<ProjectAccess>,
     pub limits: Vec<Setting>,
     /// The files that run with no other beside them.
     pub serial: Patterns,
@@ -92,7 +95,7 @@ impl Config {
         bundled.chain(self.tools.clone()).collect()
     }
 
-    fn find_root() -> Result<PathBuf, ConfigError> {
+    pub fn find_root() -> Result<PathBuf, ConfigError> {
         let current = std::env::current_dir()?;
         let root = current.ancestors().find(|folder| has_config(folder)).unwrap_or(&current);
         root.to_str().map(PathBuf::from).ok_or_else(|| ConfigError::NotUnicode(root.into()))
@@ -143,6 +146,6 @@ impl Config {
 }
 
 /// Even a broken link counts: going on to a folder above would hide the mistake.
-fn has_config(folder: &Path) -> bool {
+pub fn has_config(folder: &Path) -> bool {
     folder.join(FILE_NAME).symlink_metadata().is_ok()
 }

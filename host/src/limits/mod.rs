@@ -7,12 +7,14 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 pub use budget::{Budget, Charge};
 use unit::Unit;
 
 const MIB: u64 = 1 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Limit {
     Memory,
     Cpu,
@@ -25,10 +27,12 @@ pub enum Limit {
     EventSize,
     ComponentSize,
     FormatterTimeout,
+    Disk,
+    Processes,
 }
 
 impl Limit {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::Memory,
         Self::Cpu,
         Self::FileTimeout,
@@ -40,6 +44,8 @@ impl Limit {
         Self::EventSize,
         Self::ComponentSize,
         Self::FormatterTimeout,
+        Self::Disk,
+        Self::Processes,
     ];
 
     /// The name, the unit and the default.
@@ -57,6 +63,8 @@ impl Limit {
             Self::EventSize => ("event-size", Unit::Bytes, 16 * MIB),
             Self::ComponentSize => ("component-size", Unit::Bytes, 256 * MIB),
             Self::FormatterTimeout => ("formatter-timeout", Unit::Milliseconds, 5_000),
+            Self::Disk => ("disk", Unit::Bytes, 4096 * MIB),
+            Self::Processes => ("processes", Unit::Count { most: 4_000_000 }, 4096),
         }
     }
 

@@ -1,14 +1,34 @@
 //! The environment variables that guests and commands see.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use super::folders::Toolchain;
-use super::scratch;
+use super::{Origin, scratch};
 
 /// Passed on to confined commands, along with `LC_*`.
-const HARMLESS: &[&str] = &["PATH", "LANG", "TZ", "TERM", "PYENV_VERSION", "RUSTUP_TOOLCHAIN"];
+const HARMLESS: &[&str] = &[
+    "CONDA_PREFIX",
+    "LANG",
+    "PATH",
+    "PYENV_VERSION",
+    "RUSTUP_TOOLCHAIN",
+    "TERM",
+    "TZ",
+    "VIRTUAL_ENV",
+];
+/// Also passed on for files that were written for other runners, which take them for granted.
+const CUSTOMARY: &[&str] = &["CI", "LOGNAME", "SHELL", "USER"];
+/// Not worth a hint: commands get their own, or a shell makes them.
+const REPLACED: &[&str] = &["HOME", "OLDPWD", "PWD", "SHLVL", "TMPDIR", "_"];
+/// Variables that no test mentions, and the complaint that shows when one of them is missing.
+const SEARCH_PATHS: &[(&str, &str)] = &[
+    ("GEM_PATH", "cannot load such file"),
+    ("LD_LIBRARY_PATH", "error while loading shared libraries"),
+    ("NODE_PATH", "Cannot find module"),
+    ("PERL5LIB", " in @INC"),
+    ("PYTHONPATH", "No module named"),
+];
 const FALLBACK_PATH: &str = "/usr/local/bin:/usr/bin:/bin";
 
 pub type Variables = BTreeMap<OsString, OsString>;
@@ -17,22 +37,28 @@ pub type Variables = BTreeMap<OsString, OsString>;
 pub struct Environment {
     inherited: Variables,
     granted: Variables,
+    /// The rest of the caller's.
+    withheld: Variables,
 }
 
 impl Environment {
+    /// `toolchains` are the variables that version managers need.
     pub fn new(
         host: impl Iterator<Item = (OsString, OsString)>,
         granted: &[String],
-        toolchains: &[Toolchain],
+        toolchains: Vec<(OsString, OsString)>,
         trust: bool,
     ) -> Self {
-        let (granted, mut inherited): (Variables, Variables) =
+        let (granted, others): (Variables, Variables) =
             host.partition(|(name, _)| granted.iter().any(|granted| name == granted.as_str()));
         // `PWD` would name the host's folder, not the command's.
-        inherited.retain(|name, _| if trust { name != "PWD" } else { is_harmless(name) });
-        inherited.extend(toolchains.iter().map(|(name, root)| (name.into(), root.into())));
+        let is_passed = |name: &OsString| if trust { name != "PWD" } else { is_harmless(name) };
+        let (mut inherited, mut withheld): (Variables, Variables) =
+            others.into_iter().partition(|(name, _)| is_passed(name));
+        inherited.extend(toolchains);
         inherited.entry("PATH".into()).or_insert_with(|| FALLBACK_PATH.into());
-        Self { inherited, granted }
+        withheld.retain(|name, _| !inherited.contains_key(name) && !is_among(REPLACED, name));
+        Self { inherited, granted, withheld }
     }
 
     /// The host's own `PATH`.
@@ -44,8 +70,10 @@ impl Environment {
     }
 
     /// What a command gets before its test has added anything.
-    pub fn for_command(&self, scratch: &Path) -> Variables {
+    pub fn for_command(&self, scratch: &Path, origin: Origin) -> Variables {
         let mut variables = self.inherited.clone();
+        let customary = self.withheld.iter().filter(|(name, _)| is_customary(name, origin));
+        variables.extend(customary.map(|(name, value)| (name.clone(), value.clone())));
         variables.insert("HOME".into(), scratch.join(scratch::HOME).into());
         variables.insert("TMPDIR".into(), scratch.join(scratch::TMPDIR).into());
         variables.extend(self.granted.clone());
@@ -56,10 +84,32 @@ impl Environment {
     pub fn for_guest(&self) -> impl Iterator<Item = (&str, &str)> {
         self.granted.iter().filter_map(|(name, value)| Some((name.to_str()?, value.to_str()?)))
     }
+
+    /// The caller's variables that were withheld, and that a test's source or output shows a use for.
+    pub fn missed(&self, source: &str, output: &str, origin: Origin) -> Vec<&str> {
+        let is_break = |c: char| !c.is_ascii_alphanumeric() && c != '_';
+        let words: BTreeSet<_> = source.split(is_break).chain(output.split(is_break)).collect();
+        let is_missed = |name: &&str| {
+            // A name of one letter, or a plain word, would turn up by chance.
+            let is_distinct = name.len() > 1 && name.contains(|c: char| !c.is_ascii_lowercase());
+            (is_distinct && words.contains(name))
+                || SEARCH_PATHS.iter().any(|(path, sign)| path == name && output.contains(sign))
+        };
+        let withheld = self.withheld.keys().filter(|name| !is_customary(name, origin));
+        withheld.filter_map(|name| name.to_str()).filter(is_missed).collect()
+    }
+}
+
+fn is_among(names: &[&str], name: &OsStr) -> bool {
+    names.iter().any(|known| name == *known)
 }
 
 fn is_harmless(name: &OsStr) -> bool {
-    name.to_str().is_some_and(|name| HARMLESS.contains(&name) || name.starts_with("LC_"))
+    is_among(HARMLESS, name) || name.as_encoded_bytes().starts_with(b"LC_")
+}
+
+fn is_customary(name: &OsStr, origin: Origin) -> bool {
+    origin == Origin::OtherRunner && is_among(CUSTOMARY, name)
 }
 
 #[cfg(test)]
@@ -68,8 +118,8 @@ mod tests {
 
     fn names(granted: &[String], trust: bool) -> (Vec<OsString>, Vec<String>) {
         let host = ["HOME", "LC_ALL", "PWD", "TOKEN"].map(|name| (name.into(), "x".into()));
-        let environment = Environment::new(host.into_iter(), granted, &[], trust);
-        let command = environment.for_command(Path::new("/scratch"));
+        let environment = Environment::new(host.into_iter(), granted, Vec::new(), trust);
+        let command = environment.for_command(Path::new("/scratch"), Origin::Provebox);
         assert_eq!(command[OsStr::new("HOME")], "/scratch/.home");
         (
             command.into_keys().collect(),

@@ -3,26 +3,34 @@
 //! A [`Policy`] comes from the host's configuration alone, and holds for a run.
 //! It gives each test file a [`Sandbox`].
 
+mod checkout;
 mod environment;
-mod folders;
-#[cfg(target_os = "linux")]
-mod linux;
+mod explanation;
+mod hints;
+mod installations;
+mod need;
+mod programs;
 mod sandbox;
 mod scratch;
-#[cfg(not(target_os = "linux"))]
-mod unsupported;
+mod toolchains;
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use environment::Environment;
-#[cfg(target_os = "linux")]
-use linux::Confinement;
-pub use sandbox::{Request, Sandbox};
+use explanation::Explanation;
+use installations::Search;
+pub use need::Need;
+pub use sandbox::{GuestFolder, Request, Sandbox};
 use scratch::ScratchRoot;
-#[cfg(not(target_os = "linux"))]
-use unsupported::Confinement;
+use toolchains::Toolchains;
 
+use crate::confine::{
+    self, Backend, Checkup, Choice, Guarantees, Link, Observer, ProjectAccess, Reach, Rules,
+    Unconfined, follow_links,
+};
+use crate::limits::Limits;
 use crate::text::reason;
 
 /// What is allowed beyond the defaults.
@@ -36,6 +44,18 @@ pub struct Grants {
     pub programs: Option<Vec<String>>,
 }
 
+impl Grants {
+    /// Those that reach outside this project.
+    pub fn beyond(&self, project: &Path) -> Vec<Need> {
+        let is_outside =
+            |path: &&PathBuf| !path.canonicalize().as_ref().unwrap_or(path).starts_with(project);
+        let read = self.read.iter().filter(is_outside).cloned().map(Need::Read);
+        let write = self.write.iter().filter(is_outside).cloned().map(Need::Write);
+        let variables = self.env.iter().cloned().map(Need::Variable);
+        read.chain(write).chain(variables).chain(self.net.then_some(Need::Network)).collect()
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum PolicyError {
     #[error("cannot allow access to {}: {}", .0.display(), reason(.1))]
@@ -47,98 +67,192 @@ pub enum PolicyError {
     )]
     CacheExposed(PathBuf, PathBuf),
     #[error(
-        "this system cannot confine commands: {0}; \
+        "this system cannot confine commands: {0}. `provebox doctor` says how to change that; \
          if you trust these tests, run them unconfined with --trust"
     )]
     CannotConfine(String),
+    #[error(
+        "--untrusted needs the whole sandbox, and on this system a test could {0}. \
+         `provebox doctor` says how to change that"
+    )]
+    Incomplete(String),
     #[error("cannot make a scratch folder in {}: {}", .0.display(), reason(.1))]
     Scratch(PathBuf, io::Error),
 }
 
+/// How far the project and its tests are trusted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Trust {
+    /// `--untrusted`: only the whole sandbox will do.
+    None,
+    #[default]
+    Usual,
+    /// `--trust`: commands run unconfined, with the caller's environment.
+    Full,
+}
+
+/// Whom a test file was written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Provebox,
+    /// prove, bats or cram, which let a test write to its project.
+    OtherRunner,
+}
+
 /// How commands are run, and what becomes of their scratch folders.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Mode {
-    /// Run commands unconfined, with the caller's environment.
-    pub trust: bool,
-    /// Where scratch folders are made.
-    pub temporary: PathBuf,
+    pub trust: Trust,
+    pub layers: Choice,
+    /// What every file may do to the project, if not what suits its origin.
+    pub project_access: Option<ProjectAccess>,
+    /// Whether a `provebox.toml` says where the project ends.
+    pub has_config: bool,
+    /// Whether to collect what the sandbox refuses.
+    pub explain: bool,
+    pub limits: Limits,
+    /// Where scratch folders are made, if not in the system's place.
+    pub temporary: Option<PathBuf>,
     pub keep_scratch: bool,
 }
 
 #[derive(Debug)]
 pub struct Policy {
-    project: PathBuf,
-    /// With absolute paths that hold no links.
-    grants: Grants,
+    mode: Mode,
+    reach: Arc<Reach>,
+    /// When given, guests may start only these.
+    programs: Option<Vec<String>>,
     environment: Environment,
-    /// What commands may read besides the project and the grants.
-    system: Vec<PathBuf>,
-    /// `None` under `--trust`.
-    confinement: Option<Confinement>,
+    explanation: Option<Arc<Explanation>>,
+    backend: Box<dyn Backend>,
     scratch: ScratchRoot,
 }
 
 impl Policy {
     /// `cache` is the folder of compiled plugins, which no test may reach.
+    ///
+    /// Call it on the main thread, before the threads that will start commands.
     pub fn new(
         project: &Path,
-        mut grants: Grants,
+        grants: Grants,
         mode: Mode,
         cache: Option<&Path>,
     ) -> Result<Self, PolicyError> {
-        for path in &mut grants.read {
-            *path = resolve(path)?;
-        }
-        for path in &mut grants.write {
-            // A build folder is not there in a fresh checkout, and no test could make it.
-            if !path.exists() && path.starts_with(project) {
-                let project_folder =
-                    cap_std::fs::Dir::open_ambient_dir(project, cap_std::ambient_authority());
-                _ = project_folder.and_then(|folder| {
-                    folder.create_dir_all(path.strip_prefix(project).unwrap_or(path))
-                });
-            }
-            *path = resolve(path)?;
-            if let Some(cache) =
-                cache.filter(|cache| cache.starts_with(&*path) || path.starts_with(cache))
-            {
+        let (scratch, toolchains) = (mode.scratch_root()?, Toolchains::find(project));
+        let reach = Arc::new(reach(project, &grants, &mode, toolchains.roots, scratch.path())?);
+        for (path, cache) in reach.write.iter().filter_map(|path| Some((path, cache?))) {
+            if cache.starts_with(path) || path.starts_with(cache) {
                 return Err(PolicyError::CacheExposed(path.clone(), cache.into()));
             }
         }
 
-        let toolchains = folders::toolchains();
-        let system = folders::readable(&toolchains, grants.net);
-        let readable = system.iter().chain(&grants.read).map(PathBuf::as_path).chain([project]);
-        let confinement = (!mode.trust).then(|| Confinement::new(readable, &grants));
+        let explanation = mode.explain.then(|| Arc::new(Explanation::new(reach.clone())));
+        let observer = explanation.clone().map(|observer| observer as Arc<dyn Observer>);
+        let rules = Rules { reach: reach.clone(), limits: mode.limits, observer };
+        let backend = match mode.trust {
+            Trust::Full => Box::new(Unconfined::default()),
+            _ => confine::choose(mode.layers, &rules).map_err(PolicyError::CannotConfine)?,
+        };
+        if let Some(gaps) = backend.guarantees().shortfall().filter(|_| mode.trust == Trust::None) {
+            return Err(PolicyError::Incomplete(gaps));
+        }
+        let (host, trust) = (std::env::vars_os(), mode.trust == Trust::Full);
+        let environment = Environment::new(host, &grants.env, toolchains.variables, trust);
         Ok(Self {
-            confinement: confinement.transpose().map_err(PolicyError::CannotConfine)?,
-            environment: Environment::new(
-                std::env::vars_os(),
-                &grants.env,
-                &toolchains,
-                mode.trust,
-            ),
-            scratch: ScratchRoot::new(&mode.temporary, mode.keep_scratch)
-                .map_err(|error| PolicyError::Scratch(mode.temporary, error))?,
-            project: project.into(),
-            grants,
-            system,
+            programs: grants.programs,
+            mode,
+            reach,
+            environment,
+            explanation,
+            backend,
+            scratch,
         })
+    }
+
+    /// Tries each layer that this system could have, as it would serve this project.
+    pub fn examine(project: &Path) -> Result<Vec<Checkup>, PolicyError> {
+        let (mode, roots) = (Mode::default(), Toolchains::find(project).roots);
+        let scratch = mode.scratch_root()?;
+        let reach = reach(project, &Grants::default(), &mode, roots, scratch.path())?.into();
+        Ok(confine::examine(&Rules { reach, limits: mode.limits, observer: None }))
+    }
+
+    pub fn guarantees(&self) -> &Guarantees {
+        self.backend.guarantees()
     }
 
     /// Whether guests may read this path, which must hold no links.
     pub fn guests_may_read(&self, path: &Path) -> bool {
-        let mut roots =
-            [&self.project].into_iter().chain(&self.grants.read).chain(&self.grants.write);
-        roots.any(|root| path.starts_with(root))
+        let Reach { project, read, write, .. } = &*self.reach;
+        [project].into_iter().chain(read).chain(write).any(|root| path.starts_with(root))
     }
 
     /// The folder that holds the scratch folders.
     pub fn scratch_root(&self) -> &Path {
         self.scratch.path()
     }
+
+    /// Under `--explain`, what has been refused so far.
+    pub fn explanation(&self) -> Option<String> {
+        self.explanation.as_ref().map(|explanation| explanation.report())
+    }
+
+    /// Ends the back end's own processes, once no file is running.
+    pub fn shut_down(&self) {
+        self.backend.shut_down();
+    }
 }
 
-fn resolve(path: &Path) -> Result<PathBuf, PolicyError> {
-    path.canonicalize().map_err(|error| PolicyError::Grant(path.into(), error))
+impl Mode {
+    fn scratch_root(&self) -> Result<ScratchRoot, PolicyError> {
+        let parent = self.temporary.clone().unwrap_or_else(std::env::temp_dir);
+        ScratchRoot::new(&parent, self.keep_scratch).map_err(|it| PolicyError::Scratch(parent, it))
+    }
+}
+
+fn reach(
+    project: &Path,
+    grants: &Grants,
+    mode: &Mode,
+    toolchains: Vec<PathBuf>,
+    scratch_root: &Path,
+) -> Result<Reach, PolicyError> {
+    grants.write.iter().for_each(|path| make_if_inside(path, project));
+    let mut links = Vec::new();
+    let (read, write) = (resolve(&grants.read, &mut links)?, resolve(&grants.write, &mut links)?);
+
+    let distrusted = (mode.trust == Trust::None).then_some(project);
+    // Often a link into /run.
+    let resolver = grants.net.then(|| PathBuf::from("/etc/resolv.conf"));
+    let system = match mode.trust {
+        Trust::Full => Vec::new(),
+        _ => Search::new(&mut links, distrusted).run(toolchains.into_iter().chain(resolver)),
+    };
+    let may_widen = !mode.has_config && distrusted.is_none();
+    let checkout = may_widen.then(|| checkout::around(project)).flatten().unwrap_or(project);
+    Ok(Reach {
+        project: project.into(),
+        checkout: checkout.into(),
+        scratch_root: scratch_root.into(),
+        net: grants.net,
+        system,
+        read,
+        write,
+        links,
+    })
+}
+
+/// A build folder is not there in a fresh checkout, and no test could make it.
+fn make_if_inside(path: &Path, project: &Path) {
+    if let Some(inside) = path.strip_prefix(project).ok().filter(|_| !path.exists()) {
+        let project = cap_std::fs::Dir::open_ambient_dir(project, cap_std::ambient_authority());
+        _ = project.and_then(|project| project.create_dir_all(inside));
+    }
+}
+
+fn resolve(paths: &[PathBuf], links: &mut Vec<Link>) -> Result<Vec<PathBuf>, PolicyError> {
+    let resolve = |path: &PathBuf| {
+        follow_links(path, links).map_err(|error| PolicyError::Grant(path.clone(), error))
+    };
+    paths.iter().map(resolve).collect()
 }

@@ -1,25 +1,22 @@
 //! One test file's place in the policy: its scratch folder, and its commands' confinement.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, OwnedFd};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use cap_std::ambient_authority;
-use cap_std::fs::Dir;
-use rustix::fs::{Access, access};
 use rustix::io::Errno;
 
-use super::Policy;
+use super::hints::{self, Evidence};
+use super::need::{Need, Vantage};
+use super::programs::{Finder, interpreter};
 use super::scratch::Scratch;
-use crate::process::{Folder, Launch};
+use super::{Origin, Policy, Trust};
+use crate::confine::{Confinement, ProjectAccess, Quarters, Right, View};
+use crate::limits::{Breach, Limit};
+use crate::process::{Child, Launch, Terms};
 use crate::text::reason;
-
-/// How programs report that the kernel refused them.
-const REFUSALS: &[&str] = &["permission denied", "operation not permitted", "eacces", "eperm"];
-/// How much of each stream's end is searched for those.
-const SEARCHED: usize = 64 * 1024;
 
 /// A command as a guest asks for it.
 #[derive(Debug, Default)]
@@ -34,45 +31,73 @@ pub struct Request {
     pub perl_path: Vec<PathBuf>,
 }
 
+/// A folder that guests may open.
+#[derive(Clone, Copy, Debug)]
+pub struct GuestFolder<'a> {
+    /// Where guests and commands find it.
+    pub path: &'a Path,
+    /// Where the host finds it.
+    pub real: &'a Path,
+    pub is_writable: bool,
+}
+
 #[derive(Debug)]
 pub struct Sandbox {
-    policy: Arc<Policy>,
+    origin: Origin,
+    access: ProjectAccess,
+    has_reported_breach: AtomicBool,
+    /// Before `scratch`, so that its processes end before that folder is removed.
+    confinement: Box<dyn Confinement>,
     scratch: Scratch,
-    ruleset: Option<OwnedFd>,
+    policy: Arc<Policy>,
 }
 
 impl Sandbox {
-    /// Makes a scratch folder for the test file with this name.
-    pub fn new(policy: Arc<Policy>, name: &str) -> io::Result<Self> {
+    /// Makes a scratch folder for the test file with this name, and confines its commands.
+    pub fn new(policy: Arc<Policy>, name: &str, origin: Origin) -> io::Result<Self> {
+        let access = policy.mode.project_access.unwrap_or(match origin {
+            Origin::Provebox => ProjectAccess::ReadOnly,
+            Origin::OtherRunner => ProjectAccess::Copy,
+        });
         let scratch = policy.scratch.scratch(name)?;
-        let ruleset = policy.confinement.as_ref().map(|rules| rules.ruleset(scratch.path()));
-        Ok(Self { ruleset: ruleset.transpose()?, scratch, policy })
+        let quarters =
+            Quarters { scratch: scratch.path(), annex: &scratch.annex(), project: access };
+        let confinement = policy.backend.confine(quarters)?;
+        Ok(Self { origin, access, has_reported_breach: false.into(), confinement, scratch, policy })
     }
 
     pub fn project(&self) -> &Path {
-        &self.policy.project
+        &self.policy.reach.project
     }
 
     pub fn scratch(&self) -> &Path {
         self.scratch.path()
     }
 
-    /// The folders that guests may open, and whether they may write there.
-    pub fn guest_folders(&self) -> impl Iterator<Item = (&Path, bool)> {
-        let grants = &self.policy.grants;
-        let writable = || grants.write.iter().map(PathBuf::as_path).chain([self.scratch()]);
+    pub fn guest_folders(&self) -> impl Iterator<Item = GuestFolder<'_>> {
+        let (reach, stand_ins) = (&self.policy.reach, self.confinement.stand_ins());
+        let granted = || reach.write.iter().map(PathBuf::as_path).chain([self.scratch()]);
+        let copy = || stand_ins.iter().filter(|it| it.is_copy).map(|it| &*it.path);
         // WASI picks the longest match, which must not take a right to write away.
-        let readable = [self.project()].into_iter().chain(grants.read.iter().map(PathBuf::as_path));
-        let readable = readable.filter(move |path| !writable().any(|root| path.starts_with(root)));
-        let all = readable.map(|path| (path, false)).chain(writable().map(|path| (path, true)));
-        all.filter(|(path, _)| path.is_dir())
+        let readable = [self.project()].into_iter().chain(reach.read.iter().map(PathBuf::as_path));
+        let readable = readable
+            .filter(move |path| !granted().chain(copy()).any(|root| path.starts_with(root)));
+
+        let folder = |is_writable| move |path| GuestFolder { path, real: path, is_writable };
+        let machines = readable.map(folder(false)).chain(granted().map(folder(true)));
+        let stand_ins = stand_ins.iter().map(|it| GuestFolder {
+            path: &it.path,
+            real: &it.real,
+            is_writable: true,
+        });
+        machines.filter(|folder| folder.path.is_dir()).chain(stand_ins)
     }
 
     /// A path without its links, if guests may read what it leads to. This grants
     /// nothing: opening the result goes through cap-std like any other path.
     pub fn resolve(&self, path: &Path) -> Option<PathBuf> {
-        let real = self.scratch().join(path).canonicalize().ok()?;
-        self.guest_folders().any(|(root, _)| real.starts_with(root)).then_some(real)
+        let real = self.view().resolve(&self.scratch().join(path)).ok()?;
+        self.guest_folders().any(|folder| real.starts_with(folder.path)).then_some(real)
     }
 
     /// The environment variables that guests may read.
@@ -80,8 +105,68 @@ impl Sandbox {
         self.policy.environment.for_guest()
     }
 
-    /// Decides how a command starts, or says why it may not. It must be started on this thread.
-    pub fn admit(&self, request: &Request) -> Result<Launch<'_>, String> {
+    /// Starts a command, or says why it cannot.
+    pub fn start(&self, request: &Request, terms: Terms<'_>) -> Result<Child, String> {
+        let launch = self.admit(request)?;
+        Child::start(&*self.confinement, &launch, terms).map_err(|it| self.explain(&launch, &it))
+    }
+
+    /// The error for a limit that the file's commands went past together.
+    pub fn breach(&self, limit: Limit) -> Breach {
+        self.has_reported_breach.store(true, Ordering::Relaxed);
+        self.policy.mode.limits.breach(limit, "the file's room")
+    }
+
+    /// Ends the file's processes. Fails if they went past a limit, and nobody has said so.
+    pub fn close(&self) -> Result<(), Breach> {
+        let exceeded = self.confinement.close();
+        let is_news = !self.has_reported_breach.load(Ordering::Relaxed);
+        exceeded.filter(|_| is_news).map_or(Ok(()), |limit| Err(self.breach(limit)))
+    }
+
+    /// What the file made, changed or removed in its copy of the project.
+    pub fn changes(&self) -> Vec<PathBuf> {
+        self.confinement.changes()
+    }
+
+    /// Advice for a command whose output reports an error that the sandbox caused.
+    pub fn hint(&self, streams: [&[u8]; 2]) -> Option<String> {
+        let hints = hints::find(self.vantage()?, &streams, Evidence::Complaint);
+        (!hints.is_empty()).then(|| hints.join("\n"))
+    }
+
+    /// Advice for a file that failed or skipped, from its own text and from what it reported.
+    pub fn advice(&self, source: &str, reported: &str) -> Vec<String> {
+        let Some(vantage) = self.vantage() else { return Vec::new() };
+        let mut advice = hints::find(vantage, &[reported.as_bytes()], Evidence::Mention);
+        for name in self.policy.environment.missed(source, reported, self.origin) {
+            let need = Need::Variable(name.into());
+            advice.push(format!("the sandbox withholds your {name}; pass it on with {need}"));
+            self.policy.explanation.iter().for_each(|explanation| explanation.add(need.clone()));
+        }
+        advice
+    }
+
+    fn view(&self) -> &View {
+        self.confinement.view()
+    }
+
+    /// `None` if nothing is refused.
+    fn vantage(&self) -> Option<Vantage<'_>> {
+        let vantage =
+            Vantage { reach: &self.policy.reach, view: self.view(), project: self.access };
+        (self.policy.mode.trust != Trust::Full).then_some(vantage)
+    }
+
+    /// Words to add to an error about this path, if the sandbox hides it.
+    fn if_hidden(&self, path: &Path) -> Option<String> {
+        let need = Need::Read(self.vantage()?.hidden(path)?);
+        self.policy.explanation.iter().for_each(|explanation| explanation.add(need.clone()));
+        Some(format!("the sandbox hides {}; allow it with {need}", path.display()))
+    }
+
+    /// Decides how a command starts, or says why it may not.
+    fn admit(&self, request: &Request) -> Result<Launch, String> {
         let Request { program, args, env, clear_env, chdir, perl_path } = request;
         let mut words =
             [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
@@ -91,18 +176,21 @@ impl Sandbox {
         if env.iter().any(|(name, _)| name.is_empty() || name.as_encoded_bytes().contains(&b'=')) {
             return Err("the name of a variable is empty or has a `=`".into());
         }
-        if let Some(confinement) = &self.policy.confinement {
-            confinement
-                .filter_this_thread()
-                .map_err(|error| format!("cannot confine it: {error}"))?;
-        }
 
-        let mut variables = self.policy.environment.for_command(self.scratch());
+        let environment = &self.policy.environment;
+        let mut variables = environment.for_command(self.scratch(), self.origin);
         variables.extend(env.iter().cloned());
-        let folder = self.enter(chdir.as_deref().unwrap_or(Path::new("")))?;
-        let path = match &self.policy.grants.programs {
-            Some(allowed) => self.find_among(allowed, program)?,
-            None => self.find(program, &variables[OsStr::new("PATH")], &folder.path)?,
+        let folder =
+            chdir.as_ref().map_or_else(|| Ok(self.scratch().into()), |it| self.enter(it))?;
+        let finder = Finder { project: self.project(), view: self.view() };
+        let search = &variables[OsStr::new("PATH")];
+        let path = match &self.policy.programs {
+            Some(allowed) => finder.find_among(allowed, program, environment.path())?,
+            None => finder.find(program, search, &folder).map_err(|why| {
+                let outside =
+                    Finder { view: &View::Machine, ..finder }.find(program, search, &folder);
+                outside.ok().and_then(|path| self.if_hidden(&path)).unwrap_or(why)
+            })?,
         };
         if !perl_path.is_empty() {
             let inherited = variables.remove(OsStr::new("PERL5LIB"));
@@ -113,102 +201,45 @@ impl Sandbox {
         if *clear_env {
             variables = env.iter().cloned().collect();
         }
-        Ok(Launch {
-            path,
-            args: [program].into_iter().chain(args).cloned().collect(),
-            env: variables.into_iter().collect(),
-            folder,
-            ruleset: self.ruleset.as_ref().map(AsFd::as_fd),
+        let args = [program].into_iter().chain(args).cloned().collect();
+        Ok(Launch { path, args, env: variables.into_iter().collect(), folder })
+    }
+
+    /// The folder to start in, if commands may read it.
+    fn enter(&self, chdir: &Path) -> Result<PathBuf, String> {
+        let path = self.scratch().join(chdir);
+        let is_readable = |real: &Path| {
+            self.vantage().is_none()
+                || self.view().is_room()
+                || real.starts_with(self.scratch())
+                || self.policy.reach.right(real, self.access) > Right::None
+        };
+        let checked = self.view().resolve(&path).and_then(|real| match real {
+            _ if !self.view().is_folder(&real) => Err(Errno::NOTDIR.into()),
+            _ if !is_readable(&real) => Err(Errno::ACCESS.into()),
+            _ => Ok(real),
+        });
+        checked.map_err(|error| {
+            let why = self.if_hidden(&path).unwrap_or_else(|| reason(&error));
+            format!("cannot chdir to {}: {why}", chdir.display())
         })
     }
 
     /// Says why `execve` failed.
-    pub fn explain(&self, path: &Path, error: &io::Error) -> String {
-        let file = path.display();
-        match Errno::from_io_error(error) {
-            Some(Errno::NOENT) if path.exists() => {
+    fn explain(&self, Launch { path, .. }: &Launch, error: &io::Error) -> String {
+        let (file, errno) = (path.display(), Errno::from_io_error(error));
+        let hidden = || self.if_hidden(path).or_else(|| self.if_hidden(&interpreter(path)?));
+        let may_be_hidden = matches!(errno, Some(Errno::NOENT | Errno::ACCESS));
+        may_be_hidden.then(hidden).flatten().unwrap_or_else(|| match errno {
+            Some(Errno::NOENT) if self.view().exists(path) => {
                 format!("the interpreter that {file} names is missing, or its #! line ends in CR")
             }
             Some(Errno::NOENT) => format!("there is no file {file}"),
             Some(Errno::NOEXEC) => format!("{file} is not a program; a script needs a #! line"),
-            Some(Errno::ACCESS) if !is_executable(path) => {
+            Some(Errno::ACCESS) if !self.view().is_executable(path) => {
                 format!("{file} is not an executable file")
             }
-            Some(Errno::ACCESS) if self.ruleset.is_some() => {
-                format!("permission denied; {file} or its interpreter may need --allow-read")
-            }
             _ => reason(error),
-        }
-    }
-
-    /// Advice for a confined command that seems to have been refused something.
-    pub fn hint(&self, streams: [&[u8]; 2]) -> Option<&'static str> {
-        let refused = |stream: &[u8]| {
-            let end = String::from_utf8_lossy(&stream[stream.len().saturating_sub(SEARCHED)..]);
-            let end = end.to_ascii_lowercase();
-            REFUSALS.iter().any(|words| end.contains(words))
-        };
-        (self.ruleset.is_some() && streams.into_iter().any(refused)).then_some(
-            "the sandbox may have refused this: see --allow-write PATH, --allow-read PATH, --allow-net and --trust",
-        )
-    }
-
-    /// Opens the folder to start in, by way of a root that commands may read.
-    fn enter(&self, chdir: &Path) -> Result<Folder, String> {
-        let path = self.scratch().join(chdir);
-        let open = |root: &Path, rest: &Path| {
-            Dir::open_ambient_dir(root, ambient_authority())?.open_dir(Path::new(".").join(rest))
-        };
-        let opened = if self.ruleset.is_none() || chdir.as_os_str().is_empty() {
-            Dir::open_ambient_dir(&path, ambient_authority())
-        } else {
-            // Resolving it only picks the root; cap-std then keeps the path inside that root.
-            let real = path.canonicalize().unwrap_or_else(|_| path.clone());
-            let system = self.policy.system.iter().map(PathBuf::as_path);
-            let mut roots = self.guest_folders().map(|(root, _)| root).chain(system);
-            let found = roots.find_map(|root| Some(open(root, real.strip_prefix(root).ok()?)));
-            found.unwrap_or_else(|| Err(ErrorKind::PermissionDenied.into()))
-        };
-        opened.map(|handle| Folder { path, handle }).map_err(|error| {
-            let denied = self.ruleset.is_some() && error.kind() == ErrorKind::PermissionDenied;
-            let hint = if denied { "; outside the project it needs --allow-read" } else { "" };
-            format!("cannot chdir to {}: {}{hint}", chdir.display(), reason(&error))
         })
     }
-
-    /// Finding a program grants nothing: the kernel still decides whether it may be read.
-    fn find(&self, program: &OsStr, search: &OsStr, folder: &Path) -> Result<PathBuf, String> {
-        if program.as_encoded_bytes().contains(&b'/') {
-            return Ok(self.project().join(program).components().collect());
-        }
-        let mut candidates =
-            std::env::split_paths(search).map(|entry| folder.join(entry).join(program));
-        candidates.find(|path| is_executable(path)).ok_or_else(|| match program.to_str() {
-            Some(name) if self.project().join(name).is_file() => {
-                format!("it is not in PATH; for the project's own file, write \"./{name}\"")
-            }
-            Some(name) if name.contains(' ') => {
-                "it is not in PATH; give each argument as its own string".into()
-            }
-            _ => "it is not in PATH".into(),
-        })
-    }
-
-    /// Searches the host's `PATH`, so that a test cannot pass off its own file as an allowed one.
-    fn find_among(&self, allowed: &[String], program: &OsStr) -> Result<PathBuf, String> {
-        let find = |name: &OsStr| self.find(name, self.policy.environment.path(), self.project());
-        let path = find(program);
-        if allowed
-            .iter()
-            .any(|name| name.as_str() == program || (path.is_ok() && find(name.as_ref()) == path))
-        {
-            return path;
-        }
-        let allowed = if allowed.is_empty() { "none".into() } else { allowed.join(",") };
-        Err(format!("it is not among those that --only-programs or `programs` allows ({allowed})"))
-    }
-}
-
-fn is_executable(path: &Path) -> bool {
-    access(path, Access::EXEC_OK).is_ok() && path.is_file()
 }

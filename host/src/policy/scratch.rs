@@ -74,7 +74,10 @@ impl Drop for ScratchRoot {
 fn start_sweeper() -> io::Result<(Disposal, JoinHandle<()>)> {
     let (disposal, folders) = sync_channel::<Option<PathBuf>>(BACKLOG);
     // Nothing can be done about a failure; the run's folder is tried at the end.
-    let sweep = move || folders.iter().map_while(identity).for_each(|path| _ = remove(&path));
+    let sweep = move || {
+        let all = folders.iter().map_while(identity).flat_map(|path| [annex(&path), path]);
+        all.for_each(|path| _ = remove(&path));
+    };
     Ok((disposal, thread::Builder::new().name("sweeper".into()).spawn(sweep)?))
 }
 
@@ -89,6 +92,15 @@ impl Scratch {
     pub fn path(&self) -> &Path {
         &self.path
     }
+
+    /// The name of a folder beside it, which is removed with it if anyone makes it.
+    pub fn annex(&self) -> PathBuf {
+        annex(&self.path)
+    }
+}
+
+fn annex(scratch: &Path) -> PathBuf {
+    scratch.with_extension("annex")
 }
 
 impl Drop for Scratch {

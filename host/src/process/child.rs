@@ -6,33 +6,29 @@ use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
 
-use super::group::Group;
 use super::pipes::Pipes;
-use super::{Cut, Launch, Outcome, Terms, Wiring, spawn};
+use super::{Cut, GLANCE, Group, Launch, Outcome, Spawner, Terms};
 use crate::stop::PATIENCE;
 
 /// How long a group has between TERM and KILL.
 const GRACE: Duration = Duration::from_secs(1);
 /// How long a child's descendants may outlive it.
 const DRAIN: Duration = Duration::from_millis(200);
-/// How often to look for what no descriptor will announce.
-const GLANCE: Duration = Duration::from_millis(2);
 
 /// A running program. Dropping it kills its group.
 pub struct Child {
-    pub(super) group: Group,
+    pub(super) group: Box<dyn Group>,
     pub(super) pipes: Pipes,
     started: Instant,
     timeout: Duration,
 }
 
 impl Child {
-    /// Starts a program on this thread, whose seccomp filter it inherits.
-    pub fn start(launch: &Launch<'_>, terms: Terms<'_>) -> io::Result<Self> {
+    pub fn start(spawner: &dyn Spawner, launch: &Launch, terms: Terms<'_>) -> io::Result<Self> {
         let Terms { stdin, more_input, wiring, timeout, output } = terms;
-        let (mut pipes, stdio) = Pipes::open(wiring, more_input || !stdin.is_empty(), output)?;
-        let group =
-            Group::new(spawn::spawn(launch, stdio, matches!(wiring, Wiring::Terminal { .. }))?);
+        let has_input = more_input || !stdin.is_empty();
+        let (mut pipes, streams) = Pipes::open(spawner, wiring, has_input, output)?;
+        let group = spawner.spawn(launch, streams)?;
         pipes.stdin.add(stdin);
         if !more_input {
             pipes.stdin.close();
@@ -77,7 +73,8 @@ impl Child {
         let leaked =
             !self.serve(DRAIN, |child| child.pipes.are_closed() && child.group.is_empty())?;
         let status = self.group.kill()?;
-        let cut = cut.or(self.pipes.overflow().map(Cut::Overflowed));
+        let exceeded = self.group.exceeded().map(Cut::Exceeded);
+        let cut = exceeded.or(cut).or(self.pipes.overflow().map(Cut::Overflowed));
         let [stdout, stderr] = self.take_output();
         Ok(Outcome { status, stdout, stderr, cut, leaked })
     }
@@ -98,9 +95,9 @@ impl Child {
 
     /// Waits at most this long for one thing to happen.
     fn turn(&mut self, wait: Duration) -> io::Result<()> {
-        let exit = self.group.exit_event();
-        let unannounced = exit.is_none();
-        if self.pipes.exchange(exit, if unannounced { wait.min(GLANCE) } else { wait })?
+        let event = self.group.event();
+        let unannounced = event.is_none();
+        if self.pipes.exchange(event, if unannounced { wait.min(GLANCE) } else { wait })?
             || unannounced
         {
             self.group.collect()?;

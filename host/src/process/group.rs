@@ -6,12 +6,41 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
 use rustix::io::{Errno, retry_on_intr};
-use rustix::process::{self, Pid, Signal, WaitOptions};
+use rustix::process::{self, Pid, Signal, WaitOptions, WaitStatus};
 
 use super::Status;
+use crate::limits::Limit;
 
-/// Dropping it kills the group, so no error path leaves a process behind.
-pub struct Group {
+/// Dropping one kills the group, so no error path leaves a process behind.
+pub trait Group: Send {
+    /// A descriptor that becomes readable when [`Self::collect`] has something to
+    /// take. While there is none, the caller has to keep looking.
+    fn event(&self) -> Option<BorrowedFd<'_>>;
+
+    /// Takes note of what has happened, without waiting.
+    fn collect(&mut self) -> io::Result<()>;
+
+    /// Whether the leader has exited.
+    fn has_exited(&self) -> bool;
+
+    /// Whether the leader and all the other members are gone.
+    fn is_empty(&mut self) -> bool;
+
+    fn signal(&self, signal: Signal);
+
+    fn signal_leader(&self, signal: Signal);
+
+    /// Kills whatever is left of the group, and gives the leader's status.
+    fn kill(&mut self) -> io::Result<Status>;
+
+    /// The limit for which the sandbox has killed the group, if it has.
+    fn exceeded(&self) -> Option<Limit> {
+        None
+    }
+}
+
+/// A group whose leader is a child of this process.
+pub struct OwnGroup {
     leader: Pid,
     /// Becomes readable when the leader exits.
     pidfd: Option<OwnedFd>,
@@ -20,7 +49,7 @@ pub struct Group {
     gone: bool,
 }
 
-impl Group {
+impl OwnGroup {
     pub fn new(leader: Pid) -> Self {
         #[cfg(target_os = "linux")]
         let pidfd = process::pidfd_open(leader, process::PidfdFlags::empty()).ok();
@@ -29,22 +58,29 @@ impl Group {
         Self { leader, pidfd, status: None, gone: false }
     }
 
-    /// A descriptor to wait on for the leader's exit, if that is still to come
-    /// and the system has one.
-    pub fn exit_event(&self) -> Option<BorrowedFd<'_>> {
+    fn wait(&mut self, options: WaitOptions) -> io::Result<()> {
+        if self.status.is_none() {
+            let waited = retry_on_intr(|| process::waitpid(Some(self.leader), options))?;
+            self.status = waited.map(|(_, status)| status.into());
+        }
+        Ok(())
+    }
+}
+
+impl Group for OwnGroup {
+    fn event(&self) -> Option<BorrowedFd<'_>> {
         self.pidfd.as_ref().filter(|_| self.status.is_none()).map(AsFd::as_fd)
     }
 
-    /// Takes the leader's status, if it has exited.
-    pub fn collect(&mut self) -> io::Result<()> {
+    fn collect(&mut self) -> io::Result<()> {
         self.wait(WaitOptions::NOHANG)
     }
 
-    pub fn has_exited(&self) -> bool {
+    fn has_exited(&self) -> bool {
         self.status.is_some()
     }
 
-    pub fn is_empty(&mut self) -> bool {
+    fn is_empty(&mut self) -> bool {
         if self.has_exited() && !self.gone {
             // Members that were orphaned are ours now, and count until they are reaped.
             while let Ok(Some(_)) = process::waitpgid(self.leader, WaitOptions::NOHANG) {}
@@ -53,43 +89,38 @@ impl Group {
         self.gone
     }
 
-    pub fn signal(&self, signal: Signal) {
+    fn signal(&self, signal: Signal) {
         if !self.gone {
             // It fails only when nobody is left who may be signalled.
             _ = process::kill_process_group(self.leader, signal);
         }
     }
 
-    pub fn signal_leader(&self, signal: Signal) {
+    fn signal_leader(&self, signal: Signal) {
         if !self.has_exited() {
             _ = process::kill_process(self.leader, signal);
         }
     }
 
-    /// Kills whatever is left of the group, and gives the leader's status.
-    pub fn kill(&mut self) -> io::Result<Status> {
+    fn kill(&mut self) -> io::Result<Status> {
         self.signal(Signal::KILL);
         self.gone = true;
         self.wait(WaitOptions::empty())?;
         self.status.ok_or_else(|| io::Error::other("the process has no status"))
     }
+}
 
-    fn wait(&mut self, options: WaitOptions) -> io::Result<()> {
-        if self.status.is_none()
-            && let Some((_, status)) =
-                retry_on_intr(|| process::waitpid(Some(self.leader), options))?
-        {
-            let status = ExitStatus::from_raw(status.as_raw());
-            let byte = |number: Option<i32>| number.unwrap_or(0) as u8;
-            let (code, signal) = (byte(status.code()), byte(status.signal()));
-            self.status = Some(Status { code, signal, iscore: status.core_dumped() });
-        }
-        Ok(())
+impl Drop for OwnGroup {
+    fn drop(&mut self) {
+        _ = self.kill();
     }
 }
 
-impl Drop for Group {
-    fn drop(&mut self) {
-        _ = self.kill();
+impl From<WaitStatus> for Status {
+    fn from(status: WaitStatus) -> Self {
+        let status = ExitStatus::from_raw(status.as_raw());
+        let byte = |number: Option<i32>| number.unwrap_or(0) as u8;
+        let (code, signal) = (byte(status.code()), byte(status.signal()));
+        Self { code, signal, iscore: status.core_dumped() }
     }
 }

@@ -7,17 +7,23 @@ mod group;
 pub mod orphans;
 mod pipes;
 mod signals;
-mod spawn;
+pub mod spawn;
 mod terminal;
 
 use std::ffi::OsString;
-use std::os::fd::BorrowedFd;
+use std::io;
+use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
+use crate::limits::Limit;
 pub use background::{Background, Order};
 pub use child::Child;
+pub use group::{Group, OwnGroup};
 pub use signals::{signal_name, signal_number, stop_on_signals};
+pub use terminal::Terminal;
 
 /// Without a subreaper, what leaves its process group is beyond reach.
 #[cfg(not(target_os = "linux"))]
@@ -27,26 +33,62 @@ pub mod orphans {
     pub fn kill_all() {}
 }
 
-/// A program to start. Policy has had its say: nothing here is looked up or checked again.
+/// How often to look for what no descriptor will announce.
+pub const GLANCE: Duration = Duration::from_millis(2);
+
+/// Starts programs, confined in its own way.
+pub trait Spawner {
+    /// Starts a program as the leader of a new session.
+    fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>>;
+
+    /// Opens a terminal that its programs can use.
+    fn open_terminal(&self) -> io::Result<Terminal> {
+        Terminal::open()
+    }
+}
+
+/// Starts programs as children of this process, with all its rights.
 #[derive(Debug)]
-pub struct Launch<'a> {
+pub struct Direct;
+
+impl Spawner for Direct {
+    fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
+        Ok(Box::new(OwnGroup::new(spawn::spawn(launch, &streams.or_null()?)?)))
+    }
+}
+
+/// A program to start. Policy has had its say: nothing here is looked up or checked again.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Launch {
     /// The file to execute.
+    #[serde(with = "crate::text::any_path")]
     pub path: PathBuf,
     /// The arguments, starting with the program's name for itself.
     pub args: Vec<OsString>,
     /// The whole environment.
     pub env: Vec<(OsString, OsString)>,
-    pub folder: Folder,
-    /// The Landlock ruleset to confine it with.
-    pub ruleset: Option<BorrowedFd<'a>>,
+    /// The folder that it starts in.
+    #[serde(with = "crate::text::any_path")]
+    pub folder: PathBuf,
 }
 
-/// The folder that a program starts in.
+/// A program's own ends of its three streams.
 #[derive(Debug)]
-pub struct Folder {
-    pub path: PathBuf,
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "std enters it by its path"))]
-    pub handle: cap_std::fs::Dir,
+pub struct Streams {
+    /// With `None`, it shares the input of the process that starts it.
+    pub stdin: Option<OwnedFd>,
+    pub stdout: OwnedFd,
+    pub stderr: OwnedFd,
+    /// Whether they are a terminal, which becomes the program's controlling one.
+    pub is_terminal: bool,
+}
+
+impl Streams {
+    /// The same streams, with `/dev/null` as the input if there is none.
+    pub fn or_null(self) -> io::Result<Self> {
+        let null = || std::fs::File::open("/dev/null").map(OwnedFd::from);
+        Ok(Self { stdin: Some(self.stdin.map_or_else(null, Ok)?), ..self })
+    }
 }
 
 /// What a program is given and allowed while it runs.
@@ -61,6 +103,13 @@ pub struct Terms<'a> {
     pub output: usize,
 }
 
+impl Terms<'_> {
+    /// For a program that gets no input, and has a pipe for each output.
+    pub fn new(timeout: Duration, output: usize) -> Self {
+        Self { stdin: &[], more_input: false, wiring: Wiring::Separate, timeout, output }
+    }
+}
+
 /// How a program's streams are connected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Wiring {
@@ -73,7 +122,7 @@ pub enum Wiring {
 }
 
 /// The wait status of a process.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Status {
     pub code: u8,
     pub signal: u8,
@@ -86,6 +135,8 @@ pub enum Cut {
     TimedOut,
     /// The named stream went past its limit.
     Overflowed(&'static str),
+    /// The commands of its file, together, went past this limit.
+    Exceeded(Limit),
     /// The caller asked for it.
     Cancelled,
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 
-use super::{Wiring, terminal};
+use super::{Spawner, Streams, Wiring};
 
 /// The most read from one stream in one turn: all that the largest pipe holds.
 const TURN: usize = 1 << 20;
@@ -25,35 +25,39 @@ pub struct Pipes {
 
 impl Pipes {
     /// Also returns the child's ends. Without `input`, a pipe is not worth making.
-    pub fn open(wiring: Wiring, input: bool, limit: usize) -> io::Result<(Self, [OwnedFd; 3])> {
-        let (mut stdin, mut stderr) = (None, None);
-        let (stdout, child) = if let Wiring::Terminal { rows, columns } = wiring {
-            let (ours, theirs) = terminal::open(rows, columns)?;
-            stdin = Some(ours.try_clone()?);
-            (ours, [theirs.try_clone()?, theirs.try_clone()?, theirs])
+    pub fn open(
+        spawner: &dyn Spawner,
+        wiring: Wiring,
+        input: bool,
+        limit: usize,
+    ) -> io::Result<(Self, Streams)> {
+        let (stdin, stdout, stderr, child);
+        if let Wiring::Terminal { rows, columns } = wiring {
+            let terminal = spawner.open_terminal()?;
+            terminal.resize(rows, columns)?;
+            (stdin, stdout, stderr) = (Some(terminal.ours.try_clone()?), terminal.ours, None);
+            child = Streams {
+                stdin: Some(terminal.theirs.try_clone()?),
+                stdout: terminal.theirs.try_clone()?,
+                stderr: terminal.theirs,
+                is_terminal: true,
+            };
         } else {
-            let child_stdin = if input {
-                let (reader, writer) = pipe()?;
-                stdin = Some(writer);
-                reader
-            } else {
-                File::open("/dev/null")?.into()
+            let (their_stdin, their_stdout, their_stderr);
+            (their_stdin, stdin) = input.then(pipe).transpose()?.unzip();
+            (stdout, their_stdout) = pipe()?;
+            (stderr, their_stderr) = (wiring != Wiring::Merged).then(pipe).transpose()?.unzip();
+            child = Streams {
+                stdin: their_stdin,
+                stderr: their_stderr.map_or_else(|| their_stdout.try_clone(), Ok)?,
+                stdout: their_stdout,
+                is_terminal: false,
             };
-            let (stdout, child_stdout) = pipe()?;
-            let child_stderr = if wiring == Wiring::Merged {
-                child_stdout.try_clone()?
-            } else {
-                let (reader, writer) = pipe()?;
-                stderr = Some(reader);
-                writer
-            };
-            (stdout, [child_stdin, child_stdout, child_stderr])
-        };
-        let is_terminal = matches!(wiring, Wiring::Terminal { .. });
+        }
         let pipes = Self {
             stdin: Feed {
                 pipe: stdin.map(non_blocking).transpose()?,
-                is_terminal,
+                is_terminal: child.is_terminal,
                 ..Feed::default()
             },
             stdout: Capture::new(Some(stdout), limit)?,

@@ -10,23 +10,21 @@ const TERMS: Terms<'static> = Terms {
     output: 1 << 20,
 };
 
-fn launch(path: &str, args: &[&str]) -> Launch<'static> {
-    let handle = cap_std::fs::Dir::open_ambient_dir("/", cap_std::ambient_authority()).unwrap();
+fn launch(path: &str, args: &[&str]) -> Launch {
     Launch {
         path: path.into(),
         args: [path].iter().chain(args).map(Into::into).collect(),
         env: vec![("PATH".into(), "/usr/bin:/bin".into())],
-        folder: Folder { path: "/".into(), handle },
-        ruleset: None,
+        folder: "/".into(),
     }
 }
 
 fn run(
-    launch: &Launch<'_>,
+    launch: &Launch,
     terms: Terms<'_>,
     watch: impl FnMut(&mut Child) -> ControlFlow<()>,
 ) -> std::io::Result<Outcome> {
-    Child::start(launch, terms)?.supervise(watch)
+    Child::start(&Direct, launch, terms)?.supervise(watch)
 }
 
 fn sh(script: &str, terms: Terms<'_>) -> Outcome {

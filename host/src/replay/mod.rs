@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::Path;
 
-use provebox_facets::log::{Boundary, Shard, VERSION};
+use provebox_facets::log::{Boundary, Layers, Shard, VERSION};
 use provebox_facets::{Event, FileEnd, FileStart};
 
 use crate::hub::Recorded;
@@ -48,11 +48,11 @@ pub struct Log {
 }
 
 /// The first line of provebox's own log.
-#[derive(Clone, Copy)]
 struct Header {
     files: u64,
     stamp: f64,
     shard: Option<Shard>,
+    layers: Option<Layers>,
 }
 
 impl Log {
@@ -76,11 +76,17 @@ impl Log {
             Some(Ok(Boundary::RunStart { files, stamp, shard, .. })) => {
                 // The close of a buffered subtest holds all its events.
                 lines.limit_lines_by(Limit::Memory);
+                let layers = event.and_then(Layers::of);
                 Self {
                     name,
                     lines,
                     first: None,
-                    header: Some(Header { files: files.min(u32::MAX.into()), stamp, shard }),
+                    header: Some(Header {
+                        files: files.min(u32::MAX.into()),
+                        stamp,
+                        shard,
+                        layers,
+                    }),
                     is_tap: false,
                 }
             }
@@ -90,17 +96,22 @@ impl Log {
 
     /// How many test files it should hold.
     pub fn files(&self) -> u64 {
-        self.header.map_or(1, |header| header.files)
+        self.header.as_ref().map_or(1, |header| header.files)
     }
 
     /// When its run began, if it says.
     pub fn stamp(&self) -> Option<f64> {
-        self.header.map(|header| header.stamp)
+        self.header.as_ref().map(|header| header.stamp)
     }
 
     /// Which part of a suite it has, if not all.
     pub fn shard(&self) -> Option<Shard> {
-        self.header?.shard
+        self.header.as_ref()?.shard
+    }
+
+    /// The layers of the sandbox that its run had, if it says.
+    pub fn layers(&self) -> Option<&Layers> {
+        self.header.as_ref()?.layers.as_ref()
     }
 
     fn play_tap(mut self, index: u64, limits: Limits, outbox: &Outbox) {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use provebox_facets::log::Shard;
+use provebox_facets::log::{Layers, Shard};
 use provebox_facets::{RunEnd, Value};
 
 use super::board::Board;
@@ -40,7 +40,7 @@ impl Format {
 }
 
 /// What all the reports of a run have in common.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Style {
     pub files: u64,
     /// Whether files run, or are replayed, one after another.
@@ -51,13 +51,14 @@ pub struct Style {
     /// When the run began.
     pub stamp: f64,
     pub shard: Option<Shard>,
+    pub layers: Option<Layers>,
     /// Whether a file may start again, so that nothing of it can be shown until it ends.
     pub retries: bool,
 }
 
 impl Style {
     /// The order for a report that asks for none.
-    pub(super) fn order(self) -> Order {
+    pub(super) fn order(&self) -> Order {
         Order::Ending { files: self.files, one_at_a_time: self.one_at_a_time }
     }
 }
@@ -88,7 +89,7 @@ impl<'a> Dispatcher<'a> {
         style: Style,
         stop: Stop,
     ) -> Result<Self, ReportError> {
-        let outlets = Outlet::open_all(runtime, formats, style)?;
+        let outlets = Outlet::open_all(runtime, formats, &style)?;
         Ok(Self {
             runtime,
             style,
@@ -102,7 +103,7 @@ impl<'a> Dispatcher<'a> {
 
     /// Writes an event log to this file too.
     pub fn keep_journal(&mut self, file: File) {
-        self.journal = Journal::new(file, self.style).ok();
+        self.journal = Journal::new(file, &self.style).ok();
     }
 
     /// Reports what `source` posts from another thread. Gives the run's verdict,
@@ -186,7 +187,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn switch(&mut self, format: Format) {
-        let outlets = Outlet::open_all(self.runtime, vec![format], self.style);
+        let outlets = Outlet::open_all(self.runtime, vec![format], &self.style);
         self.outlets = outlets.map_err(|error| self.failures.push(error)).unwrap_or_default();
         self.each(|outlet, board| {
             board

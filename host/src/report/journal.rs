@@ -19,10 +19,11 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn new(file: File, style: Style) -> Result<Self> {
+    pub fn new(file: File, style: &Style) -> Result<Self> {
         let mut file = BufWriter::with_capacity(64 * 1024, file);
-        let Style { files, stamp, shard, .. } = style;
-        boundary(&mut file, &Boundary::RunStart { version: VERSION, files, stamp, shard })?;
+        let Style { files, stamp, shard, ref layers, .. } = *style;
+        let start = Boundary::RunStart { version: VERSION, files, stamp, shard };
+        writeln!(file, "{}", start.to_json_with(layers.as_ref()).map_err(io::Error::from)?)?;
         Ok(Self { sequence: Sequence::new(style.order()), file })
     }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use provebox_facets::log::Shard;
+use provebox_facets::log::{Layers, Shard};
 use provebox_facets::{RunEnd, Setup};
 
 use super::board::Board;
@@ -29,9 +29,10 @@ struct Writer {
 
 impl Outlet {
     /// Starts every formatter, and only then opens any file.
-    pub fn open_all(runtime: &Runtime, formats: Vec<Format>, style: Style) -> Result<Vec<Self>> {
-        let Style { files, verbosity, color, stamp, shard, .. } = style;
-        let extra = Vec::from_iter(shard.map(Shard::to_field));
+    pub fn open_all(runtime: &Runtime, formats: Vec<Format>, style: &Style) -> Result<Vec<Self>> {
+        let Style { files, verbosity, color, stamp, shard, ref layers, .. } = *style;
+        let extra = [shard.map(Shard::to_field), layers.as_ref().map(Layers::to_field)];
+        let extra: Vec<_> = extra.into_iter().flatten().collect();
         let start = |format: &Format| {
             let terminal = format.target.is_capable_terminal();
             let (color, options) = (color.unwrap_or(terminal), format.options.clone());

@@ -48,7 +48,7 @@ impl Services {
         self: &Arc<Self>,
         executor: &Executor,
         file: TestFile,
-        sandbox: Sandbox,
+        sandbox: Arc<Sandbox>,
         entry: Entry,
         sink: Sink,
     ) -> (FileEnd, Proposals) {
@@ -57,7 +57,7 @@ impl Services {
         let stack = Stack::new(sink, limits, budget.clone());
         let whole_file = Frame::new(&file.name, 0);
         let watch = Watch::file(limits, self.stop.clone());
-        let session = Session::new(self.clone(), file, sandbox.into(), budget, watch, stack);
+        let session = Session::new(self.clone(), file, sandbox, budget, watch, stack);
 
         let result = executor.run(&session.watch, session.start(entry));
         let (end, bailed_out) = match session.take_tap_reader() {
@@ -65,12 +65,16 @@ impl Services {
                 if let Err(halt) = &result {
                     reader.fail(halt.to_string());
                 }
+                session.sandbox.close().unwrap_or_else(|breach| reader.fail(breach.to_string()));
                 let bailed_out = reader.has_bailed_out();
                 (reader.finish(result.unwrap_or(Exit::Unknown)), bailed_out)
             }
             None => {
-                session.conclude(result.map(drop), whole_file);
+                session.conclude(result.map(drop), whole_file.clone());
                 let mut stack = session.stack();
+                if let Err(breach) = session.sandbox.close() {
+                    stack.abort(breach.to_string(), Some(whole_file));
+                }
                 (stack.finish(), stack.has_bailed_out())
             }
         };

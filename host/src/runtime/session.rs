@@ -20,7 +20,7 @@ use super::watch::Watch;
 use super::{Proposals, Services, TestFile};
 use crate::hub::{Flow, Stack};
 use crate::limits::{Budget, Charge};
-use crate::policy::Sandbox;
+use crate::policy::{GuestFolder, Sandbox};
 
 /// A test and the tools it calls all have this, and so have the same rights.
 pub struct Session {
@@ -131,10 +131,10 @@ impl Session {
         for (name, value) in self.sandbox.guest_variables() {
             wasi.env(name, value);
         }
-        for (folder, writable) in self.sandbox.guest_folders() {
-            let access = if writable { FsPerms::ReadWrite } else { FsPerms::ReadOnly };
-            wasi.preopened_dir(folder, folder.to_string_lossy(), access).map_err(|error| {
-                Halt::failed(format!("cannot open {}: {error}", folder.display()))
+        for GuestFolder { path, real, is_writable } in self.sandbox.guest_folders() {
+            let access = if is_writable { FsPerms::ReadWrite } else { FsPerms::ReadOnly };
+            wasi.preopened_dir(real, path.to_string_lossy(), access).map_err(|error| {
+                Halt::failed(format!("cannot open {}: {error}", path.display()))
             })?;
         }
 

@@ -1,6 +1,7 @@
 //! Running the files of a suite, each on one of a few threads.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -9,6 +10,7 @@ use std::{io, thread};
 
 use provebox_facets::{FileEnd, FileStart, Frame, Value, saved};
 
+use super::advice::Adviser;
 use super::kind::TOML;
 use super::retry::Failures;
 use super::{Harness, Kind, Member, update};
@@ -20,6 +22,9 @@ use crate::report::{Outbox, STACK_BYTES};
 use crate::runtime::{Entry, Executor, Plugin, Proposals, Role, Runtime, Services, TestFile};
 use crate::text::ReadError;
 use crate::{clock, text};
+
+/// The most changes to a copy of the project that `-v` lists.
+const MOST_CHANGES: usize = 20;
 
 /// When files start, and how often.
 #[derive(Debug, Default)]
@@ -149,38 +154,61 @@ impl Jobs<'_> {
         sink: Sink,
     ) -> (FileEnd, Proposals) {
         let (services, limits) = (&self.services, self.services.runtime.limits());
-        let refuse = |sink, line, why| {
-            (hub::refuse(sink, Frame::new(&member.name, line), why), Proposals::default())
-        };
         if let Some(target) =
             member.link.as_ref().filter(|target| !services.policy.guests_may_read(target))
         {
-            return refuse(
-                sink,
-                0,
-                format!(
-                    "it is a link to {}, which is outside the project and needs --allow-read",
-                    target.display()
-                ),
-            );
+            let why = "which is outside the project and needs --allow-read";
+            return refuse(member, sink, 0, format!("it is a link to {}, {why}", target.display()));
         }
-        let sandbox = match Sandbox::new(services.policy.clone(), &member.name) {
-            Ok(sandbox) => sandbox,
-            Err(error) => {
-                return refuse(
-                    sink,
-                    0,
-                    format!("cannot prepare its sandbox: {}", text::reason(&error)),
-                );
-            }
-        };
-
-        let file = TestFile { name: member.name.clone(), path: member.path.clone(), listing };
         let kind = if self.harness.exec.is_some() {
             Kind::Executable
         } else {
             member.kind.settle(&member.path, self.config, &limits)
         };
+        let sandbox = match Sandbox::new(services.policy.clone(), &member.name, kind.origin()) {
+            Ok(sandbox) => Arc::new(sandbox),
+            Err(error) => {
+                let why = format!("cannot prepare its sandbox: {}", text::reason(&error));
+                return refuse(member, sink, 0, why);
+            }
+        };
+
+        let sink = Adviser::watch(sink, &sandbox, member.path.clone(), limits);
+        let file = TestFile { name: member.name.clone(), path: member.path.clone(), listing };
+        let ended = self.run_as(kind, executor, member, file, sandbox.clone(), sink);
+        if self.harness.verbose && !listing {
+            self.tell_of_changes(member, &sandbox.changes());
+        }
+        ended
+    }
+
+    /// Says what a file wrote to its copy of the project, which is now thrown away.
+    fn tell_of_changes(&self, member: &Member, changes: &[PathBuf]) {
+        let name = |path: &PathBuf| {
+            path.strip_prefix(&self.config.root).unwrap_or(path).display().to_string()
+        };
+        let mut names: Vec<_> = changes.iter().take(MOST_CHANGES).map(name).collect();
+        let more = changes.len().saturating_sub(MOST_CHANGES);
+        names.extend((more > 0).then(|| format!("and {more} more")));
+        if !names.is_empty() {
+            let (file, names) = (&member.name, names.join(", "));
+            (self.services.notice)(&format!(
+                "{file}: changed in its copy of the project only: {names}"
+            ));
+        }
+    }
+
+    fn run_as(
+        &self,
+        kind: Kind,
+        executor: &Executor,
+        member: &Member,
+        file: TestFile,
+        sandbox: Arc<Sandbox>,
+        sink: Sink,
+    ) -> (FileEnd, Proposals) {
+        let (services, limits, listing) =
+            (&self.services, self.services.runtime.limits(), file.listing);
         let Some(runner) = kind.runner() else {
             return match kind {
                 Kind::Component => services.run(executor, file, sandbox, Entry::Component, sink),
@@ -193,7 +221,7 @@ impl Jobs<'_> {
         let (source, saved) =
             match read.and_then(|bytes| Ok::<_, ReadError>((saved::text(&bytes)?, bytes))) {
                 Ok(both) => both,
-                Err(error) => return refuse(sink, error.line(), error.to_string()),
+                Err(error) => return refuse(member, sink, error.line(), error.to_string()),
             };
         let options =
             if runner == "transcript" { self.config.transcript.clone() } else { Value::Null };
@@ -210,6 +238,10 @@ impl Jobs<'_> {
         }
         (end, Proposals::default())
     }
+}
+
+fn refuse(member: &Member, sink: Sink, line: u32, why: String) -> (FileEnd, Proposals) {
+    (hub::refuse(sink, Frame::new(&member.name, line), why), Proposals::default())
 }
 
 /// Has the plugins that these files need loaded meanwhile, all at once.

@@ -7,6 +7,7 @@ use provebox_facets::Value;
 
 use crate::config::Config;
 use crate::limits::Limits;
+use crate::policy::Origin;
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +61,15 @@ impl Kind {
     /// The name of the bundled runner that takes it, if one does.
     pub fn runner(self) -> Option<&'static str> {
         if let Self::Text(runner) = self { Some(runner) } else { None }
+    }
+
+    pub fn origin(self) -> Origin {
+        match self {
+            TRANSCRIPT | Self::Either | Self::Script | Self::Bats | Self::Executable => {
+                Origin::OtherRunner
+            }
+            Self::Text(_) | Self::Component => Origin::Provebox,
+        }
     }
 
     /// Decides what a `.t` file is: by the configuration, else by its text.

@@ -1,5 +1,6 @@
 //! The test files of a run: finding them, choosing among them, and running them side by side.
 
+mod advice;
 mod discovery;
 mod jobs;
 mod kind;

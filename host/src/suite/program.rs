@@ -10,7 +10,7 @@ use super::{Kind, Member};
 use crate::hub::{Recorded, Sink};
 use crate::limits::{Limit, Limits};
 use crate::policy::{Request, Sandbox};
-use crate::process::{Child, Cut, Terms, Wiring};
+use crate::process::{Cut, Terms};
 use crate::runtime::Services;
 use crate::stop::Reason;
 use crate::tap::{Exit, Reader};
@@ -47,7 +47,6 @@ impl Harness {
             limits,
             stderr: Vec::new(),
             shown: 0,
-            hint: None,
         };
         let exit = self
             .request(member, kind, sandbox.project(), &limits)
@@ -59,9 +58,8 @@ impl Harness {
         if output.reader.has_bailed_out() {
             services.stop.order(Reason::BailOut);
         }
-        let mut end = output.reader.finish(exit);
-        end.problems.extend(output.hint.filter(|_| !end.passed()).map(String::from));
-        end
+        sandbox.close().unwrap_or_else(|breach| output.reader.fail(breach.to_string()));
+        output.reader.finish(exit)
     }
 
     fn request(
@@ -136,7 +134,6 @@ struct Output<'a> {
     stderr: Vec<u8>,
     /// How much of stderr has been reported.
     shown: usize,
-    hint: Option<&'static str>,
 }
 
 impl Output<'_> {
@@ -147,17 +144,8 @@ impl Output<'_> {
         services: &Services,
     ) -> Result<Exit, String> {
         let cannot_run = |why| format!("cannot run `{}`: {why}", request.program.display());
-        let launch = self.sandbox.admit(request).map_err(cannot_run)?;
-        let timeout = self.limits.time(Limit::FileTimeout);
-        let terms = Terms {
-            stdin: &[],
-            more_input: false,
-            wiring: Wiring::Separate,
-            timeout,
-            output: usize::MAX,
-        };
-        let child = Child::start(&launch, terms)
-            .map_err(|error| cannot_run(self.sandbox.explain(&launch.path, &error)))?;
+        let terms = Terms::new(self.limits.time(Limit::FileTimeout), usize::MAX);
+        let child = self.sandbox.start(request, terms).map_err(cannot_run)?;
 
         let mut slow = services.slow_notices(|| format!("{}: slow: it", member.name));
         let outcome = child.supervise(|child| {
@@ -176,13 +164,13 @@ impl Output<'_> {
             (Some(Cut::TimedOut), _) => {
                 Err(self.limits.breach(Limit::FileTimeout, "the file").to_string())
             }
+            (Some(Cut::Exceeded(limit)), _) => Err(self.sandbox.breach(limit).to_string()),
             (Some(_), Some(reason)) if !self.reader.has_bailed_out() => Err(reason.to_string()),
             _ => Ok(Exit::With(outcome.status)),
         }
     }
 
     fn take(&mut self, [stdout, stderr]: [Vec<u8>; 2]) {
-        self.hint = self.hint.or_else(|| self.sandbox.hint([&stdout, &stderr]));
         self.reader.feed(&stdout);
         self.stderr.extend(stderr);
         let whole_lines =

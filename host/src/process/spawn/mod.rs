@@ -1,5 +1,4 @@
-//! Starting a child, and the signal calls that have no safe wrapper. All of the
-//! `unsafe` code that concerns processes is in this folder.
+//! Starting a child, and the signal calls that have no safe wrapper.
 
 #![allow(unsafe_code)]
 
@@ -14,7 +13,7 @@ use std::ptr;
 #[cfg(not(target_os = "linux"))]
 pub use portable::spawn;
 #[cfg(target_os = "linux")]
-pub use vfork::spawn;
+pub use vfork::{BeforeExec, check, spawn, spawn_with};
 
 /// Undoes what our own parent may have left us with: blocked signals, and an
 /// ignored SIGCHLD, with which no wait status can be had.

@@ -1,29 +1,25 @@
-//! Starting a child on systems other than Linux, where it cannot be confined.
+//! Starting a child on systems other than Linux.
 
 use std::io;
-use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use rustix::process::{Pid, setsid};
 
-use crate::process::Launch;
+use crate::process::{Launch, Streams};
 
 /// Starts the program as the leader of a new session. The caller must wait for it.
-pub fn spawn(
-    launch: &Launch<'_>,
-    [stdin, stdout, stderr]: [OwnedFd; 3],
-    terminal: bool,
-) -> io::Result<Pid> {
-    if launch.ruleset.is_some() {
-        return Err(io::ErrorKind::Unsupported.into());
-    }
+pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
     let mut command = Command::new(&launch.path);
     if let [name, args @ ..] = launch.args.as_slice() {
         command.arg0(name).args(args);
     }
-    command.env_clear().envs(launch.env.iter().cloned()).current_dir(&launch.folder.path);
-    command.stdin(stdin).stdout(stdout).stderr(stderr);
+    command.env_clear().envs(launch.env.iter().cloned()).current_dir(&launch.folder);
+    if let Some(stdin) = &streams.stdin {
+        command.stdin(stdin.try_clone()?);
+    }
+    command.stdout(streams.stdout.try_clone()?).stderr(streams.stderr.try_clone()?);
+    let terminal = streams.is_terminal;
     // SAFETY: between fork and exec, the closure makes async-signal-safe calls only.
     unsafe {
         command.pre_exec(move || {

@@ -6,20 +6,18 @@
 //! needs is prepared first, and it makes system calls only.
 
 use std::convert::Infallible;
-use std::ffi::{CString, c_char, c_int, c_long, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_long, c_void};
 use std::io;
 use std::mem::MaybeUninit;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::ptr;
 use std::sync::OnceLock;
 
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, Signal, WaitOptions};
-use rustix::thread::{CapabilitySet, CapabilitySets};
-use rustix::{stdio, thread};
+use rustix::stdio;
 
-use crate::process::Launch;
+use crate::process::{Launch, Streams};
 
 /// Ample for [`Plan::exec`], even unoptimised.
 const STACK_BYTES: usize = 32 * 1024;
@@ -31,10 +29,31 @@ const SIGSET_BYTES: usize = 8;
 type Action = [u64; 4];
 const DEFAULT: Action = [0; 4];
 
-/// Starts the program as the leader of a new session, whose terminal its stdin
-/// may be. The caller must wait for it.
-pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3], terminal: bool) -> io::Result<Pid> {
+/// A child's last step before it becomes the program.
+///
+/// # Safety
+///
+/// `apply` runs in the child, so it may not allocate, lock or panic.
+pub unsafe trait BeforeExec {
+    fn apply(&self) -> Result<(), Errno>;
+}
+
+// SAFETY: it does nothing.
+unsafe impl BeforeExec for () {
+    fn apply(&self) -> Result<(), Errno> {
+        Ok(())
+    }
+}
+
+/// Starts the program as the leader of a new session. The caller must wait for it.
+pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
+    spawn_with(launch, streams, &())
+}
+
+/// As [`spawn`], with one more step in the child.
+pub fn spawn_with(launch: &Launch, streams: &Streams, step: &dyn BeforeExec) -> io::Result<Pid> {
     let path = CString::new(launch.path.as_os_str().as_bytes())?;
+    let folder = CString::new(launch.folder.as_os_str().as_bytes())?;
     let args = Strings::new(launch.args.iter().map(|arg| arg.as_bytes().to_vec()))?;
     let env =
         Strings::new(launch.env.iter().map(|(k, v)| [k.as_bytes(), b"=", v.as_bytes()].concat()))?;
@@ -42,10 +61,9 @@ pub fn spawn(launch: &Launch<'_>, stdio: [OwnedFd; 3], terminal: bool) -> io::Re
         path: path.as_ptr(),
         args: args.pointers.as_ptr(),
         env: env.pointers.as_ptr(),
-        stdio: stdio.each_ref().map(AsFd::as_fd),
-        folder: launch.folder.handle.as_fd(),
-        ruleset: launch.ruleset,
-        terminal,
+        streams,
+        folder: &folder,
+        step,
         signals: changed_signals(),
         failure: None,
     };
@@ -92,10 +110,9 @@ struct Plan<'a> {
     args: *const *const c_char,
     env: *const *const c_char,
     /// All above 2, since Rust's runtime keeps 0 to 2 open.
-    stdio: [BorrowedFd<'a>; 3],
-    folder: BorrowedFd<'a>,
-    ruleset: Option<BorrowedFd<'a>>,
-    terminal: bool,
+    streams: &'a Streams,
+    folder: &'a CStr,
+    step: &'a dyn BeforeExec,
     signals: &'a [c_int],
     failure: Option<Errno>,
 }
@@ -110,38 +127,24 @@ extern "C" fn child(plan: *mut c_void) -> c_int {
 
 impl Plan<'_> {
     fn exec(&self) -> Result<Infallible, Errno> {
+        let Streams { stdin, stdout, stderr, is_terminal } = self.streams;
         process::setsid()?;
-        if self.terminal {
-            process::ioctl_tiocsctty(self.stdio[0])?;
+        if *is_terminal {
+            process::ioctl_tiocsctty(stdout)?;
         }
         // If the host is killed outright, at least its direct children go with it.
         process::set_parent_process_death_signal(Some(Signal::KILL))?;
-        process::fchdir(self.folder)?;
-        stdio::dup2_stdin(self.stdio[0])?;
-        stdio::dup2_stdout(self.stdio[1])?;
-        stdio::dup2_stderr(self.stdio[2])?;
-        if let Some(ruleset) = self.ruleset {
-            confine(ruleset)?;
-        }
+        process::chdir(self.folder)?;
+        stdin.iter().try_for_each(stdio::dup2_stdin)?;
+        stdio::dup2_stdout(stdout)?;
+        stdio::dup2_stderr(stderr)?;
+        self.step.apply()?;
         close_other_descriptors();
         reset_signals(self.signals);
         // SAFETY: `spawn` made these from C strings and null-terminated arrays.
         unsafe { libc::execve(self.path, self.args, self.env) };
         Err(last_error())
     }
-}
-
-/// The seccomp filter is not installed here: inheriting it from the spawning thread is cheaper.
-fn confine(ruleset: BorrowedFd<'_>) -> Result<(), Errno> {
-    // This also keeps `execve` from giving root its capabilities back.
-    thread::set_no_new_privs(true)?;
-    let none = CapabilitySet::empty();
-    thread::set_capabilities(
-        None,
-        CapabilitySets { effective: none, permitted: none, inheritable: none },
-    )?;
-    // SAFETY: the call takes no pointers.
-    check(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })
 }
 
 /// Ours close on exec anyway, but those that we inherited need not.
@@ -196,8 +199,9 @@ fn set_signal_mask(mask: u64) -> u64 {
     old
 }
 
-fn check(result: c_long) -> Result<(), Errno> {
-    if result < 0 { Err(last_error()) } else { Ok(()) }
+/// The result of a C call, which is negative if `errno` has the cause.
+pub fn check(result: c_long) -> Result<c_long, Errno> {
+    if result < 0 { Err(last_error()) } else { Ok(result) }
 }
 
 fn last_error() -> Errno {

@@ -51,10 +51,7 @@ impl Command {
         let Self { stdin, wiring, timeout, .. } = self;
         let output = watch.limits().most(Limit::Output);
         let terms = Terms { stdin, more_input, wiring: *wiring, timeout: *timeout, output };
-        let started = sandbox.admit(&self.request).and_then(|launch| {
-            let child = watch.exempt(|| process::Child::start(&launch, terms));
-            child.map_err(|error| sandbox.explain(&launch.path, &error))
-        });
+        let started = watch.exempt(|| sandbox.start(&self.request, terms));
         Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }
 }
@@ -79,6 +76,9 @@ impl Tester {
             Ok(outcome) => outcome,
             Err(error) => return Ok(Err(format!("cannot run `{program}`: {}", reason(&error)))),
         };
+        if let Some(Cut::Exceeded(limit)) = outcome.cut {
+            return Err(self.role.sandbox.breach(limit).into());
+        }
         if let Some(Cut::Overflowed(stream)) = outcome.cut {
             let what = format!("the {stream} of `{program}`");
             return Err(self.role.watch.limits().breach(Limit::Output, what).into());
@@ -276,7 +276,7 @@ impl HostOutcome for Tester {
 
     fn hint(&mut self, outcome: Resource<Outcome>) -> Result<Option<String>> {
         let process::Outcome { stdout, stderr, .. } = &self.table.get(&outcome)?.of;
-        Ok(self.role.sandbox.hint([stdout, stderr]).map(String::from))
+        Ok(self.role.sandbox.hint([stdout, stderr]))
     }
 
     fn drop(&mut self, outcome: Resource<Outcome>) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The `jsonl` formatter: writes the event log that `provebox replay` reads.
 //! The format is described in `docs/event-log.md`.
 
-use provebox_sdk::log::{Boundary, Shard, VERSION};
+use provebox_sdk::log::{Boundary, Layers, Shard, VERSION};
 use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
 
 provebox_sdk::formatter!(Jsonl);
@@ -10,6 +10,7 @@ struct Jsonl {
     files: u64,
     stamp: f64,
     shard: Option<Shard>,
+    layers: Option<Layers>,
 }
 
 /// A log serves every other formatter, so it leaves nothing out; and it must
@@ -17,7 +18,8 @@ struct Jsonl {
 impl Formatter for Jsonl {
     fn new_root(setup: Setup) -> Result<Self> {
         Arg::new(setup.options).table(&[])?;
-        Ok(Self { files: setup.files, stamp: setup.stamp, shard: Shard::find(&setup.extra) })
+        let (shard, layers) = (Shard::find(&setup.extra), Layers::find(&setup.extra));
+        Ok(Self { files: setup.files, stamp: setup.stamp, shard, layers })
     }
 
     fn hide_buffered(&self) -> bool {
@@ -33,8 +35,9 @@ impl Formatter for Jsonl {
     }
 
     fn start_run(&mut self, out: &mut Report) {
-        let Self { files, stamp, shard } = *self;
-        line(out, Boundary::RunStart { version: VERSION, files, stamp, shard }.to_json());
+        let Self { files, stamp, shard, ref layers } = *self;
+        let start = Boundary::RunStart { version: VERSION, files, stamp, shard };
+        line(out, start.to_json_with(layers.as_ref()));
     }
 
     fn start_file(&mut self, out: &mut Report, file: &FileStart) {

@@ -1,0 +1,118 @@
+//! The flags and variables that shape the sandbox, and what a run says about it.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::args::{Run, absolute};
+use super::formats::variable;
+use super::{Result, tell};
+use crate::config::{self, Config};
+use crate::confine::Choice;
+use crate::limits::Limits;
+use crate::policy::{Grants, Mode, Policy, Trust};
+use crate::runtime::Cache;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Sandbox")]
+pub struct Access {
+    /// Let tests read this file or folder
+    #[arg(long, value_name = "PATH")]
+    allow_read: Vec<PathBuf>,
+
+    /// Let tests read and write this file or folder
+    #[arg(long, value_name = "PATH")]
+    pub allow_write: Vec<PathBuf>,
+
+    /// Let tests see this environment variable
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub allow_env: Vec<String>,
+
+    /// Let commands use the machine's network and Unix sockets
+    #[arg(long)]
+    allow_net: bool,
+
+    /// Let tests start only these programs
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    only_programs: Option<Vec<String>>,
+
+    /// Insist on these layers of the sandbox [default: $PROVEBOX_SANDBOX, else auto]
+    #[arg(long, value_name = "LAYERS")]
+    sandbox: Option<Choice>,
+
+    /// Watch what the sandbox refuses, and end with the grants that would allow it; it is slow
+    #[arg(long)]
+    explain: bool,
+
+    /// Run commands unconfined, with your environment; PROVEBOX_TRUST=1 does the same
+    #[arg(long, conflicts_with_all = ["untrusted", "sandbox", "explain"])]
+    trust: bool,
+}
+
+impl Access {
+    /// The flags add to the project's grants; `--only-programs` replaces its list.
+    pub fn add_to(&self, mut grants: Grants) -> std::io::Result<Grants> {
+        grants.read.extend(absolute(&self.allow_read)?);
+        grants.write.extend(absolute(&self.allow_write)?);
+        grants.env.extend_from_slice(&self.allow_env);
+        grants.net |= self.allow_net;
+        grants.programs = self.only_programs.clone().or(grants.programs);
+        Ok(grants)
+    }
+
+    /// A flag that asks for the sandbox overrides the variable.
+    fn trust(&self, untrusted: bool) -> Result<Trust> {
+        Ok(match variable("PROVEBOX_TRUST").as_deref() {
+            _ if untrusted => Trust::None,
+            _ if self.trust => Trust::Full,
+            _ if self.sandbox.is_some() || self.explain => Trust::Usual,
+            Some("1") => Trust::Full,
+            None | Some("0") => Trust::Usual,
+            Some(other) => {
+                return Err(format!("PROVEBOX_TRUST must be 1 or 0, not `{other}`").into());
+            }
+        })
+    }
+
+    fn layers(&self) -> Result<Choice> {
+        let (None, Some(name)) = (self.sandbox, variable("PROVEBOX_SANDBOX")) else {
+            return Ok(self.sandbox.unwrap_or_default());
+        };
+        Choice::from_str(&name, true).map_err(|_| {
+            format!("PROVEBOX_SANDBOX must be auto, room or landlock, not `{name}`").into()
+        })
+    }
+}
+
+/// Sets up the sandbox, and tells the user where it is weaker than they may think.
+pub fn confine(
+    args: &Run,
+    config: &Config,
+    limits: Limits,
+    cache: Option<&Cache>,
+) -> Result<Policy> {
+    let trust = args.access.trust(args.bounds.untrusted)?;
+    let mode = Mode {
+        layers: args.access.layers()?,
+        project_access: config.project_access,
+        has_config: config::has_config(&config.root),
+        explain: args.access.explain,
+        temporary: args.scratch.clone(),
+        keep_scratch: args.keep,
+        trust,
+        limits,
+    };
+    let grants = args.access.add_to(config.grants.clone())?;
+    let policy = Policy::new(&config.root, grants, mode, cache.map(Cache::folder))?;
+
+    if let Some(gaps) = policy.guarantees().shortfall() {
+        tell(&format_args!("on this system a test could {gaps}; see `provebox doctor`"));
+    }
+    let beyond: Vec<_> =
+        config.grants.beyond(&config.root).iter().map(ToString::to_string).collect();
+    if !beyond.is_empty() && !args.reporting.quiet && trust != Trust::Full {
+        let (file, flags) = (config::FILE_NAME, beyond.join(" "));
+        tell(&format_args!("{file} grants {flags}; --untrusted would ignore that"));
+    }
+    Ok(policy)
+}

@@ -1,0 +1,35 @@
+//! `provebox doctor`
+
+use std::fmt::Write;
+
+use provebox_facets::text::inert;
+
+use super::{FAILED, Result, print};
+use crate::config::Config;
+use crate::confine::Checkup;
+use crate::policy::{Grants, Mode, Policy, PolicyError};
+
+/// Exits with 0 if commands can be confined here.
+pub fn doctor() -> Result<u8> {
+    let project = Config::find_root()?;
+    let mut text = String::new();
+    for Checkup { title, state, remedy } in Policy::examine(&project)? {
+        let (verdict, details) = state.map_or_else(|why| ("no", why), |gives| ("yes", gives));
+        _ = writeln!(text, "{verdict:<4} {title}: {details}");
+        remedy.iter().flat_map(|it| it.lines()).for_each(|line| _ = writeln!(text, "     {line}"));
+    }
+
+    let policy = Policy::new(&project, Grants::default(), Mode::default(), None);
+    let conclusion = match policy.as_ref().map(|policy| policy.guarantees().shortfall()) {
+        Ok(None) => "The sandbox is whole. `provebox run` works, with --untrusted too.".into(),
+        Ok(Some(gaps)) => {
+            format!("`provebox run` works, but a test could {gaps}. So --untrusted refuses to run.")
+        }
+        Err(PolicyError::CannotConfine(_)) => {
+            "Commands cannot be confined, so `provebox run` works only with --trust.".into()
+        }
+        Err(error) => error.to_string(),
+    };
+    _ = writeln!(text, "\n{conclusion}");
+    Ok(print(inert(&text).as_bytes())?.max(if policy.is_ok() { 0 } else { FAILED }))
+}

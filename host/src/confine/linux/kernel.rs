@@ -1,0 +1,184 @@
+//! The system calls for confinement that rustix has no safe form of.
+
+#![allow(unsafe_code)]
+
+use std::ffi::{CString, c_long};
+use std::io;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use rustix::io::Errno;
+use rustix::process::{Pid, WaitOptions};
+use rustix::thread::{self, CapabilitySet, CapabilitySets, UnshareFlags};
+use seccompiler::sock_filter;
+
+use crate::process::spawn::{BeforeExec, check};
+
+/// Gives up every capability for good, and enters the domain of a Landlock ruleset, if there is one.
+pub struct Restriction<'a>(pub Option<BorrowedFd<'a>>);
+
+// SAFETY: it makes system calls only.
+unsafe impl BeforeExec for Restriction<'_> {
+    fn apply(&self) -> Result<(), Errno> {
+        // This also keeps `execve` from giving root its capabilities back.
+        thread::set_no_new_privs(true)?;
+        let none = CapabilitySet::empty();
+        let sets = CapabilitySets { effective: none, permitted: none, inheritable: none };
+        thread::set_capabilities(None, sets)?;
+        let Some(ruleset) = self.0 else { return Ok(()) };
+        // SAFETY: the call takes no pointers.
+        check(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })
+            .map(drop)
+    }
+}
+
+/// Whether a child that is under this restriction is refused the signal 0 to this process.
+pub fn shields_from_signals(restriction: &Restriction<'_>) -> bool {
+    extern "C" fn child(restriction: *mut libc::c_void) -> libc::c_int {
+        // SAFETY: the parent passes its `Restriction`, and sleeps until we exit.
+        let restriction = unsafe { &*restriction.cast::<Restriction<'_>>() };
+        let signal = || rustix::process::getppid().map(rustix::process::test_kill_process);
+        (restriction.apply().is_ok() && signal() == Some(Err(Errno::PERM))).into()
+    }
+
+    let mut stack = [MaybeUninit::<u128>::uninit(); 2048];
+    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
+    let argument = std::ptr::from_ref(restriction).cast_mut().cast();
+    // SAFETY: this thread sleeps until the child, which only makes system calls, has exited.
+    let pid = unsafe { libc::clone(child, stack.as_mut_ptr_range().end.cast(), flags, argument) };
+    let wait = |pid| rustix::process::waitpid(Some(pid), WaitOptions::empty());
+    let ended = Pid::from_raw(pid.max(0)).map(|pid| rustix::io::retry_on_intr(|| wait(pid)));
+    matches!(ended, Some(Ok(Some((_, status)))) if status.exit_status() == Some(1))
+}
+
+/// Proof that this process has one thread, and will start no other.
+#[derive(Clone, Copy)]
+pub struct SingleThreaded(());
+
+impl SingleThreaded {
+    pub fn check() -> io::Result<Self> {
+        match std::fs::read_dir("/proc/self/task")?.count() {
+            1 => Ok(Self(())),
+            _ => Err(io::Error::other("the keeper has more than one thread")),
+        }
+    }
+
+    /// Runs `child` in a copy of this process that has new mount, PID and IPC namespaces.
+    /// The copy ends when that returns.
+    pub fn fork_into_namespaces(self, child: impl FnOnce()) -> io::Result<()> {
+        let flags = libc::CLONE_NEWNS | libc::CLONE_NEWPID | libc::CLONE_NEWIPC | libc::SIGCHLD;
+        // SAFETY: with no stack given this is a fork, and no other thread can hold a lock.
+        if check(unsafe { libc::syscall(libc::SYS_clone, flags, 0, 0, 0, 0) })? == 0 {
+            _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(child));
+            // SAFETY: it ends the process, and runs none of the parent's exit handlers.
+            unsafe { libc::_exit(0) }
+        }
+        Ok(())
+    }
+
+    pub fn unshare(self, namespaces: UnshareFlags) -> io::Result<()> {
+        // SAFETY: there is no other thread that could lose sight of a descriptor.
+        Ok(unsafe { thread::unshare_unsafe(namespaces) }?)
+    }
+
+    /// Has the kernel reap this process's children.
+    pub fn ignore_child_exits(self) {
+        // SAFETY: ignoring a signal runs no code of ours.
+        unsafe { libc::signal(libc::SIGCHLD, libc::SIG_IGN) };
+    }
+
+    /// A descriptor that is readable once a child has exited, until it is read.
+    pub fn watch_child_exits(self) -> io::Result<OwnedFd> {
+        let mut set = MaybeUninit::uninit();
+        // SAFETY: `sigemptyset` initialises the set before it is read, and `signalfd`
+        // returns a new descriptor.
+        unsafe {
+            libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+            libc::sigemptyset(set.as_mut_ptr());
+            libc::sigaddset(set.as_mut_ptr(), libc::SIGCHLD);
+            libc::sigprocmask(libc::SIG_BLOCK, set.as_ptr(), std::ptr::null_mut());
+            own(libc::signalfd(-1, set.as_ptr(), libc::SFD_CLOEXEC | libc::SFD_NONBLOCK).into())
+        }
+    }
+}
+
+/// Adds `MOUNT_ATTR_*` flags to the mount at a path, and to those below it if `recursive`.
+pub fn restrict_mount(path: &Path, attributes: u64, recursive: bool) -> io::Result<()> {
+    let path = CString::new(path.as_os_str().as_bytes())?;
+    // `struct mount_attr`: flags to set, flags to clear, propagation, and a user namespace.
+    let change = [attributes, 0, 0, 0];
+    let flags = if recursive { libc::AT_RECURSIVE } else { 0 };
+    let (call, size) = (libc::SYS_mount_setattr, size_of_val(&change));
+    // SAFETY: the path is a C string, and the structure has the size that is given.
+    check(unsafe { libc::syscall(call, libc::AT_FDCWD, path.as_ptr(), flags, &change, size) })?;
+    Ok(())
+}
+
+/// Brings up `lo`, in the network namespace of this socket.
+pub fn raise_loopback(socket: BorrowedFd<'_>) -> io::Result<()> {
+    // SAFETY: all zeroes are a valid `ifreq`, which is what the request reads.
+    unsafe {
+        let mut request: libc::ifreq = std::mem::zeroed();
+        request.ifr_name[..2].copy_from_slice(&b"lo".map(|byte| byte as libc::c_char));
+        request.ifr_ifru.ifru_flags = libc::IFF_UP as libc::c_short;
+        check(libc::ioctl(socket.as_raw_fd(), libc::SIOCSIFFLAGS as _, &request).into())?;
+    }
+    Ok(())
+}
+
+/// The file that a Unix socket is bound to.
+pub fn bound_file(socket: BorrowedFd<'_>) -> io::Result<OwnedFd> {
+    const SIOCUNIXFILE: libc::Ioctl = 0x89E0;
+    // SAFETY: for a Unix socket, the request takes no argument and returns a new descriptor.
+    unsafe { own(libc::ioctl(socket.as_raw_fd(), SIOCUNIXFILE, 0).into()) }
+}
+
+/// Connects a socket to an address in the kernel's own form.
+pub fn connect(socket: BorrowedFd<'_>, address: &[u8]) -> Result<(), Errno> {
+    let (start, length) = (address.as_ptr(), address.len());
+    // SAFETY: the kernel copies `length` bytes from `start`, and checks them.
+    check(unsafe { libc::syscall(libc::SYS_connect, socket.as_raw_fd(), start, length) }).map(drop)
+}
+
+/// Installs a seccomp filter on this thread, and gives the descriptor that its notifications come to.
+pub fn install_listening(filter: &[sock_filter]) -> io::Result<OwnedFd> {
+    thread::set_no_new_privs(true)?;
+    let length = filter.len().try_into().map_err(io::Error::other)?;
+    let program = libc::sock_fprog { len: length, filter: filter.as_ptr().cast_mut().cast() };
+    let install = |flags: libc::c_ulong| {
+        let flags = flags | libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
+        // SAFETY: the kernel copies the program, and with that flag returns a new descriptor.
+        unsafe {
+            own(libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &program))
+        }
+    };
+    // With this flag, of Linux 5.19, no signal restarts a call that is being answered.
+    install(libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV).or_else(|_| install(0))
+}
+
+/// Takes the next system call that waits for an answer.
+pub fn receive_call(listener: BorrowedFd<'_>) -> Result<libc::seccomp_notif, Errno> {
+    // SAFETY: the request fills a `seccomp_notif`, which must be all zeroes before.
+    unsafe {
+        let mut call: libc::seccomp_notif = std::mem::zeroed();
+        check(libc::ioctl(listener.as_raw_fd(), libc::SECCOMP_IOCTL_NOTIF_RECV, &mut call).into())?;
+        Ok(call)
+    }
+}
+
+/// Fails only if the caller has stopped waiting.
+pub fn answer_call(listener: BorrowedFd<'_>, mut answer: libc::seccomp_notif_resp) {
+    // SAFETY: the request reads a `seccomp_notif_resp`.
+    unsafe { libc::ioctl(listener.as_raw_fd(), libc::SECCOMP_IOCTL_NOTIF_SEND, &mut answer) };
+}
+
+/// # Safety
+///
+/// `result` must be an error, or a descriptor that nothing else owns.
+unsafe fn own(result: c_long) -> io::Result<OwnedFd> {
+    let descriptor = check(result)? as libc::c_int;
+    // SAFETY: the caller vouches for it.
+    Ok(unsafe { OwnedFd::from_raw_fd(descriptor) })
+}

@@ -1,0 +1,121 @@
+//! Landlock: finding out what this kernel's can do, and making its rulesets.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::path::Path;
+
+use landlock::{
+    ABI, Access, AccessFs, AccessNet, BitFlags, CompatLevel, Compatible, PathBeneath, Ruleset,
+    RulesetAttr, RulesetCreated, RulesetCreatedAttr, RulesetError, Scope,
+};
+use rustix::fs::{FileType, Mode, OFlags, fstat};
+use serde::{Deserialize, Serialize};
+
+use super::kernel::{Restriction, shields_from_signals};
+
+/// Makes provebox behave as on a kernel whose Landlock has at most this version, or none for 0.
+const MOST_VERSION: &str = "PROVEBOX_LANDLOCK_ABI";
+/// The newest version that provebox uses. It keeps signals inside a domain.
+const NEWEST: u8 = 6;
+
+/// A version of Landlock that has been seen to work.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Landlock {
+    pub version: u8,
+}
+
+/// What a rule allows, for a file or all that is in a folder.
+#[derive(Clone, Copy, Debug)]
+pub enum Allow {
+    /// Only to see the names.
+    List,
+    Read,
+    Write,
+}
+
+impl Landlock {
+    /// Tries each version in turn, since some kernels claim more than they have.
+    pub fn find() -> Result<Self, String> {
+        let most = match std::env::var(MOST_VERSION).ok().filter(|text| !text.is_empty()) {
+            Some(text) => text.parse().map_err(|_| format!("{MOST_VERSION} is not a number"))?,
+            None => NEWEST,
+        };
+        let works = |landlock: &Self| {
+            landlock.ruleset([], false).is_ok_and(|ruleset| {
+                let restriction = Restriction(Some(ruleset.as_fd()));
+                !landlock.confines_signals() || shields_from_signals(&restriction)
+            })
+        };
+        let mut versions = (1..=NEWEST.min(most)).rev().map(|version| Self { version });
+        versions.find(works).ok_or_else(|| match most {
+            0 => format!("{MOST_VERSION} is 0"),
+            _ => {
+                "the kernel lacks it, has it turned off, or is in a container that hides it".into()
+            }
+        })
+    }
+
+    /// Version 1 refuses every rename or hard link into another folder.
+    pub fn allows_moves(self) -> bool {
+        self.version >= 2
+    }
+
+    pub fn confines_truncation(self) -> bool {
+        self.version >= 3
+    }
+
+    pub fn confines_signals(self) -> bool {
+        self.version >= 6
+    }
+
+    /// A ruleset that denies all that it can, but for these rules, and for sockets if `sockets`.
+    pub fn ruleset<'a>(
+        self,
+        rules: impl IntoIterator<Item = (BorrowedFd<'a>, Allow)>,
+        sockets: bool,
+    ) -> io::Result<OwnedFd> {
+        let mut ruleset = self.empty_ruleset(sockets).map_err(io::Error::other)?;
+        for (file, allow) in rules {
+            let mut access = self.access(allow);
+            if !FileType::from_raw_mode(fstat(file)?.st_mode).is_dir() {
+                access &= AccessFs::from_file(self.abi());
+            }
+            ruleset = ruleset.add_rule(PathBeneath::new(file, access)).map_err(io::Error::other)?;
+        }
+        Option::from(ruleset).ok_or_else(|| io::ErrorKind::Unsupported.into())
+    }
+
+    fn empty_ruleset(self, sockets: bool) -> Result<RulesetCreated, RulesetError> {
+        let mut ruleset = Ruleset::default()
+            .set_compatibility(CompatLevel::HardRequirement)
+            .handle_access(AccessFs::from_all(self.abi()))?;
+        let tcp = AccessNet::from_all(self.abi());
+        if !sockets && !tcp.is_empty() {
+            ruleset = ruleset.handle_access(tcp)?;
+        }
+        if self.confines_signals() {
+            let scopes = if sockets { Scope::Signal.into() } else { Scope::from_all(self.abi()) };
+            ruleset = ruleset.scope(scopes)?;
+        }
+        ruleset.create()
+    }
+
+    fn access(self, allow: Allow) -> BitFlags<AccessFs> {
+        match allow {
+            Allow::List => AccessFs::ReadDir.into(),
+            Allow::Read => AccessFs::from_read(self.abi()),
+            Allow::Write => {
+                AccessFs::from_all(self.abi()) & !(AccessFs::MakeChar | AccessFs::MakeBlock)
+            }
+        }
+    }
+
+    fn abi(self) -> ABI {
+        i32::from(self.version).into()
+    }
+}
+
+/// Opens a path only to name it, as in a rule.
+pub fn open(path: &Path) -> io::Result<OwnedFd> {
+    Ok(rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?)
+}

@@ -1,0 +1,156 @@
+//! Messages and descriptors, passed between processes over a socket.
+
+use std::io::{self, ErrorKind, IoSlice, IoSliceMut};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::retry_on_intr;
+use rustix::net::sockopt::{Timeout, set_socket_timeout};
+use rustix::net::{
+    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
+    SendAncillaryMessage, SendFlags, Shutdown, recvmsg, sendmsg, shutdown,
+};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// How long the host waits for a keeper. A command can stall its keeper, by stopping
+/// a child that has not yet become its program.
+const PATIENCE: Duration = Duration::from_secs(30);
+const SPACE: usize = rustix::cmsg_space!(ScmRights(4));
+
+/// Each message is its length, and then its bytes in postcard's format.
+#[derive(Debug)]
+pub struct Channel<Socket = OwnedFd>(pub Socket);
+
+/// Those that came with a message.
+pub struct Descriptors(std::vec::IntoIter<OwnedFd>);
+
+impl Channel {
+    /// One end, and the other for passing on.
+    pub fn pair() -> io::Result<(Self, OwnedFd)> {
+        let (ours, theirs) = UnixStream::pair()?;
+        Ok((Self(ours.into()), theirs.into()))
+    }
+}
+
+impl<Socket: AsFd> Channel<Socket> {
+    pub fn send(&self, message: &impl Serialize, descriptors: &[BorrowedFd<'_>]) -> io::Result<()> {
+        let mut frame = postcard::to_extend(message, vec![0; 4]).map_err(io::Error::other)?;
+        let length = u32::try_from(frame.len() - 4).map_err(|_| ErrorKind::ArgumentListTooLong)?;
+        frame[..4].copy_from_slice(&length.to_ne_bytes());
+
+        let mut space = [MaybeUninit::uninit(); SPACE];
+        let mut control = SendAncillaryBuffer::new(&mut space);
+        if !descriptors.is_empty() && !control.push(SendAncillaryMessage::ScmRights(descriptors)) {
+            return Err(io::Error::other("a message has too many descriptors"));
+        }
+        let mut rest = &frame[..];
+        while !rest.is_empty() {
+            let send =
+                || sendmsg(&self.0, &[IoSlice::new(rest)], &mut control, SendFlags::NOSIGNAL);
+            rest = &rest[retry_on_intr(send)?..];
+            control.clear();
+        }
+        Ok(())
+    }
+
+    /// Makes a send fail that the other end does not take in time.
+    pub fn limit_sends(&self) -> io::Result<()> {
+        Ok(set_socket_timeout(&self.0, Timeout::Send, Some(PATIENCE))?)
+    }
+
+    pub fn receive<T: DeserializeOwned>(&self) -> io::Result<(T, Descriptors)> {
+        let (mut length, mut descriptors) = ([0; 4], Vec::new());
+        self.fill(&mut length, &mut descriptors)?;
+        let mut bytes = vec![0; u32::from_ne_bytes(length) as usize];
+        self.fill(&mut bytes, &mut descriptors)?;
+        let message = postcard::from_bytes(&bytes).map_err(io::Error::other)?;
+        Ok((message, Descriptors(descriptors.into_iter())))
+    }
+
+    /// As [`Self::receive`], but it does not wait for ever.
+    pub fn await_answer<T: DeserializeOwned>(&self) -> io::Result<(T, Descriptors)> {
+        if self.has_message(PATIENCE)? {
+            self.receive()
+        } else {
+            Err(io::Error::new(ErrorKind::TimedOut, "the keeper of the room does not answer"))
+        }
+    }
+
+    /// Whether a message, or the end, comes within this time.
+    pub fn has_message(&self, wait: Duration) -> io::Result<bool> {
+        let wait = Timespec::try_from(wait).ok();
+        Ok(retry_on_intr(|| poll(&mut [PollFd::new(&self.0, PollFlags::IN)], wait.as_ref()))? > 0)
+    }
+
+    pub fn hang_up(&self) {
+        _ = shutdown(&self.0, Shutdown::Both);
+    }
+
+    fn fill(&self, mut rest: &mut [u8], descriptors: &mut Vec<OwnedFd>) -> io::Result<()> {
+        while !rest.is_empty() {
+            let mut space = [MaybeUninit::uninit(); SPACE];
+            let mut control = RecvAncillaryBuffer::new(&mut space);
+            let flags = RecvFlags::CMSG_CLOEXEC;
+            let receive = || recvmsg(&self.0, &mut [IoSliceMut::new(rest)], &mut control, flags);
+            let received = retry_on_intr(receive)?;
+            for message in control.drain() {
+                if let RecvAncillaryMessage::ScmRights(passed) = message {
+                    descriptors.extend(passed);
+                }
+            }
+            if received.bytes == 0 {
+                let why = "the keeper of the room has ended";
+                return Err(io::Error::new(ErrorKind::UnexpectedEof, why));
+            } else if received.flags.contains(rustix::net::ReturnFlags::CTRUNC) {
+                return Err(rustix::io::Errno::MFILE.into());
+            }
+            rest = &mut rest[received.bytes..];
+        }
+        Ok(())
+    }
+}
+
+impl Descriptors {
+    /// The next one, which the protocol says is there.
+    pub fn require(&mut self) -> io::Result<OwnedFd> {
+        self.next().ok_or_else(|| io::Error::other("a message lacks a descriptor"))
+    }
+}
+
+impl Iterator for Descriptors {
+    type Item = OwnedFd;
+
+    fn next(&mut self) -> Option<OwnedFd> {
+        self.0.next()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Read, Write};
+
+    use super::*;
+
+    #[test]
+    fn a_long_message_brings_its_descriptors_once() {
+        let (ours, theirs) = Channel::pair().unwrap();
+        let (mut reader, writer) = io::pipe().unwrap();
+        let long = "x".repeat(3 << 20);
+        let sent = long.clone();
+        let sender = std::thread::spawn(move || ours.send(&sent, &[writer.as_fd()]).unwrap());
+
+        let theirs = Channel(theirs);
+        let (message, descriptors) = theirs.receive::<String>().unwrap();
+        sender.join().unwrap();
+        assert!(message == long);
+        descriptors.for_each(|fd| std::fs::File::from(fd).write_all(b"!").unwrap());
+        let mut written = String::new();
+        reader.read_to_string(&mut written).unwrap();
+        assert_eq!(written, "!");
+        assert_eq!(theirs.receive::<()>().err().unwrap().kind(), ErrorKind::UnexpectedEof);
+    }
+}

@@ -1,0 +1,199 @@
+//! A keeper: process 1 of a room. It starts the room's commands, and tells the host how they end.
+
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{self, Pid, PidfdFlags, Signal, WaitOptions};
+
+use super::channel::{Channel, Descriptors};
+use super::furnishing::{Furnished, furnish};
+use super::layout::Layout;
+use super::protocol::{Answer, Closed, Exited, Order, Ready, SendSignal, Started, Wanted};
+use super::usage::{self, Usage};
+use crate::confine::linux::kernel::SingleThreaded;
+use crate::confine::linux::landlock::open;
+use crate::limits::Limit;
+use crate::process::{GLANCE, Launch, Status, Streams, spawn};
+
+/// How often the room is held against its limits.
+const INSPECTION: Duration = Duration::from_millis(50);
+
+/// Serves the host until it hangs up. The host learns of any error by the end of the channel.
+pub fn keep(
+    alone: SingleThreaded,
+    layout: &Layout,
+    wanted: &Wanted,
+    number: u64,
+    host: &Channel,
+    network: Option<OwnedFd>,
+) {
+    _ = match furnish(alone, layout, wanted, number, network) {
+        Ok(room) => Keeper::new(alone, layout, host, room).and_then(Keeper::serve),
+        Err(why) => host.send(&Answer::<Ready>::Err(why), &[]),
+    };
+}
+
+struct Keeper<'a> {
+    host: &'a Channel,
+    /// Readable when a child has exited.
+    exits: OwnedFd,
+    commands: Vec<Command>,
+    usage: Usage,
+}
+
+/// A command whose process group may still have members.
+struct Command {
+    channel: Channel,
+    leader: Pid,
+    /// Set once the host has been told it.
+    status: Option<Status>,
+}
+
+impl<'a> Keeper<'a> {
+    fn new(
+        alone: SingleThreaded,
+        layout: &Layout,
+        host: &'a Channel,
+        Furnished { network, upper, store }: Furnished,
+    ) -> io::Result<Self> {
+        // Only this makes it safe to kill every process in sight.
+        assert!(process::getpid().is_init());
+        process::set_parent_process_death_signal(Some(Signal::KILL))?;
+        let exits = alone.watch_child_exits()?;
+
+        let ready = Ready { has_network: network.is_some(), has_copy: upper.is_some() };
+        let own = [open(Path::new("/"))?, process::pidfd_open(Pid::INIT, PidfdFlags::empty())?];
+        let descriptors: Vec<_> =
+            own.iter().chain(&network).chain(&upper).map(AsFd::as_fd).collect();
+        host.send(&Answer::Ok(ready), &descriptors)?;
+        Ok(Self { host, exits, commands: Vec::new(), usage: Usage::new(layout, store) })
+    }
+
+    fn serve(mut self) -> io::Result<()> {
+        let mut inspected = Instant::now();
+        loop {
+            let [has_order, has_exits, has_signals @ ..] = &self.wait()?[..] else { continue };
+            // First, so that a group which the host has let go of dies before the next starts.
+            let mut has_signals = has_signals.iter();
+            self.commands.retain(|command| has_signals.next() != Some(&true) || command.obey());
+            if inspected.elapsed() >= INSPECTION {
+                self.inspect();
+                inspected = Instant::now();
+            }
+            if *has_exits {
+                self.reap();
+            }
+            self.commands.retain(|command| command.lingers(self.usage.exceeded));
+            if *has_order {
+                match self.host.receive()? {
+                    (Order::Spawn { launch, is_terminal }, descriptors) => {
+                        self.spawn(&launch, is_terminal, descriptors)?;
+                    }
+                    (Order::Close, _) => return self.close(),
+                }
+            }
+        }
+    }
+
+    /// Tells which are readable: the host's channel, the exits, and each command's channel.
+    fn wait(&self) -> io::Result<Vec<bool>> {
+        let channels = self.commands.iter().map(|command| &command.channel.0);
+        let all = [&self.host.0, &self.exits].into_iter().chain(channels);
+        let mut all: Vec<_> = all.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
+        // Nothing announces that the last member has left a group.
+        let is_lingering = self.commands.iter().any(|command| command.status.is_some());
+        let wait = Timespec::try_from(if is_lingering { GLANCE } else { INSPECTION }).ok();
+        retry_on_intr(|| poll(&mut all, wait.as_ref()))?;
+        Ok(all.iter().map(|fd| !fd.revents().is_empty()).collect())
+    }
+
+    fn spawn(
+        &mut self,
+        launch: &Launch,
+        is_terminal: bool,
+        mut all: Descriptors,
+    ) -> io::Result<()> {
+        let (channel, stdout, stderr) = (Channel(all.require()?), all.require()?, all.require()?);
+        let leader =
+            spawn::spawn(launch, &Streams { stdin: all.next(), stdout, stderr, is_terminal });
+        let errno = |error: &io::Error| error.raw_os_error().unwrap_or(libc::EINVAL);
+        let started: Started = leader.as_ref().map(drop).map_err(errno);
+        _ = channel.send(&started, &[]);
+        self.commands.extend(leader.ok().map(|leader| Command { channel, leader, status: None }));
+        Ok(())
+    }
+
+    /// As process 1, the keeper inherits every orphan too.
+    fn reap(&mut self) {
+        _ = rustix::io::read(&self.exits, &mut [0; size_of::<libc::signalfd_siginfo>()]);
+        let mut exited = Vec::new();
+        while let Ok(Some(child)) = process::wait(WaitOptions::NOHANG) {
+            exited.push(child);
+        }
+        self.usage.check_disk();
+        let exceeded = self.usage.exceeded;
+        self.commands.retain_mut(|command| {
+            let own = exited.iter().find(|(pid, _)| *pid == command.leader);
+            let Some(&(_, status)) = own.filter(|_| command.status.is_none()) else { return true };
+            let (status, is_empty) = (status.into(), command.is_empty());
+            command.status = Some(status);
+            _ = command.channel.send(&Exited { status, is_empty, exceeded }, &[]);
+            !is_empty
+        });
+    }
+
+    fn inspect(&mut self) {
+        self.usage.check_disk();
+        self.usage.check_processes();
+        if self.usage.exceeded.is_some() {
+            kill_all_commands();
+        }
+    }
+
+    fn close(mut self) -> io::Result<()> {
+        kill_all_commands();
+        while retry_on_intr(|| process::wait(WaitOptions::empty())).is_ok() {}
+        self.commands.clear();
+        self.usage.check_disk();
+        let is_network_unused = usage::is_network_unused();
+        self.host.send(&Closed { exceeded: self.usage.exceeded, is_network_unused }, &[])?;
+        // Whoever lets go of a mount last has to wait for its removal. Let that be the keeper.
+        self.host.receive::<Order>().map(drop)
+    }
+}
+
+impl Command {
+    /// Passes on a signal from the host. Tells whether the host still cares for this command.
+    fn obey(&self) -> bool {
+        let Ok((SendSignal { number, leader_only }, _)) = self.channel.receive() else {
+            _ = process::kill_process_group(self.leader, Signal::KILL);
+            return false;
+        };
+        _ = match Signal::from_named_raw(number) {
+            Some(signal) if !leader_only => process::kill_process_group(self.leader, signal),
+            Some(signal) if self.status.is_none() => process::kill_process(self.leader, signal),
+            _ => Ok(()),
+        };
+        true
+    }
+
+    /// Tells the host if the group has outlived its leader and is now empty. Else it lingers.
+    fn lingers(&self, exceeded: Option<Limit>) -> bool {
+        let Some(status) = self.status.filter(|_| self.is_empty()) else { return true };
+        _ = self.channel.send(&Exited { status, is_empty: true, exceeded }, &[]);
+        false
+    }
+
+    fn is_empty(&self) -> bool {
+        process::test_kill_process_group(self.leader) == Err(Errno::SRCH)
+    }
+}
+
+/// The "group" 1 stands for every process of the room but the keeper.
+fn kill_all_commands() {
+    _ = process::kill_process_group(Pid::INIT, Signal::KILL);
+}

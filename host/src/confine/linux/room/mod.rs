@@ -1,0 +1,183 @@
+//! The back end that gives each test file a room: its own files, processes and network.
+//!
+//! Three kinds of process take part.
+//!
+//! - The *host* has many threads, so it may not enter a user namespace. It keeps a
+//!   [`Room`] for each file.
+//! - The *builder* is this program, started once more for the run. It enters a user
+//!   namespace, and mounts the read-only tree that all the rooms share.
+//! - A *keeper* is a copy of the builder, and process 1 of one room. It adds that room's
+//!   own mounts, gives up its privileges, and starts the commands. When it ends, the
+//!   kernel kills all that is left in the room.
+
+mod builder;
+mod channel;
+mod duplicate;
+mod furnishing;
+mod group;
+mod handle;
+mod ids;
+mod keeper;
+mod layout;
+mod mounts;
+mod protocol;
+mod usage;
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustix::io::retry_on_intr;
+use rustix::process::{Pid, WaitOptions, waitpid};
+
+use super::landlock::Landlock;
+use super::supervisor::{Connections, Supervisor};
+use crate::confine::{Backend, Confinement, Guarantees, Layer, ProjectAccess, Quarters, Rules};
+use crate::process::{Launch, Streams, spawn};
+use crate::text::reason;
+pub use builder::serve_if_keeper;
+use channel::Channel;
+use handle::{Networks, Room};
+use layout::Layout;
+use protocol::{Answer, Base, Source, Wanted};
+
+#[derive(Debug)]
+pub struct Rooms {
+    builder: Builder,
+    layout: Layout,
+    networks: Arc<Networks>,
+    /// What copies of the project are made from, or `None` if they cannot be made.
+    source: Mutex<Option<Source>>,
+    guarantees: Guarantees,
+}
+
+impl Rooms {
+    /// Starts the builder, and has it make one room, as proof that it can.
+    pub fn open(rules: &Rules, landlock: Option<Landlock>) -> Result<Self, String> {
+        let layout = Layout::new(rules, landlock.filter(|landlock| landlock.allows_moves()));
+        let builder = Builder::start().map_err(|error| reason(&error))?;
+        let base = builder.build(&layout, rules).map_err(|error| reason(&error))?;
+
+        let landlock = layout.landlock.map(|_| Layer::Landlock);
+        let unguarded = base.real_folders.iter().filter(|folder| !layout.guards_pipes_in(folder));
+        let gaps = unguarded.map(|folder| format!("write to named pipes in {}", folder.display()));
+        let rooms = Self {
+            guarantees: Guarantees {
+                layers: [Layer::Room].into_iter().chain(landlock).chain([Layer::Seccomp]).collect(),
+                gaps: gaps.collect(),
+            },
+            source: layout.checkout.as_ref().map(|_| Source::Checkout).into(),
+            networks: Arc::default(),
+            builder,
+            layout,
+        };
+        rooms.make(&Wanted::default()).map_err(|error| reason(&error))?.close();
+        Ok(rooms)
+    }
+
+    fn make(&self, wanted: &Wanted) -> io::Result<Room> {
+        let (ours, theirs) = Channel::pair()?;
+        let network = lock(&self.networks).pop();
+        let descriptors = [Some(theirs.as_fd()), network.as_ref().map(AsFd::as_fd)];
+        let descriptors: Vec<_> = descriptors.into_iter().flatten().collect();
+        lock(&self.builder.channel).send(wanted, &descriptors)?;
+        drop(theirs);
+        Room::enter(ours, &self.layout, self.networks.clone())
+    }
+
+    /// The source of the next copy, given that `failed` is of no use.
+    fn source(&self, failed: Option<Source>) -> Option<Source> {
+        let checkout = self.layout.checkout.as_ref()?;
+        let mut source = lock(&self.source);
+        let has_failed = *source == failed;
+        if *source == Some(Source::Checkout) && (has_failed || !ids::can_copy_up(checkout)) {
+            let made = duplicate::make(checkout, &self.layout.scratch_root);
+            *source = made.ok().map(|()| Source::Duplicate);
+        } else if has_failed {
+            *source = None;
+        }
+        *source
+    }
+}
+
+impl Backend for Rooms {
+    fn guarantees(&self) -> &Guarantees {
+        &self.guarantees
+    }
+
+    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+        let name = |path: &std::path::Path| path.file_name().map(Into::into);
+        let mut wanted =
+            Wanted { scratch: name(file.scratch), annex: name(file.annex), copy: None };
+        loop {
+            if file.project == ProjectAccess::Copy {
+                wanted.copy = self.source(wanted.copy);
+            }
+            let room = self.make(&wanted)?;
+            if room.has_copy() || wanted.copy.is_none() {
+                return Ok(Box::new(room));
+            }
+        }
+    }
+
+    fn shut_down(&self) {
+        self.builder.stop();
+    }
+}
+
+/// The host's hold on the builder.
+#[derive(Debug)]
+struct Builder {
+    channel: Mutex<Channel>,
+    pid: Mutex<Option<Pid>>,
+}
+
+impl Builder {
+    /// It is given nothing of the host's: no variable, and no descriptor but its channel.
+    fn start() -> io::Result<Self> {
+        let (ours, theirs) = Channel::pair()?;
+        let launch = Launch {
+            path: "/proc/self/exe".into(),
+            args: vec![builder::NAME.into()],
+            env: Vec::new(),
+            folder: "/".into(),
+        };
+        let null = || File::options().write(true).open("/dev/null").map(Into::into);
+        let streams =
+            Streams { stdin: Some(theirs), stdout: null()?, stderr: null()?, is_terminal: false };
+        let pid = spawn::spawn(&launch, &streams)?;
+        Ok(Self { channel: ours.into(), pid: Some(pid).into() })
+    }
+
+    fn build(&self, layout: &Layout, rules: &Rules) -> io::Result<Base> {
+        let channel = lock(&self.channel);
+        channel.await_answer::<Answer<()>>()?.0.map_err(io::Error::other)?;
+        lock(&self.pid).iter().try_for_each(|&pid| ids::map_for_builder(pid))?;
+        channel.send(layout, &[])?;
+        let (base, mut descriptors) = channel.await_answer::<Answer<Base>>()?;
+        let base = base.map_err(io::Error::other)?;
+        if let Some(listener) = descriptors.next() {
+            let connections = base.shows_sockets.then(Connections::default);
+            Supervisor::new(rules, connections).start()?(Some(listener));
+        }
+        Ok(base)
+    }
+
+    fn stop(&self) {
+        lock(&self.channel).hang_up();
+        if let Some(pid) = lock(&self.pid).take() {
+            _ = retry_on_intr(|| waitpid(Some(pid), WaitOptions::empty()));
+        }
+    }
+}
+
+impl Drop for Builder {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

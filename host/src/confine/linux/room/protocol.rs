@@ -1,0 +1,96 @@
+//! What the host, the builder and the keepers say to each other, in the order of a run.
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits::Limit;
+use crate::process::{Launch, Status};
+use crate::text::reason;
+
+/// The error is a reason to show to the user.
+pub type Answer<T> = Result<T, String>;
+
+/// Turns the result of a step into an [`Answer`].
+pub trait Step<T> {
+    /// `what` follows "cannot".
+    fn cannot(self, what: impl Display) -> Answer<T>;
+}
+
+impl<T, E: Into<io::Error>> Step<T> for Result<T, E> {
+    fn cannot(self, what: impl Display) -> Answer<T> {
+        self.map_err(|error| format!("cannot {what}: {}", reason(&error.into())))
+    }
+}
+
+/// The builder's answer to the layout. The seccomp listener comes with it, if there is one.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Base {
+    /// Whether another program's socket could lie in a room.
+    pub shows_sockets: bool,
+    /// The read-only folders that an overlay should hide the sockets and pipes of, and cannot.
+    pub real_folders: Vec<OsString>,
+}
+
+/// Asks the builder for a room. With it come the keeper's channel and, if there is one
+/// to reuse, a network namespace.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Wanted {
+    /// The names of the file's folders, in the folder of all scratch folders.
+    pub scratch: Option<OsString>,
+    pub annex: Option<OsString>,
+    pub copy: Option<Source>,
+}
+
+/// The lower layer of a copy of the project.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Source {
+    Checkout,
+    Duplicate,
+}
+
+/// A keeper's first word. With it come the room's root, the keeper's pidfd, and the
+/// descriptors that the fields announce.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Ready {
+    pub has_network: bool,
+    /// The descriptor is of the folder that takes what is written to the copy.
+    pub has_copy: bool,
+}
+
+/// What the host tells a keeper.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Order {
+    /// With it come the command's own channel, its stdout, its stderr, and perhaps its stdin.
+    /// The answer is a [`Started`], on that channel.
+    Spawn { launch: Launch, is_terminal: bool },
+    /// Kills every command. The answer is a [`Closed`].
+    Close,
+}
+
+/// The error is an `errno`.
+pub type Started = Result<(), i32>;
+
+/// Sent on a command's channel. Closing that channel kills its group.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SendSignal {
+    pub number: i32,
+    pub leader_only: bool,
+}
+
+/// Sent when a command exits, and once more if its group is empty only later.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Exited {
+    pub status: Status,
+    pub is_empty: bool,
+    pub exceeded: Option<Limit>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Closed {
+    pub exceeded: Option<Limit>,
+    /// A network that never carried a packet holds no trace of the room.
+    pub is_network_unused: bool,
+}

@@ -1,0 +1,70 @@
+//! How much a room holds, as its keeper sees it.
+//!
+//! The kernel stops a room just past each limit. The keeper finds it there, and so can
+//! say which limit it was, where a command would only see a write or a `fork` fail.
+
+use std::fs;
+use std::os::fd::OwnedFd;
+use std::os::unix::fs::MetadataExt;
+
+use rustix::fs::fstatvfs;
+
+use super::layout::Layout;
+use crate::limits::Limit;
+
+/// Even an empty file takes memory. A room may have one for each so many bytes of its limit.
+const BYTES_FOR_A_FILE: u64 = 4096;
+/// Enough for the folders that the keeper makes.
+const OWN_FILES: u64 = 1024;
+
+/// The options of the tmpfs that holds a room's own files.
+pub fn store_options(disk: u64) -> String {
+    let disk = disk.min(1 << 50);
+    format!("size={},nr_inodes={},mode=700", disk + 1, disk / BYTES_FOR_A_FILE + OWN_FILES)
+}
+
+/// The kernel's limit on processes and threads: the keeper, those allowed, and one too many.
+pub fn most_tasks(processes: u64) -> u64 {
+    processes + 2
+}
+
+pub struct Usage {
+    store: OwnedFd,
+    disk: u64,
+    processes: u64,
+    /// The first limit that the room went past.
+    pub exceeded: Option<Limit>,
+}
+
+impl Usage {
+    pub fn new(layout: &Layout, store: OwnedFd) -> Self {
+        Self { store, disk: layout.disk, processes: layout.processes, exceeded: None }
+    }
+
+    pub fn check_disk(&mut self) {
+        let is_full = fstatvfs(&self.store).is_ok_and(|store| {
+            (store.f_blocks - store.f_bfree) * store.f_frsize > self.disk || store.f_ffree == 0
+        });
+        self.exceeded = self.exceeded.or(is_full.then_some(Limit::Disk));
+    }
+
+    pub fn check_processes(&mut self) {
+        let is_command = |entry: &fs::DirEntry| {
+            entry.file_name().to_str().and_then(|name| name.parse::<u32>().ok()) > Some(1)
+        };
+        // A folder has two links, and one more for each folder in it.
+        let threads = |entry: fs::DirEntry| {
+            entry.path().join("task").metadata().map_or(0, |task| task.nlink().saturating_sub(2))
+        };
+        let all = fs::read_dir("/proc").into_iter().flatten().flatten();
+        let is_full = all.filter(is_command).map(threads).sum::<u64>() > self.processes;
+        self.exceeded = self.exceeded.or(is_full.then_some(Limit::Processes));
+    }
+}
+
+/// Whether the room's loopback has never carried a packet.
+pub fn is_network_unused() -> bool {
+    let table = fs::read_to_string("/proc/self/net/dev").unwrap_or_default();
+    let counts = table.lines().find_map(|line| line.trim_start().strip_prefix("lo:"));
+    counts.is_some_and(|counts| counts.split_whitespace().all(|count| count == "0"))
+}

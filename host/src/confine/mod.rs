@@ -1,0 +1,182 @@
+//! The ways to confine commands. `docs/sandbox.md` has the whole picture.
+//!
+//! A [`Backend`] is chosen for a run, by trying what the machine has. It gives each
+//! test file a [`Confinement`], which starts that file's commands.
+
+#[cfg(target_os = "linux")]
+mod linux;
+mod reach;
+// Built for the tests everywhere, since all of it but `sandbox-exec` runs on any system.
+#[cfg(any(not(target_os = "linux"), test))]
+mod seatbelt;
+mod unconfined;
+mod view;
+
+use std::fmt::Debug;
+use std::io;
+use std::os::fd::OwnedFd;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::limits::{Limit, Limits};
+use crate::process::Spawner;
+#[cfg(target_os = "linux")]
+pub use linux::{choose, examine, serve_if_keeper};
+pub use reach::{HARMLESS_DEVICES, Link, PRIVATE_FOLDERS, Reach, Right, follow_links};
+#[cfg(not(target_os = "linux"))]
+pub use seatbelt::{choose, examine};
+pub use unconfined::Unconfined;
+pub use view::View;
+
+/// One way to confine commands, ready for a run.
+pub trait Backend: Debug + Send + Sync {
+    fn guarantees(&self) -> &Guarantees;
+
+    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>>;
+
+    /// Ends its own processes. Every confinement must have been dropped.
+    fn shut_down(&self) {}
+}
+
+/// What the commands of one test file run in.
+pub trait Confinement: Spawner + Debug + Send + Sync {
+    /// The files as its commands see them.
+    fn view(&self) -> &View {
+        &View::Machine
+    }
+
+    fn stand_ins(&self) -> &[StandIn] {
+        &[]
+    }
+
+    /// Ends what it can of the file's processes, and names a limit that they went past.
+    fn close(&self) -> Option<Limit> {
+        None
+    }
+
+    /// The paths that its commands made, changed or removed in their copy of the project.
+    fn changes(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+}
+
+/// A folder that commands have in place of the machine's, and may write to.
+#[derive(Debug)]
+pub struct StandIn {
+    /// Where commands find it.
+    pub path: PathBuf,
+    /// Where the host finds it.
+    pub real: PathBuf,
+    /// Whether it is the copy of the project.
+    pub is_copy: bool,
+    /// Keeps `real` valid.
+    _held: OwnedFd,
+}
+
+/// What a back end has to know of a run.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "Seatbelt needs only `reach`"))]
+pub struct Rules {
+    pub reach: Arc<Reach>,
+    pub limits: Limits,
+    /// Under `--explain`, is told of what commands attempt.
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+/// What a back end has to know of a test file.
+#[derive(Clone, Copy, Debug)]
+pub struct Quarters<'a> {
+    pub scratch: &'a Path,
+    /// A folder beside it that the back end may make, and that is removed with it.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only a room needs it"))]
+    pub annex: &'a Path,
+    pub project: ProjectAccess,
+}
+
+/// What a test file may do to the project.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProjectAccess {
+    ReadOnly,
+    /// Write to a copy that is thrown away. Without a room there is none, and writes are refused.
+    Copy,
+}
+
+pub trait Observer: Debug + Send + Sync {
+    /// `view` is that of the command which made the attempt.
+    fn observe(&self, attempt: Attempt<'_>, view: &View);
+}
+
+/// Something that a command asked of the kernel. Paths are absolute.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only seccomp can watch"))]
+pub enum Attempt<'a> {
+    /// To learn whether a file exists, or what it is.
+    Look(&'a Path),
+    Read(&'a Path),
+    /// To change a file, or make it if it is missing.
+    Write(&'a Path),
+    /// To add a name to its folder, or take it away.
+    Relink(&'a Path),
+    /// To connect to a Unix socket.
+    Connect(&'a Path),
+    /// To use the machine's network.
+    Network,
+}
+
+/// The layers that the user insists on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Choice {
+    /// All that the machine has
+    #[default]
+    Auto,
+    /// A room for each file, or no run
+    Room,
+    /// Landlock, and no room
+    Landlock,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "no system has them all")]
+pub enum Layer {
+    Room,
+    Landlock,
+    Seccomp,
+    Seatbelt,
+}
+
+impl Layer {
+    /// As the event log has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Room => "room",
+            Self::Landlock => "landlock",
+            Self::Seccomp => "seccomp",
+            Self::Seatbelt => "seatbelt",
+        }
+    }
+}
+
+/// What a back end enforces. One with any layer at all confines file writes and the network.
+#[derive(Clone, Debug, Default)]
+pub struct Guarantees {
+    pub layers: Vec<Layer>,
+    /// The other promises that it cannot keep, each as what a command can then do.
+    pub gaps: Vec<String>,
+}
+
+impl Guarantees {
+    /// The gaps, as words that follow "a test could".
+    pub fn shortfall(&self) -> Option<String> {
+        (!self.gaps.is_empty()).then(|| self.gaps.join(", and "))
+    }
+}
+
+/// What `provebox doctor` says of one layer.
+#[derive(Debug)]
+pub struct Checkup {
+    pub title: &'static str,
+    /// What it gives, or why it is missing.
+    pub state: Result<String, String>,
+    /// How to get it, or more of it.
+    pub remedy: Option<String>,
+}

@@ -1,0 +1,103 @@
+//! Confinement on macOS: each command is started through `sandbox-exec`, with a profile.
+//!
+//! A wrong profile might confine nothing, so the back end has to pass a proof before it is used.
+
+#![cfg_attr(
+    target_os = "linux",
+    allow(dead_code, reason = "there it is built for its tests alone")
+)]
+
+mod profile;
+mod proof;
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use rustix::io::Errno;
+
+use super::{
+    Backend, Checkup, Choice, Confinement, Guarantees, Layer, Quarters, Reach, Rules, View,
+};
+use crate::process::{Direct, Group, Launch, Spawner, Streams};
+
+const SANDBOX_EXEC: &str = "/usr/bin/sandbox-exec";
+
+/// Gives the back end, or the reason that it does not work.
+pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, String> {
+    if choice != Choice::Auto {
+        return Err("rooms and Landlock need Linux".into());
+    } else if rules.observer.is_some() {
+        return Err("--explain needs Linux".into());
+    }
+    proof::prove(Path::new(SANDBOX_EXEC), &rules.reach)
+        .map_err(|why| format!("Seatbelt does not work ({why})"))?;
+    let gaps = vec!["leave a daemon running after the run".into()];
+    let guarantees = Guarantees { layers: vec![Layer::Seatbelt], gaps };
+    Ok(Box::new(Seatbelt { reach: rules.reach.clone(), guarantees }))
+}
+
+pub fn examine(rules: &Rules) -> Vec<Checkup> {
+    let state = proof::prove(Path::new(SANDBOX_EXEC), &rules.reach);
+    let remedy = "It needs macOS, and cannot be used from inside another sandbox.";
+    vec![Checkup {
+        title: "Seatbelt",
+        remedy: state.is_err().then(|| remedy.into()),
+        state: state.map(|()| "confines files and the network".into()),
+    }]
+}
+
+/// Only a room has a keeper.
+pub fn serve_if_keeper() -> Option<ExitCode> {
+    None
+}
+
+#[derive(Debug)]
+struct Seatbelt {
+    reach: Arc<Reach>,
+    guarantees: Guarantees,
+}
+
+impl Backend for Seatbelt {
+    fn guarantees(&self) -> &Guarantees {
+        &self.guarantees
+    }
+
+    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+        let profile = profile::write(&self.reach, file.scratch, file.project)?;
+        Ok(Box::new(Profiled { sandbox_exec: SANDBOX_EXEC.into(), profile }))
+    }
+}
+
+/// The rules of one test file.
+#[derive(Debug)]
+struct Profiled {
+    sandbox_exec: PathBuf,
+    profile: String,
+}
+
+impl Spawner for Profiled {
+    fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
+        // `sandbox-exec` would turn these into an exit status, which a test might expect.
+        if !View::Machine.is_executable(&launch.path) {
+            return Err(if launch.path.exists() { Errno::ACCESS } else { Errno::NOENT }.into());
+        }
+        let mut profile = self.profile.clone();
+        if streams.is_terminal {
+            let name = rustix::termios::ttyname(&streams.stdout, Vec::new())?;
+            profile += &profile::allow_terminal(Path::new(&*name.to_string_lossy()))?;
+        }
+        let own: [OsString; 4] = [
+            self.sandbox_exec.clone().into(),
+            "-p".into(),
+            profile.into(),
+            launch.path.clone().into(),
+        ];
+        let args = own.into_iter().chain(launch.args.iter().skip(1).cloned()).collect();
+        Direct.spawn(&Launch { path: self.sandbox_exec.clone(), args, ..launch.clone() }, streams)
+    }
+}
+
+impl Confinement for Profiled {}

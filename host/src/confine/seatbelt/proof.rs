@@ -1,0 +1,86 @@
+//! Seeing Seatbelt work: a write in the scratch folder succeeds, and one outside and a connection fail.
+
+use std::io;
+use std::net::{Ipv4Addr, TcpListener};
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Duration;
+
+use super::{Profiled, profile};
+use crate::confine::{ProjectAccess, Reach};
+use crate::process::{Child, Direct, Launch, Spawner, Status, Terms};
+use crate::text::reason;
+
+const TIMEOUT: Duration = Duration::from_secs(20);
+
+pub fn prove(sandbox_exec: &Path, reach: &Reach) -> Result<(), String> {
+    first_fault(sandbox_exec, reach).map_err(|error| reason(&error))?.map_or(Ok(()), Err)
+}
+
+fn first_fault(sandbox_exec: &Path, reach: &Reach) -> io::Result<Option<String>> {
+    let (folder, server) =
+        (tempfile::tempdir_in(&reach.scratch_root)?, TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?);
+    let (scratch, scratch_root) = (folder.path().join("run/own"), folder.path().join("run"));
+    std::fs::create_dir_all(&scratch)?;
+    let ungranted = Reach { write: Vec::new(), net: false, scratch_root, ..reach.clone() };
+    let profile = profile::write(&ungranted, &scratch, ProjectAccess::ReadOnly)?;
+    let confined = Profiled { sandbox_exec: sandbox_exec.into(), profile };
+
+    let connect = format!(": >/dev/tcp/127.0.0.1/{}", server.local_addr()?.port());
+    let trials = [
+        ("a write in the scratch folder", ": >inside", true),
+        ("a write outside", ": >../../outside", false),
+        ("a connection", &connect, false),
+    ];
+    for (what, script, is_allowed) in trials {
+        if succeeds(&confined, script, &scratch)? != is_allowed {
+            return Ok(Some(format!("{what} {}", if is_allowed { "failed" } else { "succeeded" })));
+        }
+        // A refusal proves nothing if the script cannot succeed at all.
+        if !is_allowed && !succeeds(&Direct, script, &scratch)? {
+            return Ok(Some(format!("{what} failed even without it")));
+        }
+    }
+    Ok(None)
+}
+
+fn succeeds(spawner: &dyn Spawner, script: &str, folder: &Path) -> io::Result<bool> {
+    let launch = Launch {
+        path: "/bin/bash".into(),
+        args: ["bash", "-c", script].map(Into::into).into(),
+        env: Vec::new(),
+        folder: folder.into(),
+    };
+    let child = Child::start(spawner, &launch, Terms::new(TIMEOUT, 1 << 16))?;
+    let outcome = child.supervise(|_| ControlFlow::Continue(()))?;
+    Ok(outcome.cut.is_none() && outcome.status == Status::default())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    /// Tries the proof on a stand-in for `sandbox-exec`, which refuses the scripts that match.
+    fn proof_by_stand_in(refused: &str) -> Result<(), String> {
+        let folder = tempfile::tempdir().unwrap();
+        let program = folder.path().join("sandbox-exec");
+        let text = format!("#!/bin/sh\nshift 2\ncase $3 in {refused}) exit 1;; esac\nexec \"$@\"");
+        // Written by a child, since another thread's fork could keep our descriptor open.
+        let install = ["-c", r#"printf %s "$1" >"$0" && chmod +x "$0""#];
+        assert!(
+            Command::new("sh").args(install).arg(&program).arg(text).status().unwrap().success()
+        );
+        let project = folder.path().to_owned();
+        prove(&program, &Reach { scratch_root: project.clone(), project, ..Reach::default() })
+    }
+
+    #[test]
+    fn only_a_sandbox_that_refuses_the_right_things_passes() {
+        assert_eq!(proof_by_stand_in("*outside|*tcp*"), Ok(()));
+        assert_eq!(proof_by_stand_in("*tcp*"), Err("a write outside succeeded".into()));
+        assert_eq!(proof_by_stand_in("*outside"), Err("a connection succeeded".into()));
+        assert_eq!(proof_by_stand_in("*"), Err("a write in the scratch folder failed".into()));
+    }
+}

@@ -1,0 +1,21 @@
+//! `--trust`: the back end that confines nothing.
+
+use std::io;
+
+use super::{Backend, Confinement, Guarantees, Quarters};
+use crate::process::Direct;
+
+#[derive(Debug, Default)]
+pub struct Unconfined(Guarantees);
+
+impl Backend for Unconfined {
+    fn guarantees(&self) -> &Guarantees {
+        &self.0
+    }
+
+    fn confine(&self, _: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+        Ok(Box::new(Direct))
+    }
+}
+
+impl Confinement for Direct {}

@@ -1,0 +1,145 @@
+//! The folders that programs need in order to run at all.
+//!
+//! A program on `PATH` is seldom one file. It has libraries beside its folder, or it is a
+//! link or a script that leads into a virtualenv, which in turn has an interpreter elsewhere.
+
+use std::collections::BTreeSet;
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::programs::interpreter;
+use crate::confine::{Link, View, follow_links};
+
+const SYSTEM: &[&str] = &[
+    "/bin",
+    "/etc",
+    "/gnu/store",
+    "/lib",
+    "/lib32",
+    "/lib64",
+    "/nix/store",
+    "/opt",
+    "/proc",
+    "/sbin",
+    "/snap",
+    "/sys",
+    "/usr",
+];
+const MACOS: &[&str] = &[
+    "/Applications/Xcode.app",
+    "/Library",
+    "/System/Cryptexes",
+    "/System/Library",
+    "/System/Volumes/Preboot/Cryptexes",
+    "/var/db/dyld",
+    "/var/db/timezone",
+    "/var/select",
+];
+
+/// A folder with one of these is a virtualenv, a conda environment or Homebrew, and is needed whole.
+const MARKS: &[&str] = &["pyvenv.cfg", "conda-meta", "Cellar"];
+/// What any other installation has beside its `bin`.
+const PARTS: &[&str] = &["include", "lib", "lib64", "libexec", "share"];
+/// The most programs that are looked at in one folder.
+const MOST_PROGRAMS: usize = 2000;
+
+pub struct Search<'a> {
+    links: &'a mut Vec<Link>,
+    /// A stranger's project. Its links and scripts must not decide what is readable.
+    distrusted: Option<&'a Path>,
+    home: PathBuf,
+    found: Vec<PathBuf>,
+    visited: BTreeSet<PathBuf>,
+}
+
+impl<'a> Search<'a> {
+    /// The links by way of which folders are found are added to `links`.
+    pub fn new(links: &'a mut Vec<Link>, distrusted: Option<&'a Path>) -> Self {
+        let home = env::home_dir().and_then(|home| home.canonicalize().ok());
+        let (found, visited) = Default::default();
+        Self { links, distrusted, home: home.unwrap_or_else(|| "/".into()), found, visited }
+    }
+
+    /// The system's folders, these others, and those of the programs on `PATH`; without links or overlaps.
+    pub fn run(mut self, others: impl Iterator<Item = PathBuf>) -> Vec<PathBuf> {
+        let system = SYSTEM.iter().chain(MACOS.iter().filter(|_| cfg!(target_os = "macos")));
+        self.found =
+            system.filter_map(|path| follow_links(path.as_ref(), self.links).ok()).collect();
+        others.for_each(|path| _ = self.add(&path));
+        for entry in env::split_paths(&env::var_os("PATH").unwrap_or_default()) {
+            let Some(folder) = self.add(&entry) else { continue };
+            self.add_installation(&folder);
+            // The system's own are many, and lead nowhere else.
+            let is_systems = SYSTEM.iter().any(|it| folder.starts_with(it));
+            if is_bin(&folder) && (!is_systems || folder.starts_with("/usr/local")) {
+                let programs = fs::read_dir(&folder).into_iter().flatten().flatten();
+                programs.take(MOST_PROGRAMS).for_each(|program| self.add_program(&program.path()));
+            }
+        }
+        self.found.sort();
+        self.found.dedup_by(|inner, outer| inner.starts_with(outer));
+        self.found
+    }
+
+    /// Makes a path readable, and gives it without its links.
+    fn add(&mut self, path: &Path) -> Option<PathBuf> {
+        let mut links = Vec::new();
+        let real = follow_links(Some(path).filter(|path| path.is_absolute())?, &mut links).ok()?;
+        let is_strangers = |path: &Path| self.distrusted.is_some_and(|it| path.starts_with(it));
+        let is_planted = is_strangers(&real) || links.iter().any(|link| is_strangers(&link.path));
+        // A careless `PATH` must not open the whole home folder.
+        if is_planted || self.home.starts_with(&real) {
+            return None;
+        }
+        self.links.extend(links);
+        self.found.push(real.clone());
+        Some(real)
+    }
+
+    /// Adds what the programs in this folder were installed with.
+    fn add_installation(&mut self, bin: &Path) {
+        let is_new = is_bin(bin) && self.visited.insert(bin.into());
+        let Some(prefix) = bin.parent().filter(|_| is_new) else { return };
+        // In these two, `lib` and `share` hold the user's own data.
+        if self.home.starts_with(prefix) || prefix == self.home.join(".local") {
+            return;
+        }
+        self.add(bin);
+        if !MARKS.iter().any(|mark| prefix.join(mark).exists()) {
+            return PARTS.iter().for_each(|part| _ = self.add(&prefix.join(part)));
+        }
+        self.add(prefix);
+        let settings = fs::read_to_string(prefix.join("pyvenv.cfg")).unwrap_or_default();
+        let home = settings
+            .lines()
+            .filter_map(|line| line.split_once('='))
+            .find(|it| it.0.trim() == "home");
+        if let Some(base) = home.and_then(|(_, folder)| self.add(folder.trim().as_ref())) {
+            self.add_installation(&base);
+        }
+        self.add_file(&bin.join("python"));
+    }
+
+    /// Adds where a link on `PATH` leads, and the interpreter that a script there names.
+    fn add_program(&mut self, program: &Path) {
+        if program.is_symlink() {
+            self.add_file(program);
+        }
+        if let Some(interpreter) = interpreter(program) {
+            self.add_file(&interpreter);
+            // A virtualenv's `python` is a link out of it, and needs it all the same.
+            let folder = interpreter.parent().and_then(|folder| folder.canonicalize().ok());
+            folder.iter().for_each(|folder| self.add_installation(folder));
+        }
+    }
+
+    fn add_file(&mut self, program: &Path) {
+        let real = View::Machine.is_executable(program).then(|| self.add(program)).flatten();
+        real.iter().filter_map(|real| real.parent()).for_each(|bin| self.add_installation(bin));
+    }
+}
+
+fn is_bin(folder: &Path) -> bool {
+    ["bin", "sbin", "condabin"].iter().any(|name| folder.ends_with(name))
+}
