@@ -5,8 +5,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::LazyLock;
+use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
+use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_provebox");
@@ -14,6 +16,9 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_provebox");
 pub const PASSING: &str = "[[test]]\nargs = ['true']\n";
 /// A test file whose first assertion fails.
 pub const FAILING: &str = "[[test]]\nargs = ['false']\n";
+
+/// Long enough for a command that builds guests. It only ends a hang.
+const DEADLINE: Duration = Duration::from_secs(600);
 
 /// A path in this repository.
 pub fn source(path: &str) -> PathBuf {
@@ -33,7 +38,18 @@ pub fn guest(name: &str) -> Vec<u8> {
 }
 
 /// Holds `project`, and beside it `outside`, `tmp` and nothing else.
-pub struct Project(TempDir);
+pub struct Project {
+    parent: TempDir,
+    machine: Machine,
+}
+
+/// The system that provebox is made to find itself on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Machine {
+    /// Words to put before each command.
+    pub wrapper: &'static [&'static str],
+    pub variables: &'static [(&'static str, &'static str)],
+}
 
 impl Project {
     pub fn new() -> Self {
@@ -41,7 +57,11 @@ impl Project {
         for name in ["project", "outside", "tmp"] {
             fs::create_dir(parent.path().join(name)).unwrap();
         }
-        Self(parent)
+        Self { parent, machine: Machine::default() }
+    }
+
+    pub fn on(self, machine: Machine) -> Self {
+        Self { machine, ..self }
     }
 
     /// A project whose one test is `a.test.toml`.
@@ -87,8 +107,8 @@ impl Project {
 
     pub fn path(&self, name: &str) -> PathBuf {
         match name.strip_prefix("../") {
-            Some(beside) => self.0.path().join(beside),
-            None => self.0.path().join("project").join(name),
+            Some(beside) => self.parent.path().join(beside),
+            None => self.parent.path().join("project").join(name),
         }
     }
 
@@ -108,14 +128,17 @@ impl Project {
     /// A program that starts in the project, with `provebox` on its `PATH`.
     pub fn command(&self, program: &str) -> Command {
         let binaries = Path::new(BINARY).parent().unwrap().display();
-        let mut command = Command::new(program);
+        let mut words = self.machine.wrapper.iter().copied().chain([program]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words);
         command.current_dir(self.path("")).stdin(Stdio::null());
         command.env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
         command.env("PROVEBOX_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
         command.env("TMPDIR", self.path("../tmp")).env("TERM", "xterm");
-        for name in ["PROVEBOX_FORMAT", "T2_FORMATTER", "NO_COLOR"] {
+        for name in ["PROVEBOX_FORMAT", "PROVEBOX_TRUST", "T2_FORMATTER", "NO_COLOR"] {
             command.env_remove(name);
         }
+        command.envs(self.machine.variables.iter().copied());
         command
     }
 
@@ -181,7 +204,17 @@ impl From<Output> for Ran {
 
 impl Ran {
     pub fn of(command: &mut Command) -> Self {
-        command.output().unwrap_or_else(|error| panic!("{command:?}: {error}")).into()
+        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+        Self::end_of(child.unwrap_or_else(|error| panic!("{command:?}: {error}")))
+    }
+
+    /// Waits for a child whose outputs are pipes. One that hangs is killed, and fails the test.
+    pub fn end_of(child: Child) -> Self {
+        let (pid, (sender, ended)) = (Pid::from_child(&child), channel());
+        std::thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
+        let output =
+            ended.recv_timeout(DEADLINE).inspect_err(|_| _ = kill_process(pid, Signal::KILL));
+        output.expect("it did not end in time").into()
     }
 
     #[track_caller]

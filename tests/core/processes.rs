@@ -72,7 +72,7 @@ fn a_signal_stops_the_children_and_finishes_the_reports() {
         kill_process(Pid::from_child(&child), signal).unwrap();
 
         let status = 128 + signal.as_raw();
-        let ran = Ran::from(child.wait_with_output().unwrap()).exits(status);
+        let ran = Ran::end_of(child).exits(status);
         ran.has("INTERRUPTED  2 files (1 failed, 1 not run), 3 assertions");
         assert_eq!(project.survivors(), 0);
         assert!(project.list("../tmp").is_empty());

@@ -121,7 +121,7 @@ fn an_interrupt_leaves_whole_reports() {
     let child = project.start(&format!("run . {FORMATS}"));
     eventually(|| project.survivors() == 2);
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    Ran::from(child.wait_with_output().unwrap()).exits(130);
+    Ran::end_of(child).exits(130);
     all_report(&project, "INTERRUPTED  1 file (1 failed), 3 assertions", &["(interrupted)"]);
 }
 

@@ -1,5 +1,7 @@
-//! Each limit, obeyed and broken. `formatter-timeout` is with the formatters.
+//! Each limit, obeyed and broken. `formatter-timeout` is with the formatters, and
+//! `disk` and `processes` are with the room.
 
+use super::attempt;
 use crate::harness::{PASSING, Project};
 
 /// Breaking the limit must fail that file alone, keep its results, and say how to raise it.
@@ -37,8 +39,12 @@ fn file_timeout_reaches_a_sleeping_guest() {
 
 #[test]
 fn file_timeout_stops_a_command() {
-    let project = Project::toml("[[test]]\nargs = ['sleep', '600']");
-    project.tap("--limit file-timeout=1").exits(1).has("`file-timeout` limit");
+    // The first run compiles the plugins, which the limit would cover too.
+    Project::toml(PASSING).tap("").exits(0);
+    let project = Project::toml(&attempt("touch @OUTSIDE@/started; sleep 600"));
+    let ran = project.tap("--limit file-timeout=5 --allow-write ../outside");
+    ran.exits(1).has("`file-timeout` limit");
+    assert_eq!(project.list("../outside"), ["started"]);
     assert_eq!(project.survivors(), 0);
 }
 

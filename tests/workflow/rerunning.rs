@@ -105,9 +105,5 @@ fn watch_reruns_for_a_change_but_not_for_what_is_ignored() {
     let _project = project.file("a.test.toml", &named("second"));
     wait();
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    Ran::from(child.wait_with_output().unwrap())
-        .exits(130)
-        .points("......")
-        .has("first")
-        .has("second");
+    Ran::end_of(child).exits(130).points("......").has("first").has("second");
 }

@@ -4,6 +4,8 @@ mod bench;
 mod bundle;
 mod guests;
 mod javascript;
+mod kernels;
+mod macos;
 mod package;
 mod python;
 mod scaffolds;
@@ -20,15 +22,17 @@ use shell::{cargo, run};
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
-  test [ARGS]  install what is missing, then run every test; ARGS go to `cargo test`
-  lint         run the linters and type checkers, for every language
-  bundle       rebuild the plugins in host/bundled/
-  bench [NAME] compare the release build with its peers, on the workloads whose names have NAME
-  soak         put the release build under long strain, and interrupt it at random
-  package      package the published crates, and run a suite with the binary built from them
-  fixtures     build the components that the tests load, and print their folder
-  toolchains   install what builds Python and C scaffolds, and print its folder
-  scaffold DIR build the Rust scaffold in DIR, with or without wasm32-wasip2";
+  test [ARGS]    install what is missing, then run every test; ARGS go to `cargo test`
+  lint           run the linters and type checkers, for every language
+  macos          check that the host compiles for macOS
+  bundle         rebuild the plugins in host/bundled/
+  bench [NAME]   compare the release build with its peers, on the workloads whose names have NAME
+  soak           put the release build under long strain, and interrupt it at random
+  kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
+  package        package the published crates, and run a suite with the binary built from them
+  fixtures       build the components that the tests load, and print their folder
+  toolchains     install what builds Python and C scaffolds, and print its folder
+  scaffold DIR   build the Rust scaffold in DIR, with or without wasm32-wasip2";
 
 fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
@@ -41,6 +45,9 @@ fn main() -> Result<()> {
         ["bench", name] => bench::run(name),
         ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),
         ["soak"] => soak::run(),
+        ["kernels"] => kernels::test("sandbox::"),
+        ["kernels", name] => kernels::test(name),
+        ["macos"] => macos::check(),
         ["package"] => package::check(),
         ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
         ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),

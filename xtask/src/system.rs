@@ -13,6 +13,9 @@ pub type Need = (&'static str, &'static [&'static str]);
 pub const TEST_PROGRAMS: &[Need] = &[
     ("perl", &["perl", "-MTest2::API", "-MJSON::PP", "-MApp::Prove", "-e1"]),
     ("git", &["git", "--version"]),
+    ("make", &["make", "--version"]),
+    ("procps", &["ps", "--version"]),
+    ("python3-venv", &["/usr/bin/python3", "-c", "import venv"]),
     ("python3", &["python3", "--version"]),
     ("python3-cram", &["cram3", "--version"]),
     ("python3-jsonschema", &["/usr/bin/python3", "-c", "import jsonschema"]),
@@ -33,6 +36,15 @@ pub const BENCH_PROGRAMS: &[Need] = &[
     ("shelltestrunner", &["shelltest", "--version"]),
     ("libtest-script-perl", &["perl", "-MTest::Script", "-e1"]),
     ("time", &["/usr/bin/time", "true"]),
+];
+
+/// What boots another kernel.
+pub const EMULATOR: &[Need] = &[
+    ("qemu-system-x86", &["qemu-system-x86_64", "--version"]),
+    ("busybox-static", &["dpkg-query", "--listfiles", "busybox-static"]),
+    ("cpio", &["cpio", "--version"]),
+    ("kmod", &["/sbin/depmod", "--version"]),
+    ("e2fsprogs", &["/sbin/mkfs.ext4", "-V"]),
 ];
 
 /// A Rust that can build its own standard library for WebAssembly.

@@ -116,12 +116,16 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
 
     let one = [
         Contender::new("floor", "./xtask|floor|1000|1", ""),
-        ours("provebox", "run|toml", 3000),
+        ours("provebox", "run|toml|--sandbox|room", 3000),
+        ours("provebox, Landlock alone", "run|toml|--sandbox|landlock", 3000),
+        ours("provebox, --trust", "run|toml|--trust", 3000),
         ours("provebox, ten times", "run|tenfold", 30_000),
     ];
     let many = [
         Contender::new("floor", "./xtask|floor|1000|2", ""),
-        ours("provebox", "run|-j2|toml", 200),
+        ours("provebox", "run|-j2|toml|--sandbox|room", 200),
+        ours("provebox, Landlock alone", "run|-j2|toml|--sandbox|landlock", 200),
+        ours("provebox, --trust", "run|-j2|toml|--trust", 200),
         ours("provebox, ten times", "run|-j2|tenfold", 2000),
     ];
     let cold = Contender::new(
@@ -145,7 +149,12 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
             files: commands(1, 1),
             contenders: peers(1, 1, 1)
                 .into_iter()
-                .chain([ours("provebox", "run|toml", 3), cold])
+                .chain([
+                    ours("provebox", "run|toml|--sandbox|room", 3),
+                    ours("provebox, Landlock alone", "run|toml|--sandbox|landlock", 3),
+                    ours("provebox, --trust", "run|toml|--trust", 3),
+                    cold,
+                ])
                 .collect(),
         },
         Workload {
