@@ -67,26 +67,21 @@ impl SingleThreaded {
 
     /// Runs `child` in a copy of this process that has new mount, PID and IPC namespaces.
     /// The copy ends when that returns.
-    pub fn fork_into_namespaces(self, child: impl FnOnce()) -> io::Result<()> {
+    pub fn fork_into_namespaces(self, child: impl FnOnce()) -> io::Result<Pid> {
         let flags = libc::CLONE_NEWNS | libc::CLONE_NEWPID | libc::CLONE_NEWIPC | libc::SIGCHLD;
         // SAFETY: with no stack given this is a fork, and no other thread can hold a lock.
-        if check(unsafe { libc::syscall(libc::SYS_clone, flags, 0, 0, 0, 0) })? == 0 {
+        let pid = check(unsafe { libc::syscall(libc::SYS_clone, flags, 0, 0, 0, 0) })?;
+        let Some(pid) = Pid::from_raw(pid as libc::pid_t) else {
             _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(child));
             // SAFETY: it ends the process, and runs none of the parent's exit handlers.
             unsafe { libc::_exit(0) }
-        }
-        Ok(())
+        };
+        Ok(pid)
     }
 
     pub fn unshare(self, namespaces: UnshareFlags) -> io::Result<()> {
         // SAFETY: there is no other thread that could lose sight of a descriptor.
         Ok(unsafe { thread::unshare_unsafe(namespaces) }?)
-    }
-
-    /// Has the kernel reap this process's children.
-    pub fn ignore_child_exits(self) {
-        // SAFETY: ignoring a signal runs no code of ours.
-        unsafe { libc::signal(libc::SIGCHLD, libc::SIG_IGN) };
     }
 
     /// A descriptor that is readable once a child has exited, until it is read.
@@ -95,7 +90,6 @@ impl SingleThreaded {
         // SAFETY: `sigemptyset` initialises the set before it is read, and `signalfd`
         // returns a new descriptor.
         unsafe {
-            libc::signal(libc::SIGCHLD, libc::SIG_DFL);
             libc::sigemptyset(set.as_mut_ptr());
             libc::sigaddset(set.as_mut_ptr(), libc::SIGCHLD);
             libc::sigprocmask(libc::SIG_BLOCK, set.as_ptr(), std::ptr::null_mut());

@@ -9,14 +9,14 @@ use std::process::ExitCode;
 
 use libc::{MOUNT_ATTR_NODEV, MOUNT_ATTR_NOSUID, MOUNT_ATTR_RDONLY};
 use rustix::mount::{MountFlags, MountPropagationFlags, UnmountFlags, mount_change, unmount};
-use rustix::process::{WaitOptions, chdir, geteuid, pivot_root, wait};
+use rustix::process::{Signal, WaitOptions, chdir, geteuid, kill_process, pivot_root, wait};
 use rustix::thread::UnshareFlags;
 
 use super::channel::Channel;
 use super::keeper;
 use super::layout::{Kind, Layout, Place};
 use super::mounts::{self, CHECKOUT, EMPTY, MACHINE, PLAIN, ROOM, SCRATCHES, STORE, below};
-use super::protocol::{Answer, Base, Step, Wanted};
+use super::protocol::{Answer, Base, Step};
 use crate::confine::linux::kernel::{SingleThreaded, restrict_mount};
 use crate::confine::linux::seccomp::{Action, Filter};
 use crate::confine::linux::supervisor::observed_calls;
@@ -60,17 +60,30 @@ fn serve() -> io::Result<()> {
         Err(why) => return host.send(&Answer::<Base>::Err(why), &[]),
     }
 
-    alone.ignore_child_exits();
+    start_keepers(alone, &layout, &host)
+}
+
+/// Each message from the host asks for a keeper, and brings its channel.
+fn start_keepers(
+    alone: SingleThreaded,
+    layout: &Layout,
+    host: &Channel<impl AsFd>,
+) -> io::Result<()> {
+    let mut keepers = Vec::new();
     for number in 0.. {
-        let Ok((wanted, mut descriptors)) = host.receive::<Wanted>() else { break };
-        let (channel, network) = (Channel(descriptors.require()?), descriptors.next());
-        let keep = || keeper::keep(alone, &layout, &wanted, number, &channel, network);
-        if let Err(why) = alone.fork_into_namespaces(keep).cannot("make namespaces for a room") {
-            _ = channel.send(&Answer::<()>::Err(why), &[]);
+        let Ok(((), mut descriptors)) = host.receive() else { break };
+        let channel = Channel(descriptors.require()?);
+        let keep = || keeper::keep(alone, layout, number, &channel);
+        match alone.fork_into_namespaces(keep).cannot("make namespaces for a room") {
+            Ok(keeper) => keepers.push(keeper),
+            Err(why) => _ = channel.send(&Answer::<()>::Err(why), &[]),
+        }
+        while let Ok(Some((ended, _))) = wait(WaitOptions::NOHANG) {
+            keepers.retain(|&keeper| keeper != ended);
         }
     }
-    // With their exits ignored, this returns once no keeper is left.
-    _ = wait(WaitOptions::empty());
+    keepers.into_iter().for_each(|keeper| _ = kill_process(keeper, Signal::KILL));
+    while wait(WaitOptions::empty()).is_ok() {}
     Ok(())
 }
 
@@ -84,6 +97,14 @@ fn build(layout: &Layout) -> Answer<Base> {
             Err(_) if place.kind == Kind::Socket => {}
             shown => shown.cannot(format_args!("mount {}", place.path.display()))?,
         }
+    }
+    for folder in &layout.direct {
+        let at = below(ROOM, folder);
+        let bound = mounts::bind(below(MACHINE, folder), &at);
+        let flags = MOUNT_ATTR_RDONLY | MOUNT_ATTR_NODEV | MOUNT_ATTR_NOSUID;
+        bound
+            .and_then(|()| restrict_mount(&at, flags, true))
+            .cannot(format_args!("mount {folder}"))?;
     }
     leave_the_machine(layout).cannot("finish the room")?;
     base.shows_sockets &= !layout.net;

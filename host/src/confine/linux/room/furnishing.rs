@@ -30,20 +30,8 @@ pub struct Furnished {
     pub store: OwnedFd,
 }
 
-/// `number` counts the rooms of the run. `network` is one to reuse.
-pub fn furnish(
-    alone: SingleThreaded,
-    layout: &Layout,
-    wanted: &Wanted,
-    number: u64,
-    network: Option<OwnedFd>,
-) -> Answer<Furnished> {
-    let network = (!layout.net).then(|| join_network(alone, network));
-    let network = network.transpose().cannot("make a network namespace")?;
-    let store = mount_private_folders(layout).cannot("mount the room's own /tmp")?;
-    let upper = wanted.copy.and_then(|source| mount_copy(layout, wanted, source).transpose());
-    let upper = upper.transpose().cannot("mount a copy of the project")?;
-    mount_scratch(layout, wanted).cannot("mount the scratch folder")?;
+/// Mounts what every room has, and gives the memory that holds its files. `number` counts the rooms.
+pub fn prepare(layout: &Layout, number: u64) -> Answer<OwnedFd> {
     let flags = MountFlags::NOSUID | MountFlags::NOEXEC;
     mounts::new("devpts", below(ROOM, "/dev/pts"), flags, "ptmxmode=666,mode=620")
         .cannot("mount /dev/pts")?;
@@ -51,6 +39,22 @@ pub fn furnish(
         .cannot("mount /proc")?;
     // Tests name files after their process, and two rooms may share a granted folder.
     _ = fs::write("/proc/sys/kernel/ns_last_pid", (300 + number * 997 % 30_000).to_string());
+    mount_private_folders(layout).cannot("mount the room's own /tmp")
+}
+
+/// Adds what depends on the file. `network` is one to reuse.
+pub fn finish(
+    alone: SingleThreaded,
+    layout: &Layout,
+    wanted: &Wanted,
+    store: OwnedFd,
+    network: Option<OwnedFd>,
+) -> Answer<Furnished> {
+    let network = (!layout.net).then(|| join_network(alone, network));
+    let network = network.transpose().cannot("make a network namespace")?;
+    let upper = wanted.copy.and_then(|source| mount_copy(layout, wanted, source).transpose());
+    let upper = upper.transpose().cannot("mount a copy of the project")?;
+    mount_scratch(layout, wanted).cannot("mount the scratch folder")?;
     lock_in(alone, layout, upper.is_some()).cannot("give up the room's privileges")?;
     Ok(Furnished { network, upper, store })
 }

@@ -10,9 +10,9 @@ use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, PidfdFlags, Signal, WaitOptions};
 
 use super::channel::{Channel, Descriptors};
-use super::furnishing::{Furnished, furnish};
+use super::furnishing::{self, Furnished};
 use super::layout::Layout;
-use super::protocol::{Answer, Closed, Exited, Order, Ready, SendSignal, Started, Wanted};
+use super::protocol::{Answer, Closed, Exited, Order, Ready, SendSignal, Started, Step};
 use super::usage::{self, Usage};
 use crate::confine::linux::kernel::SingleThreaded;
 use crate::confine::linux::landlock::open;
@@ -23,15 +23,12 @@ use crate::process::{GLANCE, Launch, Status, Streams, spawn};
 const INSPECTION: Duration = Duration::from_millis(50);
 
 /// Serves the host until it hangs up. The host learns of any error by the end of the channel.
-pub fn keep(
-    alone: SingleThreaded,
-    layout: &Layout,
-    wanted: &Wanted,
-    number: u64,
-    host: &Channel,
-    network: Option<OwnedFd>,
-) {
-    _ = match furnish(alone, layout, wanted, number, network) {
+pub fn keep(alone: SingleThreaded, layout: &Layout, number: u64, host: &Channel) {
+    let furnished = furnishing::prepare(layout, number).and_then(|store| {
+        let (wanted, mut network) = host.receive().cannot("hear from the host")?;
+        furnishing::finish(alone, layout, &wanted, store, network.next())
+    });
+    _ = match furnished {
         Ok(room) => Keeper::new(alone, layout, host, room).and_then(Keeper::serve),
         Err(why) => host.send(&Answer::<Ready>::Err(why), &[]),
     };

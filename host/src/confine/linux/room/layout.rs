@@ -13,10 +13,16 @@ use crate::text::any_path;
 /// Each room has its own of these, whatever is granted.
 const ALWAYS_OWN: [&str; 3] = ["/proc", "/dev/pts", "/dev/ptmx"];
 
+/// Nearly every program and library is in these. Opening them through an overlay would slow
+/// a short command by a tenth.
+const BUSY: [&str; 2] = ["/usr/bin", "/usr/lib"];
+
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Layout {
     /// Each comes after those that it is inside.
     pub places: Vec<Place>,
+    /// Folders inside a read-only place that are shown without its overlay.
+    pub direct: Vec<String>,
     /// Only those that are not inside a place.
     pub links: Vec<Link>,
     /// What a copy covers. There is none if a grant makes the real folder writable.
@@ -58,11 +64,25 @@ impl Layout {
         };
         add(rules.reach.readable().flat_map(|path| parts(path, &mut links)).collect(), Kind::Read);
         add(write.iter().flat_map(|path| parts(path, &mut links)).collect(), Kind::Write);
-        add(if *net { live_sockets(&mut links) } else { Vec::new() }, Kind::Socket);
+        let mut socket_links = Vec::new();
+        let sockets = live_sockets(
+            |name| *net || name.starts_with("/usr") || name.starts_with("/lib"),
+            &mut socket_links,
+        );
+        if *net {
+            add(sockets.clone(), Kind::Socket);
+            links.extend(socket_links);
+        }
 
         let places = arrange(wanted);
         let is_shown = |path: &Path| places.iter().any(|place| path.starts_with(&place.path));
         links.retain(|link| !is_shown(&link.path) && !is_always_own(&link.path));
+        // Landlock keeps commands from any named pipe in these.
+        let may_be_direct = |folder: &&str| {
+            let others = write.iter().chain(&sockets).chain([checkout, scratch_root]);
+            landlock.is_some() && !net && is_plain(Path::new(folder), others)
+        };
+        let direct = BUSY.into_iter().filter(may_be_direct).map(String::from).collect();
         links.sort();
         links.dedup();
         let is_real =
@@ -75,6 +95,7 @@ impl Layout {
             disk: rules.limits.most(Limit::Disk) as u64,
             processes: rules.limits.most(Limit::Processes) as u64,
             places,
+            direct,
             links,
             landlock,
         }
@@ -120,6 +141,12 @@ fn arrange(mut wanted: Vec<Place>) -> Vec<Place> {
     places
 }
 
+/// Whether this is a real folder, and has nothing to do with any of these paths.
+fn is_plain<'a>(folder: &Path, mut others: impl Iterator<Item = &'a PathBuf>) -> bool {
+    folder.canonicalize().is_ok_and(|real| real == folder)
+        && !others.any(|other| other.starts_with(folder) || folder.starts_with(other))
+}
+
 fn is_always_own(path: &Path) -> bool {
     ALWAYS_OWN.iter().any(|own| path.starts_with(own))
 }
@@ -134,14 +161,16 @@ fn parts(path: &Path, links: &mut Vec<Link>) -> Vec<PathBuf> {
     real.filter(|real| real.parent().is_some() && real != Path::new("/dev")).collect()
 }
 
-/// The Unix sockets with a path that programs have open now.
-fn live_sockets(links: &mut Vec<Link>) -> Vec<PathBuf> {
+/// The Unix sockets that programs have open now, of those with a path that is wanted.
+fn live_sockets(is_wanted: impl Fn(&Path) -> bool, links: &mut Vec<Link>) -> Vec<PathBuf> {
     // Programs name many of them by way of this link.
     _ = follow_links(Path::new("/var/run"), links);
     let table = std::fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);
     let named = table.lines().filter_map(|line| Some(Path::new(&line[line.find(" /")? + 1..])));
-    let sockets = named.filter(|path| path.metadata().is_ok_and(|it| it.file_type().is_socket()));
+    let sockets = named.filter(|path| {
+        is_wanted(path) && path.metadata().is_ok_and(|it| it.file_type().is_socket())
+    });
     sockets.filter_map(|path| follow_links(path, links).ok()).collect()
 }
 

@@ -44,6 +44,8 @@ use protocol::{Answer, Base, Source, Wanted};
 
 #[derive(Debug)]
 pub struct Rooms {
+    /// A keeper that has done what it can without knowing its file.
+    spare: Mutex<Option<Channel>>,
     builder: Builder,
     layout: Layout,
     networks: Arc<Networks>,
@@ -69,6 +71,7 @@ impl Rooms {
             },
             source: layout.checkout.as_ref().map(|_| Source::Checkout).into(),
             networks: Arc::default(),
+            spare: Mutex::default(),
             builder,
             layout,
         };
@@ -76,14 +79,17 @@ impl Rooms {
         Ok(rooms)
     }
 
+    /// Gives a waiting keeper its file, and has the next one started meanwhile.
     fn make(&self, wanted: &Wanted) -> io::Result<Room> {
-        let (ours, theirs) = Channel::pair()?;
+        let spare = lock(&self.spare).take();
+        let keeper = spare.map_or_else(|| self.builder.start_keeper(), Ok)?;
         let network = lock(&self.networks).pop();
-        let descriptors = [Some(theirs.as_fd()), network.as_ref().map(AsFd::as_fd)];
-        let descriptors: Vec<_> = descriptors.into_iter().flatten().collect();
-        lock(&self.builder.channel).send(wanted, &descriptors)?;
-        drop(theirs);
-        Room::enter(ours, &self.layout, self.networks.clone())
+        // If the keeper has failed already, its answer says why.
+        _ = keeper.send(wanted, network.as_ref().map(AsFd::as_fd).as_slice());
+        if let spare @ None = &mut *lock(&self.spare) {
+            *spare = self.builder.start_keeper().ok();
+        }
+        Room::enter(keeper, &self.layout, self.networks.clone())
     }
 
     /// The source of the next copy, given that `failed` is of no use.
@@ -164,6 +170,13 @@ impl Builder {
         Ok(base)
     }
 
+    fn start_keeper(&self) -> io::Result<Channel> {
+        let (ours, theirs) = Channel::pair()?;
+        lock(&self.channel).send(&(), &[theirs.as_fd()])?;
+        Ok(ours)
+    }
+
+    /// Has it end the keepers that are left, and waits for that.
     fn stop(&self) {
         lock(&self.channel).hang_up();
         if let Some(pid) = lock(&self.pid).take() {

@@ -34,8 +34,7 @@ pub struct Base {
     pub real_folders: Vec<OsString>,
 }
 
-/// Asks the builder for a room. With it come the keeper's channel and, if there is one
-/// to reuse, a network namespace.
+/// Tells a new keeper of its file. With it comes a network namespace, if there is one to reuse.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Wanted {
     /// The names of the file's folders, in the folder of all scratch folders.
