@@ -1,4 +1,13 @@
-//! One line of TAP, by the grammar of Perl's TAP::Parser.
+//! One line of TAP, by the grammar of Perl's TAP::Parser, or by that of TAP 14.
+
+/// The grammar that a stream has declared.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grammar {
+    #[default]
+    Twelve,
+    Thirteen,
+    Fourteen,
+}
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Line<'a> {
@@ -36,42 +45,51 @@ pub enum Directive {
 }
 
 impl<'a> Line<'a> {
-    /// `versioned` says whether the stream declared version 13 or later.
-    pub fn parse(text: &'a str, versioned: bool) -> Self {
+    pub fn parse(text: &'a str, grammar: Grammar) -> Self {
         let line = match text.as_bytes().first() {
-            Some(b'o' | b'n') => point(text).map(Self::Point),
+            Some(b'o' | b'n') => point(text, grammar).map(Self::Point),
             Some(b'#') => Some(Self::Comment(&text[1..])),
-            Some(b'1') => plan(text, versioned).map(Self::Plan),
+            Some(b'1') => plan(text, grammar).map(Self::Plan),
             Some(b'T' | b't') => version(text).map(Self::Version),
-            Some(b'p') if versioned => pragmas(text).map(Self::Pragmas),
+            Some(b'p') if grammar > Grammar::Twelve => pragmas(text, grammar).map(Self::Pragmas),
+            _ if grammar == Grammar::Fourteen => {
+                word(trim(text), "Bail out!").map(trim).map(Self::BailOut)
+            }
             _ => trim(text).strip_prefix("Bail out!").map(trim).map(Self::BailOut),
         };
         line.unwrap_or(Self::Unknown)
     }
 }
 
-fn point(text: &str) -> Option<Point<'_>> {
+fn point(text: &str, grammar: Grammar) -> Option<Point<'_>> {
     let failed = text.strip_prefix("not ");
     let rest = whole_word(failed.unwrap_or(text).strip_prefix("ok")?)?;
     let (number, rest) = number(trim(rest)).map_or((None, rest), |(n, rest)| (Some(n), rest));
 
-    // Only the first `#` that no backslash escapes can start a directive.
-    let mut escaped = false;
+    // Only the first `#` that no backslash escapes can start a directive. In version 14 it
+    // must follow a space, so that a URL has none, or else an escaped backslash.
+    let is_apart =
+        |before: u8| grammar != Grammar::Fourteen || before == b'\\' || is_space(before.into());
+    let (mut escaped, mut before) = (false, b' ');
     let hash = rest.bytes().position(|byte| {
-        let found = byte == b'#' && !escaped;
-        escaped = byte == b'\\' && !escaped;
+        let found = byte == b'#' && !escaped && is_apart(before);
+        (escaped, before) = (byte == b'\\' && !escaped, byte);
         found
     });
     let directive = hash.and_then(|hash| {
+        let reason = |rest| match grammar {
+            Grammar::Fourteen => Some(after_word(rest)),
+            _ => whole_word(rest).map(trim),
+        };
         let after = trim(&rest[hash + 1..]);
         let mut kinds = [(Directive::Skip, "SKIP"), (Directive::Todo, "TODO")].into_iter();
-        kinds.find_map(|(kind, name)| Some((kind, trim(whole_word(word(after, name)?)?))))
+        kinds.find_map(|(kind, name)| Some((kind, reason(word(after, name)?)?)))
     });
     let description = trim(&rest[..hash.filter(|_| directive.is_some()).unwrap_or(rest.len())]);
     Some(Point { pass: failed.is_none(), number, description, directive })
 }
 
-fn plan(text: &str, versioned: bool) -> Option<Plan<'_>> {
+fn plan(text: &str, grammar: Grammar) -> Option<Plan<'_>> {
     let (count, rest) = number(text.strip_prefix("1..")?)?;
     let rest = trim(rest);
     let directive = rest.strip_prefix('#').and_then(|comment| word(trim(comment), "SKIP"));
@@ -79,7 +97,11 @@ fn plan(text: &str, versioned: bool) -> Option<Plan<'_>> {
     if rest.is_empty() {
         return Some(plan);
     }
-    if versioned {
+    if grammar == Grammar::Fourteen {
+        let comment = trim(rest.strip_prefix('#')?);
+        return Some(Plan { skip: Some(directive.map_or(comment, after_word)), ..plan });
+    }
+    if grammar == Grammar::Thirteen {
         return Some(Plan { skip: Some(trim(whole_word(directive?)?)), ..plan });
     }
     let numbers = rest.strip_prefix("todo").filter(|numbers| numbers.starts_with(is_space));
@@ -89,7 +111,7 @@ fn plan(text: &str, versioned: bool) -> Option<Plan<'_>> {
         .map_while(number)
         .map(|(n, _)| n)
         .collect();
-    let reason = directive.map(|rest| trim(rest.trim_start_matches(|c| !is_space(c))));
+    let reason = directive.map(after_word);
     (count == 0 || !todo.is_empty()).then_some(Plan { skip: reason, todo, ..plan })
 }
 
@@ -99,9 +121,10 @@ fn version(text: &str) -> Option<u64> {
     rest.is_empty().then_some(version)
 }
 
-fn pragmas(text: &str) -> Option<&str> {
+fn pragmas(text: &str, grammar: Grammar) -> Option<&str> {
     let list = text.strip_prefix("pragma").filter(|rest| rest.starts_with(is_space))?;
-    let is_name = |name: &str| !name.is_empty() && name.chars().all(is_word);
+    let is_letter = |c| is_word(c) || (c == '-' && grammar == Grammar::Fourteen);
+    let is_name = |name: &str| !name.is_empty() && name.chars().all(is_letter);
     let is_pragma = |item| trim(item).strip_prefix(['+', '-']).is_some_and(is_name);
     list.split(',').all(is_pragma).then_some(list)
 }
@@ -124,6 +147,11 @@ fn whole_word(rest: &str) -> Option<&str> {
     (!rest.starts_with(is_word)).then_some(rest)
 }
 
+/// What follows the rest of a word, as in `SKIPPED: why`.
+fn after_word(rest: &str) -> &str {
+    trim(rest.trim_start_matches(|c| !is_space(c)))
+}
+
 fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
 }
@@ -137,15 +165,22 @@ pub fn trim(text: &str) -> &str {
 }
 
 /// A test point's name, without its leading dash and its escapes.
-pub fn name(description: &str) -> String {
+pub fn name(description: &str, grammar: Grammar) -> String {
     let text = match description.strip_prefix('-') {
         Some(rest) if rest.is_empty() || rest.starts_with(is_space) => trim(rest),
         _ => description,
     };
     // Test2 escapes only names that would be misread, and leaves other backslashes alone.
-    if !text.contains(r"\#") && !text.ends_with(r"\\") {
-        return text.into();
-    }
+    let is_escaped = grammar == Grammar::Fourteen || text.contains(r"\#") || text.ends_with(r"\\");
+    if is_escaped { unescape(text) } else { text.into() }
+}
+
+/// The reason of a directive, a plan or a bail-out. Only version 14 has escapes there.
+pub fn reason(text: &str, grammar: Grammar) -> String {
+    if grammar == Grammar::Fourteen { unescape(text) } else { text.into() }
+}
+
+fn unescape(text: &str) -> String {
     let (mut name, mut chars) = (String::new(), text.chars().peekable());
     while let Some(c) = chars.next() {
         name.push(if c == '\\' {

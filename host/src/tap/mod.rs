@@ -1,6 +1,8 @@
-//! Reading TAP, versions 12 to 14, as events. The verdict is the one that `prove` gives.
+//! Reading TAP, versions 12 to 14, as events. The verdict is the one that `prove` gives,
+//! except that a stream which declares version 14 is read by that version's specification.
 
 mod line;
+mod numbers;
 mod reader;
 
 use provebox_facets::{Event, Info};

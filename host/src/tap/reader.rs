@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 
 use provebox_facets::{Amnesty, Event, FileEnd, Info, Parent};
 
-use super::line::{self, Directive, Line, Plan, Point, trim};
+use super::line::{self, Directive, Grammar, Line, Plan, Point, trim};
+use super::numbers::Numbers;
 use crate::hub::Recorded;
 use crate::limits::{Limit, Limits};
 use crate::process::{Status, signal_name};
@@ -32,6 +33,8 @@ pub struct Reader {
     unfinished_line: Vec<u8>,
     /// Whether the rest of this line is being dropped for its length.
     overlong: bool,
+    /// A line with only `not`, which `prove` joins to the next.
+    lone_not: Option<String>,
     line_number: u64,
     problems: usize,
     top: Top,
@@ -47,7 +50,8 @@ pub struct Reader {
 /// What the lines that are not indented have said.
 #[derive(Default)]
 struct Top {
-    version: Option<u64>,
+    grammar: Grammar,
+    numbers: Numbers,
     count: u64,
     planned: Option<u64>,
     /// Whether the plan came after a test point, so that none may follow it.
@@ -72,6 +76,7 @@ impl Reader {
             limits,
             unfinished_line: Vec::new(),
             overlong: false,
+            lone_not: None,
             line_number: 0,
             problems: 0,
             top: Top::default(),
@@ -118,8 +123,17 @@ impl Reader {
         if !self.unfinished_line.is_empty() {
             self.end_line();
         }
+        if let Some(text) = self.lone_not.take() {
+            self.read(&text);
+        }
         self.end_yaml();
         self.close_braces(0);
+        let highest = self.top.numbers.highest();
+        if let Some(planned) =
+            self.top.planned.filter(|&planned| planned == self.top.count && highest > planned)
+        {
+            self.hubs.fail(format!("test number {highest} is outside the plan, 1..{planned}"));
+        }
         if let Exit::With(Status { code, signal, .. }) = exit
             && !self.top.ignore_exit
             && !self.top.bailed_out
@@ -146,10 +160,26 @@ impl Reader {
             let text = text.strip_suffix('\n').unwrap_or(&text);
             let text =
                 text.strip_prefix('\u{feff}').filter(|_| self.line_number == 1).unwrap_or(text);
-            self.read(text.strip_suffix('\r').unwrap_or(text));
+            self.split_or_join(text.strip_suffix('\r').unwrap_or(text));
         }
         bytes.clear();
         self.unfinished_line = bytes;
+    }
+
+    fn split_or_join(&mut self, text: &str) {
+        if self.top.grammar == Grammar::Fourteen {
+            for line in text.split('\r') {
+                if !self.top.bailed_out {
+                    self.read(line);
+                }
+            }
+        } else if let Some(start) = self.lone_not.take() {
+            self.read(&(start + text));
+        } else if trim(text) == "not" && self.yaml.is_none() {
+            self.lone_not = Some(text.into());
+        } else {
+            self.read(text);
+        }
     }
 
     fn read(&mut self, text: &str) {
@@ -160,10 +190,10 @@ impl Reader {
         }
         let depth = (indent / INDENT).min(self.limits.nesting());
         let last_point = self.last_point.take();
-        let versioned = self.top.version.is_some();
+        let grammar = self.top.grammar;
         if indent > 0
             && body.starts_with("---")
-            && (versioned || (last_point.is_some() && trim(body) == "---"))
+            && (grammar > Grammar::Twelve || (last_point.is_some() && trim(body) == "---"))
         {
             let (depth, debug) = last_point.unwrap_or((self.depth, false));
             self.yaml = Some(Yaml { indent, depth, debug, text: String::new() });
@@ -172,11 +202,11 @@ impl Reader {
 
         // `prove` knows no indented line but a bail-out.
         let aligned = indent == 0 || (depth > 0 && text[..indent].bytes().all(|byte| byte == b' '));
-        let line = Line::parse(if aligned { body } else { text }, versioned);
+        let line = Line::parse(if aligned { body } else { text }, grammar);
         let is_foreign = match line {
             Line::BailOut(_) => false,
             // Version 14 made subtests and blank lines part of the language.
-            _ if self.top.version < Some(14) => indent > 0 || line == Line::Unknown,
+            _ if grammar < Grammar::Fourteen => indent > 0 || line == Line::Unknown,
             _ => line == Line::Unknown && !matches!(trim(body), "" | "}"),
         };
         if self.top.strict && is_foreign {
@@ -188,7 +218,7 @@ impl Reader {
             Line::BailOut(reason) => {
                 self.close_braces(0);
                 self.top.bailed_out = true;
-                self.send(0, Event::bail_out(reason));
+                self.send(0, Event::bail_out(line::reason(reason, grammar)));
             }
             Line::Comment(text) => {
                 let note = Info::note(text.strip_prefix(' ').unwrap_or(text));
@@ -246,17 +276,19 @@ impl Reader {
         }
         let opening =
             description.strip_suffix('{').filter(|name| name.is_empty() || name.ends_with(' '));
-        let mut event = Event::assertion(pass, line::name(trim(opening.unwrap_or(description))));
+        let grammar = self.top.grammar;
+        let name = line::name(trim(opening.unwrap_or(description)), grammar);
+        let mut event = Event::assertion(pass, name);
         // TAP does not say where a test point is.
         event.assert.iter_mut().for_each(|assert| assert.no_debug = true);
-        match directive {
+        match directive.map(|(kind, reason)| (kind, line::reason(reason, grammar))) {
             Some((Directive::Todo, reason)) => {
                 event.amnesty.push(Amnesty::new(Amnesty::TODO, reason))
             }
-            Some((Directive::Skip, reason)) if pass => {
+            Some((Directive::Skip, reason)) if pass || grammar == Grammar::Fourteen => {
                 event.amnesty.push(Amnesty::new(Amnesty::SKIP, reason))
             }
-            // A skip that is `not ok` fails.
+            // Before version 14, a skip that is `not ok` fails.
             Some((Directive::Skip, reason)) => {
                 event.info.push(Info::diag(format!("skip {reason}")))
             }
@@ -297,7 +329,12 @@ impl Reader {
             self.violation("the plan must come first or last".into());
         }
         let expected = self.top.count;
-        if let Some(number) = number.filter(|&number| number != expected) {
+        let number = number.unwrap_or(expected);
+        if self.top.grammar == Grammar::Fourteen {
+            if !self.top.numbers.add(number) {
+                self.violation(format!("test number {number} is repeated, or outside the plan"));
+            }
+        } else if number != expected {
             self.violation(format!("found test number {number} where {expected} was expected"));
         }
     }
@@ -313,19 +350,20 @@ impl Reader {
             self.top.todo.extend(todo);
         }
         self.depth = self.depth.max(depth);
-        let event =
-            if count == 0 { Event::skip_all(skip.unwrap_or_default()) } else { Event::plan(count) };
+        let reason = line::reason(skip.unwrap_or_default(), self.top.grammar);
+        let event = if count == 0 { Event::skip_all(reason) } else { Event::plan(count) };
         self.send(depth, event);
     }
 
     fn version(&mut self, version: u64) {
-        if self.top.version.is_some() || self.top.planned.is_some() || self.top.count > 0 {
+        if self.top.grammar > Grammar::Twelve || self.top.planned.is_some() || self.top.count > 0 {
             return self.violation("the version must come first".into());
         }
         if !(13..=NEWEST_VERSION).contains(&version) {
             self.violation(format!("a declared version must be 13 or 14, not {version}"));
         }
-        self.top.version = Some(version);
+        self.top.grammar =
+            if version < NEWEST_VERSION { Grammar::Thirteen } else { Grammar::Fourteen };
     }
 
     fn pragmas(&mut self, list: &str) {

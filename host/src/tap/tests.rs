@@ -53,6 +53,36 @@ fn escapes_are_undone() {
 }
 
 #[test]
+fn a_declared_version_chooses_the_grammar() {
+    // Whether each passes as version 13, and as version 14.
+    let streams = [
+        ("1..1 # one case\nok 1", [false, true]),
+        ("1..0 # no database", [false, true]),
+        ("1..3\nok 2\nok 3\nok 1", [false, true]),
+        ("1..3\nok 2\nok 4\nok 1", [false, false]),
+        ("ok 2\nok 2\n1..2", [false, false]),
+        ("1..1\nok 0", [false, false]),
+        ("1..1\nok 1\nbail out! x", [true, false]),
+        ("1..1\nnot ok 1 page.html#todo", [true, false]),
+        ("1..1\nnot ok 1 a#b # TODO", [false, true]),
+        ("1..1\nnot ok 1 a \\\\# TODO", [true, true]),
+        ("1..1\nnot ok 1 a # b # TODO", [false, false]),
+        ("1..1\nnot ok 1 # Skipped: why", [false, true]),
+        ("1..1\nok 1\rnot ok 2", [true, false]),
+        ("pragma +strict\npragma +two-words\n1..1\nok", [false, true]),
+        ("1..1\nnot \nok 1", [false, true]),
+    ];
+    for (body, verdicts) in streams {
+        let passes = |version| {
+            let tap = format!("TAP version {version}\n{body}\n");
+            read_in_pieces(tap.as_bytes(), usize::MAX).1.passed()
+        };
+        assert_eq!([13, 14].map(passes), verdicts, "{body}");
+    }
+    assert_eq!(outline("TAP version 14\n1..1\nok - a\\\\b"), ["PLAN 1", "a\\b"]);
+}
+
+#[test]
 fn any_bytes_read_the_same_however_they_are_split() {
     const PIECES: &[&[u8]] = &[
         b"\n",
@@ -78,6 +108,8 @@ fn any_bytes_read_the_same_however_they_are_split() {
         b"\xff",
         b"\xc3\xa9",
         b"TAP version 13\n",
+        b"TAP version 14\n",
+        b"not",
         b"pragma +strict",
         b"Bail out!",
         b"\t",
