@@ -1,40 +1,108 @@
 //! Writing what a runner has proposed under `--update`.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use provebox_facets::saved::{self, Encoding};
 
 use super::kind::is_executable;
 use super::{Kind, Member};
 use crate::config::FILE_NAME;
+use crate::limits::{Limit, Limits};
 use crate::runtime::{Edit, Proposals};
 use crate::text::reason;
 
-/// Writes the files, and says what it did. `saved` is the test file as the runner was given it.
-pub fn apply(
-    member: &Member,
-    root: &Path,
-    saved: &[u8],
-    proposals: Proposals,
-) -> Vec<Result<String, String>> {
-    let test = (!proposals.edits.is_empty())
-        .then(|| (member.name.clone(), update_test(member, saved, proposals.edits)));
-    let files = proposals.files.into_iter().map(|(path, content)| {
-        let written = expectation_path(&member.path.with_file_name("").join(&path), root)
-            .and_then(|path| replace(&path, &content));
-        (format!("{path} for {}", member.name), written)
-    });
-    let tell = |(name, written): (String, io::Result<()>)| match written {
-        Ok(()) => Ok(format!("updated {name}")),
-        Err(error) => Err(format!("cannot update {name}: {}", reason(&error))),
-    };
-    test.into_iter().chain(files).map(tell).collect()
+/// What was done, or what could not be.
+type News = Result<String, String>;
+
+/// The updates of one run. Files of expected output wait for its end, since tests may share them.
+#[derive(Default)]
+pub struct Updates(Mutex<BTreeMap<PathBuf, Wishes>>);
+
+/// What tests want of one file of expected output.
+#[derive(Default)]
+struct Wishes {
+    /// The first new content that was proposed, and how to name the file.
+    change: Option<(Vec<u8>, String)>,
+    /// The first test file that wants other content.
+    opponent: Option<String>,
 }
 
-fn update_test(member: &Member, saved: &[u8], edits: Vec<Edit>) -> io::Result<()> {
+impl Updates {
+    /// Writes a test file, and keeps its other proposals. `saved` is the file as its runner got it.
+    pub fn apply(
+        &self,
+        member: &Member,
+        root: &Path,
+        limits: &Limits,
+        saved: &[u8],
+        proposals: Proposals,
+    ) -> Vec<News> {
+        let test = (!proposals.edits.is_empty())
+            .then(|| news(&member.name, update_test(member, limits, saved, proposals.edits)));
+        let refusals = proposals.files.into_iter().filter_map(|(path, content)| {
+            let name = format!("{path} for {}", member.name);
+            let path = member.path.with_file_name("").join(path);
+            let error = self.wish(&path, root, content, &name, &member.name).err()?;
+            Some(news(&name, Err(error)))
+        });
+        test.into_iter().chain(refusals).collect()
+    }
+
+    /// Writes each file of expected output on which all tests agree.
+    pub fn write_files(&self) -> Vec<News> {
+        let all = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let write = |(path, Wishes { change, opponent }): (PathBuf, Wishes)| {
+            let (content, name) = change?;
+            let written = match opponent {
+                Some(test) => {
+                    Err(io::Error::other(format!("a test in {test} needs other content there")))
+                }
+                None => write_expected(&path, &content),
+            };
+            Some(news(&name, written))
+        };
+        all.into_iter().filter_map(write).collect()
+    }
+
+    fn wish(
+        &self,
+        path: &Path,
+        root: &Path,
+        content: Vec<u8>,
+        name: &str,
+        test: &str,
+    ) -> io::Result<()> {
+        let real = real_path(path)?;
+        let is_current =
+            real.metadata().is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
+                && std::fs::read(&real).is_ok_and(|old| old == content);
+        if !is_current {
+            check_harmless(&real, root)?;
+        }
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let wishes = all.entry(real).or_default();
+        match &wishes.change {
+            None if !is_current => wishes.change = Some((content, name.into())),
+            Some((wanted, _)) if *wanted == content => {}
+            _ => _ = wishes.opponent.get_or_insert_with(|| test.into()),
+        }
+        Ok(())
+    }
+}
+
+fn news(name: &str, written: io::Result<()>) -> News {
+    match written {
+        Ok(()) => Ok(format!("updated {name}")),
+        Err(error) => Err(format!("cannot update {name}: {}", reason(&error))),
+    }
+}
+
+fn update_test(member: &Member, limits: &Limits, saved: &[u8], edits: Vec<Edit>) -> io::Result<()> {
     let path = member.path.canonicalize()?;
     if std::fs::read(&path)? != saved {
         return Err(io::Error::other("it has changed since the run began"));
@@ -42,7 +110,9 @@ fn update_test(member: &Member, saved: &[u8], edits: Vec<Edit>) -> io::Result<()
     let text = saved::characters(saved).map_err(io::Error::other)?;
     let edited =
         edit(&text, edits).ok_or_else(|| io::Error::other("the runner's edits do not fit it"))?;
-    replace(&path, &Encoding::of(saved).encode(&edited))
+    let bytes = Encoding::of(saved).encode(&edited);
+    limits.check(Limit::FileSize, bytes.len(), "its new text").map_err(io::Error::other)?;
+    replace(&path, &bytes)
 }
 
 /// Applies edits whose offsets count no byte order mark, and no CR before an LF.
@@ -72,21 +142,37 @@ fn edit(text: &str, mut edits: Vec<Edit>) -> Option<String> {
     Some(edited + &text[done..])
 }
 
-/// Where a file of expected output really is. A test must not be able to plant
-/// what would later be run, such as a git hook, by naming it as one.
-fn expectation_path(path: &Path, root: &Path) -> io::Result<PathBuf> {
-    let name = path.file_name().ok_or(io::ErrorKind::InvalidFilename)?;
-    let real = path
-        .canonicalize()
-        .or_else(|_| path.with_file_name("").canonicalize().map(|folder| folder.join(name)))?;
+/// A path without its links. The file, and the folders nearest to it, need not exist yet.
+fn real_path(path: &Path) -> io::Result<PathBuf> {
+    let existing =
+        |start: &Path| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?));
+    let (start, rest) = path.ancestors().find_map(existing).ok_or(io::ErrorKind::NotFound)?;
+    if !rest.components().all(|part| matches!(part, Component::Normal(_))) {
+        return Err(io::ErrorKind::InvalidFilename.into());
+    }
+    Ok(start.components().chain(rest.components()).collect())
+}
+
+/// A test must not be able to plant what would later be run, such as a git hook, by naming
+/// it as a file of expected output.
+fn check_harmless(real: &Path, root: &Path) -> io::Result<()> {
     let is_hidden = |part: &OsStr| part.as_encoded_bytes().starts_with(b".");
     let inside =
         real.strip_prefix(root).map_err(|_| io::Error::other("it is outside the project"))?;
-    let is_runnable = Kind::of_found(&real).is_some() || is_executable(&real);
-    if inside.iter().any(is_hidden) || real.ends_with(FILE_NAME) || is_runnable {
+    let is_runnable = Kind::of_found(real).is_some() || is_executable(real);
+    if inside.iter().any(|part| is_hidden(part) || part == FILE_NAME) || is_runnable {
         return Err(io::Error::other("it is hidden, executable, a test or the configuration"));
     }
-    Ok(real)
+    Ok(())
+}
+
+fn write_expected(path: &Path, content: &[u8]) -> io::Result<()> {
+    // A later test may have put a link on the way.
+    if real_path(path)? != path {
+        return Err(io::Error::other("its path has changed since the test ran"));
+    }
+    std::fs::create_dir_all(path.with_file_name(""))?;
+    replace(path, content)
 }
 
 /// A reader sees the old content or the new, and the mode stays.
