@@ -62,7 +62,8 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
             stop: stop.clone(),
             notice: Box::new(move |text| notices.notice(text)),
         };
-        Jobs { config: &config, harness: &harness, services: services.into(), outbox }
+        let updates = Default::default();
+        Jobs { config: &config, harness: &harness, services: services.into(), outbox, updates }
     };
     if !selection.is_everything() {
         members = make_jobs(Outbox::nowhere(), false).select(members, jobs)?;

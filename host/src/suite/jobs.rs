@@ -11,7 +11,8 @@ use provebox_facets::{FileEnd, FileStart, Frame, Value, saved};
 
 use super::kind::TOML;
 use super::retry::Failures;
-use super::{Harness, Kind, Member, update};
+use super::update::Updates;
+use super::{Harness, Kind, Member};
 use crate::config::Config;
 use crate::hub::{self, Sink};
 use crate::limits::Limit;
@@ -37,6 +38,7 @@ pub struct Jobs<'a> {
     pub harness: &'a Harness,
     pub services: Arc<Services>,
     pub outbox: Outbox,
+    pub updates: Updates,
 }
 
 impl Jobs<'_> {
@@ -62,7 +64,13 @@ impl Jobs<'_> {
             }
         };
         self.in_parallel(&parallel, schedule.jobs, run)?;
-        self.in_parallel(&serial, 1, run)
+        self.in_parallel(&serial, 1, run)?;
+        if self.services.stop.reason().is_none() {
+            for Ok(news) | Err(news) in self.updates.write_files() {
+                (self.services.notice)(&news);
+            }
+        }
+        Ok(())
     }
 
     /// The files that have a test which the selection includes. Only a TOML file can
@@ -202,7 +210,7 @@ impl Jobs<'_> {
         if services.stop.reason().is_some() || listing {
             return (end, proposals);
         }
-        for news in update::apply(member, &self.config.root, &saved, proposals) {
+        for news in self.updates.apply(member, &self.config.root, &limits, &saved, proposals) {
             match news {
                 Ok(done) => (services.notice)(&done),
                 Err(problem) => end.problems.push(problem),
