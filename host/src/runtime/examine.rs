@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use provebox_facets::saved;
-
 use super::loader::LoadError;
 use super::roles::{Outline, Role};
+use super::script::Modules;
 use super::{Plugin, Runtime};
 
 pub struct Findings {
@@ -18,12 +17,13 @@ pub struct Findings {
 impl Runtime {
     /// Fails unless the plugin could be loaded in its role.
     pub fn examine(self: &Arc<Self>, plugin: &Plugin) -> Result<Findings, LoadError> {
-        let (source, sha256) = self.read(plugin)?;
-        if plugin.engine().is_some() {
-            let text =
-                saved::text(&source).map_err(|error| LoadError::Read(Arc::new(error.into())))?;
-            return Ok(Findings { role: script_role(plugin, &text), sha256, outline: None });
+        if let (Some(_), Plugin::File { path, .. }) = (plugin.engine(), plugin) {
+            let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+            let modules = Modules::read(&path, &self.limits(), &|path| path.canonicalize().ok())?;
+            let role = script_role(plugin, &modules.script().text);
+            return Ok(Findings { role, sha256: modules.sha256(), outline: None });
         }
+        let (_, sha256) = self.read(plugin)?;
         let outline = Outline::of(&self.compile(plugin)?);
         let role = outline.roles().first().copied().ok_or(LoadError::NotAPlugin)?;
         match role {

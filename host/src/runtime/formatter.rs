@@ -233,8 +233,9 @@ impl Instance {
         let instance = executor
             .run(&watch, linked.instantiate_async(&mut store))
             .map_err(|halt| halt.to_string())?;
-        let loaded = executor
-            .run(&watch, runtime.load_script(plugin, Role::Formatter, &mut store, &instance));
+        // A formatter imports nothing.
+        let load = runtime.load_script(plugin, Role::Formatter, &|_| None, &mut store, &instance);
+        let loaded = executor.run(&watch, load);
         loaded.map_err(|halt| halt.to_string())?.map_err(|error| error.to_string())?;
         let api = exports.load(&mut store, &instance).map_err(unfit)?;
         Ok(Self { store, api, watch, executor, output: Output::new() })

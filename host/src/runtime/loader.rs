@@ -8,13 +8,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use provebox_facets::saved;
 use provebox_facets::text::inert_line;
 use wasmtime::component::types::ComponentItem;
-use wasmtime::component::{Component, Instance, InstancePre, Linker};
-use wasmtime::{Config, Engine, Store};
+use wasmtime::component::{Component, InstancePre, Linker};
+use wasmtime::{Config, Engine};
 
-use super::bindings::script_api;
 use super::formatter::Reporting;
 use super::guest::{Guest, lock};
 use super::roles::{INTERFACE, Outline, PACKAGE, Role};
@@ -204,32 +202,6 @@ impl Runtime {
             }
             _ => Ok((source, actual)),
         }
-    }
-
-    /// If the plugin is a script, gives it to this new instance of its engine.
-    pub(super) async fn load_script<R: Send>(
-        &self,
-        plugin: &Plugin,
-        role: Role,
-        store: &mut Store<R>,
-        instance: &Instance,
-    ) -> wasmtime::Result<Result<(), LoadError>> {
-        let (Some(_), Plugin::File { path, .. }) = (plugin.engine(), plugin) else {
-            return Ok(Ok(()));
-        };
-        let decode = |(bytes, _): (Cow<'_, [u8]>, _)| {
-            saved::text(&bytes).map_err(|error| LoadError::Read(Arc::new(error.into())))
-        };
-        let source = match self.read(plugin).and_then(decode) {
-            Ok(source) => source,
-            Err(error) => return Ok(Err(error)),
-        };
-        let api = script_api::GuestIndices::new(&instance.instance_pre(&*store))?
-            .load(&mut *store, instance)?;
-        Ok(api
-            .call_load(store, role.name(), &path.to_string_lossy(), &source)
-            .await?
-            .map_err(LoadError::Script))
     }
 
     fn component(&self, plugin: &Plugin, role: Role) -> Result<Component, LoadError> {
