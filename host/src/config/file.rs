@@ -84,23 +84,29 @@ fn kinds(root: &Path, arg: Arg) -> Result<Kinds> {
 }
 
 fn transcript(arg: Arg) -> Result<Value> {
-    let mut table = arg.table(&["indent", "shell"])?;
+    let mut table = arg.table(&["indent", "shell", "timeout", "dos2unix"])?;
     let indent = table.read("indent", |arg| arg.integer(1..=16_u8))?;
     let shell = table.read("shell", |arg| match arg.value() {
         Value::Text(line) if !line.trim().is_empty() => Ok(Value::list(line.split_whitespace())),
         Value::List(words) if !words.is_empty() => arg.texts().map(Value::list),
         _ => Err(arg.invalid("must name a shell, as in \"bash\" or [\"bash\", \"-u\"]")),
     })?;
-    Ok(Value::table([("indent", Value::from(indent)), ("shell", shell.into())]))
+    let timeout = table.read("timeout", |arg| Ok(arg.seconds()?.as_secs_f64()))?;
+    Ok(Value::table([
+        ("indent", Value::from(indent)),
+        ("shell", shell.into()),
+        ("timeout", timeout.into()),
+        ("dos2unix", table.read("dos2unix", |arg| arg.bool())?.into()),
+    ]))
 }
 
 fn tool(root: &Path, arg: Arg) -> Result<ToolConfig> {
     let Value::Table(_) = arg.value() else {
-        return Ok(ToolConfig { plugin: Plugin::file(path(root, &arg)?), options: [].into() });
+        return Ok(Plugin::file(path(root, &arg)?).into());
     };
     let mut table = arg.table(&["path", "sha256", "options"])?;
     let options = table.entries("options")?.into_iter().map(|(key, arg)| (key, arg.into_value()));
-    Ok(ToolConfig { options: options.collect(), plugin: plugin(root, &mut table)? })
+    Ok(ToolConfig { options: options.collect(), ..plugin(root, &mut table)?.into() })
 }
 
 fn formatter(root: &Path, name: &str, arg: Arg) -> Result<FormatterConfig> {

@@ -41,6 +41,14 @@ pub struct ToolConfig {
     pub plugin: Plugin,
     /// Arguments for each call that does not give them itself.
     pub options: BTreeMap<String, Value>,
+    /// Whether `--untrusted` forbids its use.
+    pub is_dropped: bool,
+}
+
+impl From<Plugin> for ToolConfig {
+    fn from(plugin: Plugin) -> Self {
+        Self { plugin, options: BTreeMap::new(), is_dropped: false }
+    }
 }
 
 /// Which `.t` files are of which kind, whatever they look like.
@@ -87,8 +95,7 @@ impl Config {
 
     /// The bundled tools, and the project's own.
     pub fn all_tools(&self) -> BTreeMap<String, ToolConfig> {
-        let bundled = Plugin::bundled_tools()
-            .map(|(name, plugin)| (name, ToolConfig { plugin, options: BTreeMap::new() }));
+        let bundled = Plugin::bundled_tools().map(|(name, plugin)| (name, plugin.into()));
         bundled.chain(self.tools.clone()).collect()
     }
 
@@ -117,7 +124,7 @@ impl Config {
         self.grants = Grants { programs: self.grants.programs, ..Grants::default() };
         self.limits.retain(|setting| !setting.is_above_default());
         self.paths.iter_mut().for_each(|paths| paths.retain(inside));
-        self.tools.retain(|_, tool| is_own(&tool.plugin));
+        self.tools.values_mut().for_each(|tool| tool.is_dropped = !is_own(&tool.plugin));
         self.formatters.retain(|_, formatter| formatter.plugin.as_ref().is_none_or(is_own));
         for (name, _) in Plugin::bundled_tools() {
             self.tools.remove(&name);

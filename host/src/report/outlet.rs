@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use provebox_facets::log::Shard;
-use provebox_facets::{RunEnd, Setup};
+use provebox_facets::{Field, RunEnd, Setup};
 
 use super::board::Board;
 use super::destination::Destination;
@@ -35,8 +35,10 @@ impl Outlet {
         let start = |format: &Format| {
             let terminal = format.target.is_capable_terminal();
             let (color, options) = (color.unwrap_or(terminal), format.options.clone());
-            let setup =
-                Setup { files, verbosity, terminal, color, options, stamp, extra: extra.clone() };
+            let saved =
+                matches!(format.target, Target::File(_)).then(|| Field::new("saved", "true"));
+            let extra = extra.iter().cloned().chain(saved).collect();
+            let setup = Setup { files, verbosity, terminal, color, options, stamp, extra };
             Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
         };
         let formatters = formats.iter().map(start).collect::<Result<Vec<_>>>()?;

@@ -121,7 +121,8 @@ impl Session {
             let left = (timeout - started.elapsed().as_secs_f64()).max(0.0);
             let has_ended =
                 |wait| worker.ended.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected);
-            self.watch.wait(left, |wait| has_ended(wait).then_some(()))?;
+            let awaited = || format!("worker `{:.200}`", worker.entry);
+            self.watch.wait(left, awaited, |wait| has_ended(wait).then_some(()))?;
         }
         self.collect(wanted, |worker| {
             Some(format!(

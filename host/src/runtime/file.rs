@@ -11,6 +11,7 @@ use super::bindings::{runner_api, test_api};
 use super::guest::lock;
 use super::halt::Halt;
 use super::loader::{Linked, LoadError};
+use super::lull::Lull;
 use super::roles::Role;
 use super::session::Session;
 use super::watch::{Executor, Watch};
@@ -54,9 +55,10 @@ impl Services {
     ) -> (FileEnd, Proposals) {
         let limits = self.runtime.limits();
         let budget = Budget::new(limits);
-        let stack = Stack::new(sink, limits, budget.clone());
         let whole_file = Frame::new(&file.name, 0);
-        let watch = Watch::file(limits, self.stop.clone());
+        let (lull, sink) = Lull::watch(self.clone(), whole_file.clone(), sink);
+        let stack = Stack::new(sink, limits, budget.clone());
+        let watch = Watch::file(limits, self.stop.clone()).with_lull(lull);
         let session = Session::new(self.clone(), file, sandbox.into(), budget, watch, stack);
 
         let result = executor.run(&session.watch, session.start(entry));

@@ -38,6 +38,9 @@ impl Halt {
             "it exited instead of returning".into()
         } else if let Some(Trap::StackOverflow) = error.downcast_ref() {
             "it ran out of stack; is a recursion endless?".into()
+        } else if let Some(Trap::UnreachableCodeReached) = error.downcast_ref() {
+            // This is how every language aborts, once it has printed why.
+            "it crashed".into()
         } else if let Some(Trap::MemoryOutOfBounds) = error.downcast_ref() {
             "it ran out of stack, or used memory that it does not have".into()
         } else {

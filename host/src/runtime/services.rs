@@ -39,19 +39,24 @@ pub struct Formats {
 impl Services {
     /// A function to be told how long something has run. Each minute, it tells the user.
     pub fn slow_notices(&self, subject: impl Fn() -> String) -> impl FnMut(Duration) {
-        each_minute(move |time| {
-            (self.notice)(&format!("{} has been running for {time}", subject()))
-        })
+        let mut minutes = Minutes::default();
+        move |running| {
+            if let Some(time) = minutes.reach(running) {
+                (self.notice)(&format!("{} has been running for {time}", subject()));
+            }
+        }
     }
 }
 
-fn each_minute(mut tell: impl FnMut(String)) -> impl FnMut(Duration) {
-    let mut minutes = 0;
-    move |running| {
-        if running.as_secs() / 60 > minutes {
-            minutes = running.as_secs() / 60;
-            tell(counted(minutes, "minute"));
-        }
+/// How many whole minutes the user has been told of.
+#[derive(Default)]
+pub(super) struct Minutes(u64);
+
+impl Minutes {
+    /// The time in words, if it has come to a further minute.
+    pub fn reach(&mut self, time: Duration) -> Option<String> {
+        let minutes = time.as_secs() / 60;
+        (minutes > std::mem::replace(&mut self.0, minutes)).then(|| counted(minutes, "minute"))
     }
 }
 
@@ -61,9 +66,9 @@ mod tests {
 
     #[test]
     fn a_slow_notice_comes_once_in_a_minute() {
-        let mut told = Vec::new();
+        let mut minutes = Minutes::default();
         let times = [0, 59, 60, 61, 119, 200, 201].map(Duration::from_secs);
-        times.into_iter().for_each(each_minute(|time| told.push(time)));
+        let told: Vec<_> = times.into_iter().filter_map(|time| minutes.reach(time)).collect();
         assert_eq!(told, ["1 minute", "3 minutes"]);
     }
 }

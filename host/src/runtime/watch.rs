@@ -11,6 +11,7 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::guest::lock;
 use super::halt::Halt;
+use super::lull::Lull;
 use crate::limits::{Limit, Limits};
 use crate::stop::{PATIENCE, Stop};
 
@@ -22,6 +23,8 @@ pub struct Watch {
     started: Mutex<Instant>,
     /// This thread's computing time, as far as it has been accounted for.
     cpu_seen: Mutex<Duration>,
+    /// Only a test itself has one: the wait for a worker stands for that worker's own.
+    lull: Option<Arc<Lull>>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,7 +60,12 @@ impl Watch {
     }
 
     fn new(limits: Limits, subject: Subject, started: Instant) -> Self {
-        Self { limits, subject, started: started.into(), cpu_seen: thread_cpu().into() }
+        Self { limits, subject, started: started.into(), cpu_seen: thread_cpu().into(), lull: None }
+    }
+
+    /// Has long waits reported.
+    pub(super) fn with_lull(self, lull: Arc<Lull>) -> Self {
+        Self { lull: Some(lull), ..self }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -90,15 +98,17 @@ impl Watch {
     }
 
     /// Tries `attempt`, which may block for as long as it is told, until it gives
-    /// something or these seconds are over.
+    /// something or these seconds are over. `awaited` names it, in case that takes long.
     pub fn wait<T>(
         &self,
         seconds: f64,
+        awaited: impl Fn() -> String,
         mut attempt: impl FnMut(Duration) -> Option<T>,
     ) -> Result<Option<T>, Halt> {
         let (started, patience) = (Instant::now(), duration(seconds)?);
         loop {
             self.check_waiting()?;
+            self.lull.iter().for_each(|lull| lull.note(&awaited));
             let left = patience.saturating_sub(started.elapsed());
             let found = attempt(left.min(PATIENCE));
             if found.is_some() || left.is_zero() {
@@ -162,6 +172,7 @@ impl Executor {
                     }
                     Err(_) => watch.check()?,
                 }
+                watch.lull.iter().for_each(|lull| lull.note(|| "a timer or a file".into()));
             }
         })
     }

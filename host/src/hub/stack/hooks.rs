@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use provebox_facets::Event;
 
-use super::{Misuse, Result, Stack, StackError};
+use super::{Misuse, Result, Stack};
 use crate::limits::Charge;
 
 #[derive(Default)]
@@ -73,13 +73,15 @@ impl Stack {
     }
 
     /// Gives an event to a hub and its listeners, unless the hub has ended.
-    pub(super) fn accept(&mut self, index: usize, event: Event) -> Result {
+    pub(super) fn accept(&mut self, index: usize, mut event: Event) -> Result {
         let level = &mut self.levels[index];
         if level.hub.has_ended() {
             return Ok(());
         }
         if level.hub.would_change_plan(&event) {
-            return Err(StackError::Misuse("there is a plan already, and it cannot be changed"));
+            let errors = Event::error("there is a plan already, and it cannot be changed").errors;
+            event.errors.extend(errors);
+            (event.plan, event.amnesty) = (None, Vec::new());
         }
         if level.hooks.listeners {
             let number = level.hub.score.counts.total() + u64::from(event.assert.is_some());

@@ -68,6 +68,8 @@ pub struct Stack {
     /// The next number for a hub or a context.
     next_id: u64,
     has_spoken: bool,
+    /// What to send if the file is stopped.
+    last_words: (Vec<Event>, Charge),
     chosen_exit_code: u8,
     sink: Sink,
     limits: Limits,
@@ -82,6 +84,7 @@ impl Stack {
             worker: None,
             next_id: 1,
             has_spoken: false,
+            last_words: (Vec::new(), budget.charge()),
             chosen_exit_code: 0,
             sink,
             limits,
@@ -106,6 +109,29 @@ impl Stack {
         event.trace.frame = self.call_site(index).cloned().or(event.trace.frame);
         self.deliver(index, event)?;
         self.climb()
+    }
+
+    /// Keeps events to be sent by [`Self::abort`], in place of any that were kept before.
+    pub fn send_if_stopped(&mut self, events: Vec<Event>) -> Result {
+        self.last_words = (Vec::new(), self.budget.charge());
+        events.iter().try_for_each(|event| self.check(event))?;
+        self.last_words.1.grow(events.iter().map(Event::size).sum())?;
+        self.last_words.0 = events;
+        Ok(())
+    }
+
+    /// Whether a failure would count now: it would have no amnesty, and not be intercepted.
+    pub fn counts_failures(&self) -> bool {
+        !self.top().intercepted && self.amnesty(self.top_index()).is_empty()
+    }
+
+    /// Fails the file with this event, whatever is open, unless it has ended.
+    pub fn fail_file(&mut self, event: Event) {
+        let event = Event { amnesty: Vec::new(), ..self.stamp(0, event) };
+        self.levels[0].kept.waive();
+        if self.flow() != Flow::Over {
+            _ = self.levels[0].process(event, &mut self.sink);
+        }
     }
 
     pub fn flow(&self) -> Flow {
@@ -193,6 +219,9 @@ impl Stack {
         let error = Event::error(message).at(self.caller().cloned().or(at));
         // The limits must not keep the news of their own breach from the report.
         self.levels.iter_mut().for_each(|level| level.kept.waive());
+        for event in std::mem::take(&mut self.last_words.0) {
+            _ = self.send(event);
+        }
         self.scopes
             .retain(|pushed| matches!(pushed.scope, Scope::Subtest { .. } | Scope::Intercept));
         self.worker.iter_mut().for_each(Vec::clear);
@@ -325,7 +354,14 @@ impl Stack {
     /// Adds what the host knows to an event.
     fn stamp(&mut self, index: usize, mut event: Event) -> Event {
         self.has_spoken = true;
-        event.amnesty.extend(self.amnesty(index));
+        let todos = self.amnesty(index);
+        // As in Test2, a diagnostic by itself becomes a note in a todo block.
+        if !todos.is_empty() && event.assert.is_none() && event.errors.is_empty() {
+            for info in event.info.iter_mut().filter(|info| info.tag == "DIAG") {
+                (info.tag, info.debug) = ("NOTE".into(), false);
+            }
+        }
+        event.amnesty.extend(todos);
         let level = &self.levels[index];
         event.trace.nested = level.nested;
         event.trace.buffered = level.hub.buffered;

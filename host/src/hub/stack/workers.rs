@@ -33,7 +33,26 @@ impl Stack {
     pub fn adopt(&mut self, worker: &mut Self) -> Result {
         let events: Vec<Event> = std::mem::take(&mut worker.levels[0].events);
         worker.levels[0].kept = self.budget.charge();
-        events.into_iter().try_for_each(|event| self.admit(self.top_index(), event))?;
+        let mut events = events.into_iter().map(confine_to_worker);
+        events.try_for_each(|event| self.admit(self.top_index(), event))?;
         self.climb()
     }
+}
+
+/// An event that ends a worker with success must not end the hub that started it, which
+/// would drop all later failures. A skip of everything becomes one skipped assertion.
+fn confine_to_worker(mut event: Event) -> Event {
+    if event.exit_code() != Some(0) {
+        return event;
+    }
+    event.control = None;
+    if let Some(plan) = event.plan.take_if(|plan| plan.skip)
+        && event.assert.is_none()
+        && event.errors.is_empty()
+    {
+        let skip = Event::skip("a worker", plan.details.unwrap_or_default());
+        event.assert = skip.assert;
+        event.amnesty.extend(skip.amnesty);
+    }
+    event
 }

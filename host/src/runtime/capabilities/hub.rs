@@ -21,6 +21,10 @@ impl Host for Tester {
         self.current_flow()
     }
 
+    fn send_if_stopped(&mut self, events: Vec<Event>) -> Result<()> {
+        Ok(self.role.stack().send_if_stopped(events.into_iter().map(Convert::convert).collect())?)
+    }
+
     fn send_tap(&mut self, name: String, stream: Vec<u8>, at: Frame) -> Result<bool> {
         let (close, children) =
             tap::subtest(name, &stream, *self.role.watch.limits(), &self.role.budget)?;

@@ -10,6 +10,7 @@ mod process;
 mod report;
 mod requests;
 mod tools;
+mod unattended;
 mod workers;
 
 use std::sync::Arc;

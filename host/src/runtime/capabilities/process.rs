@@ -11,6 +11,7 @@ use wasmtime::Result;
 use wasmtime::component::Resource;
 
 use super::Tester;
+use super::unattended::Origin;
 use crate::limits::{Charge, Limit};
 use crate::policy::Request;
 use crate::process::{self, Background, Cut, Order, Terms, Wiring};
@@ -67,6 +68,19 @@ pub struct Child {
     program: String,
     /// For its input.
     kept: Charge,
+    /// Gone once the guest has seen to its end.
+    origin: Option<Origin>,
+}
+
+/// One that still has its origin was left running when its guest ended.
+impl Drop for Child {
+    fn drop(&mut self) {
+        if let Some(origin) = self.origin.take()
+            && let Ok(Ok(outcome)) = self.background.finish()
+        {
+            origin.report(&self.program, &outcome);
+        }
+    }
 }
 
 impl Tester {
@@ -172,9 +186,7 @@ impl HostCommand for Tester {
             Err(why) => return Ok(Err(why)),
         };
         let (program, mut halt) = (command.program(), None);
-        let place = || {
-            session.stack().caller().map_or_else(|| session.file.name.clone(), ToString::to_string)
-        };
+        let place = || session.place();
         let mut slow = session.services.slow_notices(|| format!("{}: slow: `{program}`", place()));
         let outcome = session.watch.exempt(|| {
             child.supervise(|child| {
@@ -196,8 +208,9 @@ impl HostCommand for Tester {
             background.map_err(|error| format!("cannot run `{program}`: {}", reason(&error)))
         });
         let kept = budget.charge_for(command.stdin.len())?;
+        let origin = Origin::here(&self.role, command.wiring != Wiring::Separate);
         Ok(match background {
-            Ok(background) => Ok(self.table.push(Child { background, program, kept })?),
+            Ok(background) => Ok(self.table.push(Child { background, program, kept, origin })?),
             Err(why) => Err(why),
         })
     }
@@ -223,23 +236,28 @@ impl HostChild for Tester {
         let signal = Signal::from_named_raw(number.into());
         let signal =
             signal.ok_or_else(|| Halt::failed(format!("signal {number} cannot be sent")))?;
-        self.table.get_mut(&child)?.order(Order::Signal(signal))
+        let child = self.table.get_mut(&child)?;
+        child.origin = None;
+        child.order(Order::Signal(signal))
     }
 
     fn read(&mut self, child: Resource<Child>, seconds: f64) -> Result<News> {
-        let background = &self.table.get(&child)?.background;
-        let news = self.role.watch.wait(seconds, |wait| background.read(wait))?.unwrap_or_default();
+        let Child { background, program, .. } = self.table.get(&child)?;
+        let awaited = || format!("`{program}`");
+        let news = self.role.watch.wait(seconds, awaited, |wait| background.read(wait))?;
+        let news = news.unwrap_or_default();
         Ok(News { stdout: news.stdout, stderr: news.stderr, ended: news.ended })
     }
 
     fn finish(&mut self, child: Resource<Child>) -> Attempt<Resource<Outcome>> {
         let mut child = self.table.delete(child)?;
+        child.origin = None;
         let outcome = child.background.finish()?;
         self.conclude(&child.program, outcome)
     }
 
     fn drop(&mut self, child: Resource<Child>) -> Result<()> {
-        self.table.delete(child)?;
+        self.table.delete(child)?.origin = None;
         Ok(())
     }
 }

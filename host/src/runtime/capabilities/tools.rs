@@ -84,9 +84,7 @@ impl Session {
         at: provebox_facets::Frame,
         call: impl AsyncFnOnce(&mut Tool) -> Result<Result<T, CallError>>,
     ) -> Result<Result<T, CallError>> {
-        if !self.services.tools.contains_key(&name) {
-            let known: Vec<_> = self.services.tools.keys().collect();
-            let why = format!("there is no tool `{name}`; {}", suggest(&name, &known));
+        if let Some(why) = self.why_unavailable(&name) {
             return Ok(Err(CallError { path: Vec::new(), cause: Cause::Invalid(why) }));
         }
         self.stack().enter_tool(at)?;
@@ -103,6 +101,18 @@ impl Session {
         Ok(result)
     }
 
+    fn why_unavailable(&self, name: &str) -> Option<String> {
+        match self.services.tools.get(name) {
+            Some(tool) => tool.is_dropped.then(|| {
+                format!("the tool `{name}` is outside the project, so --untrusted drops it")
+            }),
+            None => {
+                let known: Vec<_> = self.services.tools.keys().collect();
+                Some(format!("there is no tool `{name}`; {}", suggest(name, &known)))
+            }
+        }
+    }
+
     async fn start_tool(self: &Arc<Self>, name: &str) -> Result<Tool> {
         let plugin = &self.services.tools[name].plugin;
         let unusable =
@@ -113,7 +123,13 @@ impl Session {
         let (mut store, instance) = self.instantiate(&linked).await?;
         self.services
             .runtime
-            .load_script(plugin, Role::Tool, &mut store, &instance)
+            .load_script(
+                plugin,
+                Role::Tool,
+                &|path| self.sandbox.resolve(path),
+                &mut store,
+                &instance,
+            )
             .await?
             .map_err(unusable)?;
         let exports =
