@@ -1,130 +1,109 @@
-//! Whether expected lines match output, and what they should be if not.
+//! Whether expected lines match lines of output.
 
-use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use provebox_sdk::{Cause, Regex, Result};
 
-use crate::python;
-use crate::rendering::{self, ESCAPED};
+use crate::output::{ESCAPED, Line, Reading};
+use crate::{glob, python};
 
-pub fn all_match(expected: &[&str], got: &[Vec<u8>]) -> Result<bool> {
-    Ok(expected.len() == got.len() && matching(expected, got)? == got.len())
+const GLOB: &str = " (glob)";
+const REGEX: &str = " (re)";
+
+/// A line of output that is being compared. Its spellings are worked out once, if at all.
+pub struct Subject<'a> {
+    line: &'a Line<'a>,
+    reading: &'a Reading,
+    spellings: OnceCell<Vec<String>>,
 }
 
-/// How many lines match, from the first on.
-fn matching(expected: &[&str], got: &[Vec<u8>]) -> Result<usize> {
-    let mut count = 0;
-    while count < expected.len().min(got.len()) && matches(expected[count], &got[count])? {
-        count += 1;
+impl<'a> Subject<'a> {
+    pub fn new(line: &'a Line<'a>, reading: &'a Reading) -> Self {
+        Self { line, reading, spellings: OnceCell::new() }
     }
-    Ok(count)
+
+    fn spellings(&self) -> &[String] {
+        self.spellings.get_or_init(|| self.reading.spellings(&self.line.bytes))
+    }
+
+    fn is(&self, bytes: &[u8]) -> bool {
+        *self.line.bytes == *bytes || *self.reading.portable(&self.line.bytes) == *bytes
+    }
+
+    fn is_spelled(&self, text: &str) -> bool {
+        *self.line.bytes == *text.as_bytes() || self.spellings().iter().any(|own| own == text)
+    }
 }
 
-/// The output as a transcript, which keeps each expected line that still matches.
-pub fn revise<'a>(
-    expected: &[&'a str],
-    got: &[Vec<u8>],
-    fence: Option<char>,
-) -> Result<Vec<Cow<'a, str>>> {
-    let head = matching(expected, got)?;
-    let is_pattern =
-        |line: &&str| [" (re)", " (glob)", ESCAPED].iter().any(|suffix| line.ends_with(suffix));
-    let mut patterns: Vec<&str> = expected[head..].iter().copied().filter(is_pattern).collect();
-    let mut revised: Vec<_> = expected[..head].iter().copied().map(Cow::from).collect();
-    for line in &got[head..] {
-        let literal =
-            expected[head..].iter().take(NEARBY).find(|known| known.as_bytes() == line).copied();
-        // A line of output that starts so can only stand where it did not follow the command.
-        let mut kept = literal.filter(|known| !known.starts_with("> "));
-        for index in 0..patterns.len().min(NEARBY) {
-            if kept.is_none() && matches(patterns[index], line)? {
-                kept = Some(patterns.remove(index));
-            }
-        }
-        revised.push(kept.map_or_else(|| rendering::written(line, fence).into(), Cow::from));
-    }
-    Ok(revised)
+pub fn is_pattern(expected: &str) -> bool {
+    expected.ends_with(GLOB) || expected.ends_with(REGEX)
 }
 
-/// How many expected lines are tried for each line of output, which keeps a long diff linear.
-const NEARBY: usize = 200;
-
-fn matches(expected: &str, line: &[u8]) -> Result<bool> {
-    if expected.as_bytes() == line {
-        return Ok(true);
+pub fn all_match(expected: &[String], got: &[Line<'_>], reading: &Reading) -> Result<bool> {
+    if expected.len() != got.len() {
+        return Ok(false);
     }
-    if let Some(escaped) = expected.strip_suffix(ESCAPED) {
-        return Ok(python::unescape(escaped) == line);
-    }
-    // cram matches a pattern against the escaped line; prysk leaves Unicode as it is.
-    let ascii = rendering::in_ascii(line);
-    let mut forms =
-        [ascii.as_str()].into_iter().chain(rendering::readable(line).filter(|text| *text != ascii));
-    if let Some(pattern) = expected.strip_suffix(" (glob)") {
-        return Ok(forms.any(|text| glob(pattern, text)));
-    }
-    let Some(pattern) = expected.strip_suffix(" (re)") else { return Ok(false) };
-    let regex = Regex::new(python::regex(pattern));
-    forms.try_fold(false, |found, text| match regex.find(text.as_bytes()) {
-        Ok(range) => Ok(found || range.is_some()),
-        // One that is not valid matches nothing, and shows in the diff.
-        Err(error) if matches!(error.cause, Cause::Invalid(_)) => Ok(false),
-        Err(error) => Err(error),
-    })
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Wild {
-    Any,
-    One,
-    Exactly(char),
-}
-
-/// `*` is any text and `?` any character. A backslash escapes those two and itself.
-fn glob(pattern: &str, text: &str) -> bool {
-    let mut chars = pattern.chars().peekable();
-    let pattern: Vec<_> = std::iter::from_fn(|| {
-        Some(match chars.next()? {
-            '*' => Wild::Any,
-            '?' => Wild::One,
-            '\\' => Wild::Exactly(chars.next_if(|next| "*?\\".contains(*next)).unwrap_or('\\')),
-            other => Wild::Exactly(other),
-        })
-    })
-    .collect();
-    let text: Vec<_> = text.chars().collect();
-
-    // After a mismatch, the latest `*` takes one more character.
-    let (mut at, mut seen, mut retry) = (0, 0, None);
-    while seen < text.len() {
-        match (pattern.get(at), retry) {
-            (Some(Wild::Any), _) => (at, retry) = (at + 1, Some((at + 1, seen))),
-            (Some(&wild), _) if wild == Wild::One || wild == Wild::Exactly(text[seen]) => {
-                (at, seen) = (at + 1, seen + 1)
-            }
-            (_, Some((after, from))) => {
-                (at, seen, retry) = (after, from + 1, Some((after, from + 1)))
-            }
-            (_, None) => return false,
+    for (expected, line) in expected.iter().zip(got) {
+        if matches_each(expected, &[Subject::new(line, reading)])? != [true] {
+            return Ok(false);
         }
     }
-    pattern[at..].iter().all(|&wild| wild == Wild::Any)
+    Ok(true)
+}
+
+/// Whether each of the lines matches. A regex is compiled once for them all.
+pub fn matches_each(expected: &str, lines: &[Subject<'_>]) -> Result<Vec<bool>> {
+    let by_ending = if let Some(escaped) = expected.strip_suffix(ESCAPED) {
+        let bytes = python::unescape(escaped);
+        lines.iter().map(|line| line.is(&bytes)).collect()
+    } else if let Some(pattern) = expected.strip_suffix(GLOB) {
+        let matches =
+            |line: &Subject<'_>| line.spellings().iter().any(|text| glob::matches(pattern, text));
+        lines.iter().map(matches).collect()
+    } else if let Some(pattern) = expected.strip_suffix(REGEX) {
+        regex_matches_each(pattern, lines)?
+    } else {
+        vec![false; lines.len()]
+    };
+    let fits = |line: &Subject<'_>| !line.line.is_status || is_meant_for_status(expected);
+    let both = lines.iter().zip(by_ending);
+    Ok(both.map(|(line, matches)| (matches && fits(line)) || line.is_spelled(expected)).collect())
+}
+
+/// Whether a pattern spells out the brackets of a status, as `[?] (glob)` and `\[\d+\] (re)` do.
+fn is_meant_for_status(expected: &str) -> bool {
+    if let Some(pattern) = expected.strip_suffix(REGEX) {
+        let pattern = pattern.trim_start_matches('^').trim_end_matches('$');
+        return (pattern.starts_with(r"\[") || pattern.starts_with("[[]"))
+            && pattern.ends_with(']');
+    }
+    expected.strip_suffix(GLOB).is_some_and(|glob| glob.starts_with('[') && glob.ends_with(']'))
+}
+
+/// One that is not valid matches nothing, and shows in the diff.
+fn regex_matches_each(pattern: &str, lines: &[Subject<'_>]) -> Result<Vec<bool>> {
+    let texts = lines.iter().flat_map(Subject::spellings).map(String::as_bytes);
+    let found = match python::regex(pattern).map(|regex| Regex::new(regex).matches_each(texts)) {
+        Some(Ok(found)) => found,
+        Some(Err(error)) if !matches!(error.cause, Cause::Invalid(_)) => return Err(error),
+        _ => Vec::new(),
+    };
+    let mut found = found.into_iter();
+    let any = |count| found.by_ref().take(count).filter(|&found| found).count() > 0;
+    Ok(lines.iter().map(|line| line.spellings().len()).map(any).collect())
 }
 
 #[cfg(test)]
 mod tests {
-    use super::glob;
+    use super::is_meant_for_status;
 
     #[test]
-    fn globs() {
-        for (pattern, text) in [("*", ""), ("a*b?", "a b bé"), (r"\*\\\d", r"*\\d"), ("[a]", "[a]")]
-        {
-            assert!(glob(pattern, text), "{pattern}");
+    fn only_a_pattern_with_both_brackets_is_for_a_status() {
+        for pattern in ["[?] (glob)", r"\[\d+\] (re)", "^[[][12]]$ (re)"] {
+            assert!(is_meant_for_status(pattern), "{pattern}");
         }
-        for (pattern, text) in
-            [("?", ""), ("a*b", "a b c"), (r"\*", "a"), ("[a]", "a"), ("a", "ab")]
-        {
-            assert!(!glob(pattern, text), "{pattern}");
+        for pattern in ["* (glob)", "[*]* (glob)", ".* (re)", "[^a]+[^b] (re)"] {
+            assert!(!is_meant_for_status(pattern), "{pattern}");
         }
     }
 }

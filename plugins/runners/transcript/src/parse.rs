@@ -1,44 +1,69 @@
 //! Finding the commands of a transcript, and what each is expected to print.
 
+mod cram;
+mod markdown;
+
 use std::ops::Range;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    Cram { indent: usize },
+    Markdown,
+}
+
+impl Syntax {
+    pub fn advice_if_empty(self) -> &'static str {
+        match self {
+            Self::Cram { .. } => "it has no command: a line of the indent, `$` and a space",
+            Self::Markdown => "it has no `console` fence with a `$` command",
+        }
+    }
+}
+
 #[derive(Debug, Default, PartialEq)]
-pub struct Transcript<'a> {
-    pub commands: Vec<Command<'a>>,
+pub struct Transcript {
+    pub commands: Vec<Command>,
     /// The first line of each block of output that follows no command.
     pub strays: Vec<u32>,
-    pub advice_if_empty: &'static str,
+    /// Lines that look like commands and are not run, each with the reason.
+    pub passed_over: Vec<(u32, &'static str)>,
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Command<'a> {
+pub struct Command {
     pub line: u32,
-    /// The `$` line and its `>` lines, without those marks.
-    pub script: Vec<&'a str>,
-    /// The character of the Markdown fence around it.
-    pub fence: Option<char>,
+    /// The `$` line and those that go on with it, without their marks.
+    pub script: Vec<String>,
+    pub output: Vec<String>,
+    pub fence: Option<Fence>,
     /// What comes before each of its lines.
     margin: String,
-    output: Vec<&'a str>,
     /// Where each line of output starts, and where the last one ends.
     offsets: Vec<usize>,
 }
 
-impl<'a> Command<'a> {
+/// The Markdown fence around a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fence {
+    pub mark: char,
+    /// Whether it is sure to end where its author meant it to.
+    pub is_closed: bool,
+}
+
+impl Command {
     /// The expected output, given how many lines came. In Markdown, blank lines
     /// after that many only set one command off from the next.
-    pub fn expected(&self, got: usize) -> &[&'a str] {
+    pub fn expected(&self, got: usize) -> &[String] {
+        if self.fence.is_none() {
+            return &self.output;
+        }
         let text = self.output.iter().rposition(|line| !line.is_empty()).map_or(0, |last| last + 1);
-        &self.output[..if self.fence.is_some() {
-            got.clamp(text, self.output.len())
-        } else {
-            self.output.len()
-        }]
+        &self.output[..got.clamp(text, self.output.len())]
     }
 
-    /// The edit that puts these lines in place of the first `count` of its output.
-    pub fn replace(&self, count: usize, lines: &[&str], source: &str) -> (Range<usize>, String) {
-        let bytes = self.offsets[0]..self.offsets[count];
+    /// The edit that puts these lines in place of its expected output.
+    pub fn replace(&self, lines: &[String], source: &str) -> (Range<usize>, String) {
+        let bytes = self.offsets[0]..self.offsets[self.expected(0).len()];
         let margin = |line: &str| {
             if line.is_empty() && self.fence.is_some() {
                 self.margin.trim_end()
@@ -50,12 +75,21 @@ impl<'a> Command<'a> {
         let text = lines.iter().flat_map(|line| [margin(line), line, "\n"]);
         (bytes, [unfinished].into_iter().chain(text).collect())
     }
+
+    /// What this line adds to the script, if it goes on with it.
+    fn continuation<'a>(&self, line: &'a str) -> Option<&'a str> {
+        let backslashes = self.script.last()?.bytes().rev().take_while(|&byte| byte == b'\\');
+        let is_joined = self.fence.is_some() && backslashes.count() % 2 == 1;
+        line.strip_prefix("> ").or(is_joined.then_some(line)).filter(|_| self.output.is_empty())
+    }
 }
 
+#[derive(Clone, Copy)]
 struct Line<'a> {
     number: u32,
     /// Without its line feed.
     text: &'a str,
+    /// The offset after its line feed.
     end: usize,
 }
 
@@ -67,74 +101,46 @@ fn lines(source: &str) -> impl Iterator<Item = Line<'_>> {
     })
 }
 
-impl<'a> Transcript<'a> {
-    pub fn cram(source: &'a str, indent: usize) -> Self {
-        let margin = " ".repeat(indent);
-        let mut transcript = Self {
-            advice_if_empty: "it has no command: a line of the indent, `$` and a space",
-            ..Self::default()
-        };
-        let mut block = Vec::new();
-        for line in lines(source) {
-            match line.text.strip_prefix(&margin) {
-                Some(text) => block.push(Line { text, ..line }),
-                None => transcript.add(std::mem::take(&mut block), &margin, None),
-            }
+impl Transcript {
+    pub fn parse(source: &str, syntax: Syntax) -> Self {
+        match syntax {
+            Syntax::Cram { indent } => cram::parse(source, indent),
+            Syntax::Markdown => markdown::parse(source),
         }
-        transcript.add(block, &margin, None);
-        transcript
-    }
-
-    pub fn markdown(source: &'a str) -> Self {
-        let mut transcript = Self {
-            advice_if_empty: "it has no `console` fence with a `$` command",
-            ..Self::default()
-        };
-        let mut lines = lines(source);
-        while let Some(line) = lines.next() {
-            let Some(fence) = Fence::opening(line.text) else { continue };
-            let inside =
-                lines.by_ref().map(|line| Line { text: fence.unindent(line.text), ..line });
-            let block: Vec<_> = inside.take_while(|line| !fence.is_closed_by(line.text)).collect();
-            // One with no command only shows some output.
-            if fence.is_console && block.iter().any(|line| command(line.text).is_some()) {
-                let block = block.into_iter().skip_while(|line| line.text.is_empty());
-                transcript.add(block.collect(), &fence.margin, Some(fence.mark));
-            }
-        }
-        transcript
     }
 
     /// Adds lines that have no prose between them.
-    fn add(&mut self, block: Vec<Line<'a>>, margin: &str, fence: Option<char>) {
+    fn add(&mut self, block: &[Line<'_>], margin: &str, fence: Option<Fence>) {
         let before = self.commands.len();
         self.strays.extend(
             block.first().filter(|line| command(line.text).is_none()).map(|line| line.number),
         );
-        for Line { number, text, end } in block {
+        for &Line { number, text, end } in block {
             if let Some(first) = command(text) {
-                let (margin, output) = (margin.into(), Vec::new());
                 self.commands.push(Command {
                     line: number,
-                    script: vec![first],
+                    script: vec![first.into()],
+                    output: Vec::new(),
                     fence,
-                    margin,
-                    output,
+                    margin: margin.into(),
                     offsets: vec![end],
                 });
             } else if let Some(current) = self.commands[before..].last_mut() {
-                match text.strip_prefix("> ").filter(|_| current.output.is_empty()) {
-                    Some(more) => {
-                        current.script.push(more);
-                        current.offsets = vec![end];
-                    }
-                    None => {
-                        current.output.push(text);
-                        current.offsets.push(end);
-                    }
+                if let Some(more) = current.continuation(text) {
+                    current.script.push(more.into());
+                    current.offsets = vec![end];
+                } else {
+                    current.output.push(text.into());
+                    current.offsets.push(end);
                 }
             }
         }
+    }
+
+    /// Notes the first of these lines that looks like a command, if one does.
+    fn pass_over(&mut self, block: &[Line<'_>], why: &'static str) {
+        let first = block.iter().find(|line| looks_like_command(line.text));
+        self.passed_over.extend(first.map(|line| (line.number, why)));
     }
 }
 
@@ -142,43 +148,9 @@ fn command(line: &str) -> Option<&str> {
     line.strip_prefix("$ ")
 }
 
-/// A fenced code block, which may be inside lists and quotes.
-struct Fence {
-    margin: String,
-    mark: char,
-    length: usize,
-    is_console: bool,
-}
-
-impl Fence {
-    fn opening(line: &str) -> Option<Self> {
-        let rest = line.trim_start_matches(|c: char| c.is_ascii_digit() || " \t>-*+.)".contains(c));
-        let mark = rest.chars().next().filter(|mark| matches!(mark, '`' | '~'))?;
-        let info = rest.trim_start_matches(mark);
-        let language = info.trim_start().split([' ', '\t', ',', '{']).next();
-        let margin = line[..line.len() - rest.len()]
-            .chars()
-            .map(|c| if matches!(c, '>' | '\t') { c } else { ' ' });
-        let length = rest.len() - info.len();
-        (length >= 3 && !(mark == '`' && info.contains('`'))).then(|| Self {
-            margin: margin.collect(),
-            mark,
-            length,
-            is_console: language.is_some_and(|language| language.eq_ignore_ascii_case("console")),
-        })
-    }
-
-    /// Takes off as much of the margin as the line has.
-    fn unindent<'a>(&self, line: &'a str) -> &'a str {
-        &line[self.margin.bytes().zip(line.bytes()).take_while(|(a, b)| a == b).count()..]
-    }
-
-    fn is_closed_by(&self, line: &str) -> bool {
-        let marks = line.trim_matches([' ', '\t']);
-        !line.starts_with("    ")
-            && marks.len() >= self.length
-            && marks.chars().all(|c| c == self.mark)
-    }
+/// Whether a reader would take the line for a command, however it is indented.
+pub fn looks_like_command(line: &str) -> bool {
+    line.trim().strip_prefix('$').is_some_and(|rest| rest.starts_with(char::is_whitespace))
 }
 
 #[cfg(test)]

@@ -1,14 +1,20 @@
-//! Running all of a transcript's commands in one shell, and telling their output apart.
+//! Running all of a transcript's commands in one shell, and taking their replies as they come.
 
-use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use provebox_sdk::process::Command as Process;
+use provebox_sdk::process::{Child, Command as Process, Outcome, Status};
 use provebox_sdk::{Error, Result, places};
 
+use crate::options::Options;
+use crate::output::replace;
 use crate::parse::Command;
+use crate::script::{LONGEST_MARKER, Marker, Script};
 
-/// A longer script does not fit in one argument, and goes in a file.
-const LONGEST_ARGUMENT: usize = 100_000;
+/// The exit code with which a transcript skips itself.
+const SKIP: u8 = 80;
+/// Each command has a timeout, so the shell needs none: this is about thirty years.
+const FOREVER: f64 = 1e9;
 const FIXED: [(&str, &str); 7] = [
     ("LANG", "C"),
     ("LC_ALL", "C"),
@@ -19,82 +25,246 @@ const FIXED: [(&str, &str); 7] = [
     ("GREP_OPTIONS", ""),
 ];
 
-/// What one command did.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// What one command was seen to do.
+#[derive(Debug)]
 pub struct Reply {
     pub output: Vec<u8>,
-    /// `None` if the time ran out.
-    pub status: Option<u8>,
+    pub end: End,
 }
 
-pub struct Session {
-    /// For each command, unless it was not reached.
-    pub replies: Vec<Option<Reply>>,
-    /// The shell's, unless a signal ended it.
-    pub exit_code: Option<u8>,
-    pub leaked: bool,
-    pub hint: Option<String>,
+#[derive(Debug)]
+pub enum End {
+    /// Its marker came. The last command also has what the shell did after that.
+    Returned(u8, Epilogue),
+    /// The shell ended before its marker came.
+    Exited(u8),
+    TimedOut(Duration),
+    /// A later marker came, and its own did not.
+    Lost,
+    /// The marker before it never came, but a later one did.
+    Jumped,
+    /// The shell ended before the marker before it came.
+    NotReached,
 }
 
-impl Session {
-    pub fn run(shell: &[String], commands: &[Command<'_>]) -> Result<Self> {
-        let salt = format!("PROVEBOX{:016x}", RandomState::new().hash_one(0));
-        let mut script = String::new();
-        for (index, command) in commands.iter().enumerate() {
-            script += &format!("echo {salt} {index} $?\n{}\n", command.script.join("\n"));
-        }
-        script += &format!("echo {salt} {} $?\n", commands.len());
+/// What the shell did after its last command, as in a trap on `EXIT`.
+#[derive(Debug, Default)]
+pub struct Epilogue {
+    pub output: Vec<u8>,
+    /// The shell's status, if that is not simply the last command's; else 0.
+    pub status: u8,
+}
 
-        let outcome = process(shell, script)?.run().map_err(Error::failed)?;
-        let status = outcome.status();
-        let last = if status.signal == 0 { status.code } else { 128 | status.signal };
+pub struct Shell<'a> {
+    options: &'a Options,
+    script: Script,
+    /// The script's path, as the shell is given it.
+    path: String,
+    commands: usize,
+    /// The shell is the one until it ends, and then the other.
+    child: Option<Child>,
+    outcome: Option<Outcome>,
+    timed_out: bool,
+    output: Vec<u8>,
+    /// How much of `output` has been given out, and how much has no further marker.
+    taken: usize,
+    searched: usize,
+    /// The furthest marker so far.
+    reached: Option<Marker>,
+}
+
+/// The commands' `TMPDIR`.
+pub fn temporary_folder() -> PathBuf {
+    places::scratch().join(".tmp")
+}
+
+impl<'a> Shell<'a> {
+    /// The script is a file, so that no command finds it in its input or in a list of processes.
+    pub fn start(options: &'a Options, commands: &[Command]) -> Result<Self> {
+        let script = Script::new(options.syntax, commands.len());
+        let name = options.shell.rsplit('/').next().unwrap_or_default();
+        let folder = format!(".{}", script.salt().to_ascii_lowercase());
+        // Under cram `$0` is the shell. Only bash lets a script say so.
+        let preamble = match name {
+            "bash" => "BASH_ARGV0=$TESTSHELL; ",
+            _ => "",
+        };
+        let scratch = places::scratch();
+        std::fs::create_dir(scratch.join(&folder))?;
+        let text = [preamble, &script.text(commands)].concat();
+        std::fs::write(scratch.join(&folder).join(name), text)?;
+
+        let path = format!("../{folder}/{name}");
+        let child = process(options, &path, &scratch)?.start().map_err(Error::failed)?;
+        child.close_stdin();
         Ok(Self {
-            replies: split(
-                &outcome.stdout(),
-                &salt,
-                commands.len(),
-                (!outcome.timed_out()).then_some(last),
-            ),
-            exit_code: (status.signal == 0).then_some(status.code),
-            leaked: outcome.leaked(),
-            hint: outcome.hint(),
+            options,
+            script,
+            path,
+            commands: commands.len(),
+            child: Some(child),
+            outcome: None,
+            timed_out: false,
+            output: Vec::new(),
+            taken: 0,
+            searched: 0,
+            reached: None,
         })
     }
 
-    /// Whether the hint, if there is one, may be about this reply.
-    pub fn may_have_refused(&self, reply: &Reply) -> bool {
-        String::from_utf8_lossy(&reply.output).to_ascii_lowercase().contains("perm")
+    /// Waits for the end of a command; ask for each in turn. Before anything that may
+    /// block or stop the runner, `waiting` is given the command's output so far.
+    pub fn reply(&mut self, index: usize, mut waiting: impl FnMut(&[u8])) -> Result<Reply> {
+        let never_ran = |end| Ok(Reply { output: Vec::new(), end });
+        match self.reached.as_ref().map(|marker| marker.next) {
+            Some(next) if next > index => return never_ran(End::Jumped),
+            _ if self.child.is_none() => return never_ran(End::NotReached),
+            _ => {}
+        }
+
+        let deadline = Instant::now() + self.options.timeout;
+        let (mut output, mut looped) = (Vec::new(), 0);
+        let end = loop {
+            let Some(marker) = self.next_marker(&mut output) else {
+                match self.read(deadline, &mut waiting)? {
+                    true => continue,
+                    false => break self.end_without_marker(&mut output),
+                }
+            };
+            let Marker { next, status, .. } = marker;
+            if self.reached.as_ref().is_some_and(|reached| next <= reached.next) {
+                // A loop that spans several commands comes past their markers again.
+                looped = looped.max(status);
+                continue;
+            }
+            self.reached = Some(marker);
+            match next.saturating_sub(index) {
+                0 => {}
+                1 => break End::Returned(status.max(looped), Epilogue::default()),
+                _ => break End::Lost,
+            }
+        };
+        let mut reply = Reply { output: self.restore(output, index), end };
+        if self.reached.as_ref().is_some_and(|marker| marker.next == self.commands) {
+            while self.read(deadline, &mut waiting)? {}
+            self.add_epilogue(&mut reply);
+        }
+        Ok(reply)
+    }
+
+    /// Whether the shell has exited so as to skip the file.
+    pub fn has_skipped(&self) -> bool {
+        !self.timed_out
+            && self.outcome.as_ref().is_some_and(|outcome| self.own_status(outcome) == SKIP)
+    }
+
+    pub fn has_leaked(&self) -> bool {
+        self.outcome.as_ref().is_some_and(Outcome::leaked)
+    }
+
+    /// What the sandbox refused, once the shell has ended.
+    pub fn hint(&self) -> Option<String> {
+        self.outcome.as_ref()?.hint()
+    }
+
+    /// The shell's status, or 0 if it only passes on that of the last command.
+    fn own_status(&self, outcome: &Outcome) -> u8 {
+        let status = as_shell_shows(outcome.status());
+        let last = self.reached.as_ref().filter(|marker| marker.next == self.commands);
+        if last.is_some_and(|marker| marker.status == status) { 0 } else { status }
+    }
+
+    /// Takes the next marker that has come, and moves what came before it.
+    fn next_marker(&mut self, before: &mut Vec<u8>) -> Option<Marker> {
+        let Some(marker) = self.script.find_marker(&self.output, self.searched) else {
+            self.searched = self.output.len().saturating_sub(LONGEST_MARKER).max(self.taken);
+            return None;
+        };
+        before.extend(&self.output[self.taken..marker.bytes.start]);
+        (self.taken, self.searched) = (marker.bytes.end, marker.bytes.end);
+        Some(marker)
+    }
+
+    /// Waits for more output, and tells whether to look at it. If not, the shell has ended.
+    fn read(&mut self, deadline: Instant, waiting: &mut impl FnMut(&[u8])) -> Result<bool> {
+        let Some(child) = &self.child else { return Ok(false) };
+        self.output.drain(..self.taken);
+        (self.taken, self.searched) = (0, self.searched - self.taken);
+        waiting(&self.output);
+
+        let left = deadline.saturating_duration_since(Instant::now());
+        let news = child.read(left.as_secs_f64());
+        self.output.extend(news.stdout);
+        if !news.ended && !left.is_zero() {
+            return Ok(true);
+        }
+        self.timed_out = !news.ended;
+        self.outcome = self.child.take().map(Child::finish).transpose().map_err(Error::failed)?;
+        Ok(false)
+    }
+
+    fn take_rest(&mut self) -> Vec<u8> {
+        let rest = self.output.split_off(self.taken);
+        self.searched = self.taken;
+        rest
+    }
+
+    fn end_without_marker(&mut self, output: &mut Vec<u8>) -> End {
+        output.extend(self.take_rest());
+        match self.outcome.as_ref() {
+            _ if self.timed_out => End::TimedOut(self.options.timeout),
+            Some(outcome) if self.reached.is_some() => {
+                End::Exited(as_shell_shows(outcome.status()))
+            }
+            _ => End::NotReached,
+        }
+    }
+
+    fn add_epilogue(&mut self, reply: &mut Reply) {
+        let rest = self.take_rest();
+        let (Some(outcome), End::Returned(_, epilogue)) = (self.outcome.as_ref(), &mut reply.end)
+        else {
+            return;
+        };
+        if self.timed_out {
+            reply.output.extend(rest);
+            reply.end = End::TimedOut(self.options.timeout);
+        } else {
+            let output = self.restore(rest, self.commands - 1);
+            *epilogue = Epilogue { output, status: self.own_status(outcome) };
+        }
+    }
+
+    /// Takes the traces of the script out of a command's output: the name of its file, which
+    /// stands where cram has the shell's, and the marker's line, which `set -v` shows.
+    fn restore(&self, output: Vec<u8>, index: usize) -> Vec<u8> {
+        let output = replace(&output, self.path.as_bytes(), self.options.shell.as_bytes());
+        replace(&output, self.script.marker_line(index + 1).as_bytes(), b"").into_owned()
     }
 }
 
-/// The script is not the shell's input, so no command can read it.
-fn process(shell: &[String], script: String) -> Result<Process> {
-    let (program, options) =
-        shell.split_first().ok_or_else(|| Error::failed("`shell` is empty"))?;
-    let (file, scratch) = (places::test_file(), places::scratch());
+fn as_shell_shows(status: Status) -> u8 {
+    if status.signal == 0 { status.code } else { 128 | status.signal }
+}
+
+fn process(options: &Options, script: &str, scratch: &Path) -> Result<Process> {
+    let (file, temporary) = (places::test_file(), temporary_folder());
     let name = file.file_name().unwrap_or_default();
-    let temporary = scratch.join(".tmp");
-    let mut args = options.to_vec();
-    if script.len() <= LONGEST_ARGUMENT && !script.contains('\0') {
-        args.extend(["-c".into(), script]);
-    } else {
-        let path = temporary.join("transcript.sh");
-        std::fs::write(&path, script)?;
-        args.push(path.display().to_string());
-    }
     std::fs::create_dir(scratch.join(name))?;
 
-    let process = Process::new(program.as_bytes());
-    process.args(&args.into_iter().map(String::into_bytes).collect::<Vec<_>>());
+    let process = Process::new(options.shell.as_bytes());
+    let args = options.shell_options.iter().map(String::as_str).chain([script]);
+    process.args(&args.map(Vec::from).collect::<Vec<_>>());
     process.chdir(name.as_encoded_bytes());
     process.merge();
-    let folder = file.parent().unwrap_or(&file);
+    process.timeout(FOREVER);
     let paths = [
-        ("TESTDIR", folder),
+        ("TESTDIR", file.parent().unwrap_or(&file)),
         ("TESTFILE", name.as_ref()),
-        ("TESTSHELL", program.as_ref()),
-        ("CRAMTMP", &scratch),
-        ("PRYSK_TEMP", &scratch),
+        ("TESTSHELL", options.shell.as_ref()),
+        ("CRAMTMP", scratch),
+        ("PRYSK_TEMP", scratch),
+        ("TMPDIR", &temporary),
         ("TMP", &temporary),
         ("TEMP", &temporary),
     ];
@@ -105,32 +275,4 @@ fn process(shell: &[String], script: String) -> Result<Process> {
         process.env(name.as_bytes(), value);
     }
     Ok(process)
-}
-
-/// Each marker names the command that follows it, and has the status of the one before.
-fn split(output: &[u8], salt: &str, count: usize, last_status: Option<u8>) -> Vec<Option<Reply>> {
-    let marker = |line: &[u8]| {
-        let start = line.windows(salt.len()).position(|window| window == salt.as_bytes())?;
-        let (index, status) =
-            str::from_utf8(&line[start + salt.len()..]).ok()?.trim().split_once(' ')?;
-        Some((start, index.parse().ok().filter(|&index| index <= count)?, status.parse().ok()?))
-    };
-    // A command that the shell jumps over, as in an `if`, did nothing.
-    let mut replies = vec![Reply { output: Vec::new(), status: Some(0) }; count + 1];
-    let mut current = 0;
-    for line in output.split_inclusive(|&byte| byte == b'\n') {
-        let found = marker(line);
-        replies[current].output.extend(&line[..found.map_or(line.len(), |(start, ..)| start)]);
-        if let Some((_, next, status)) = found {
-            replies[current].status = Some(status);
-            current = next;
-        }
-    }
-    replies[current].status = last_status;
-    replies
-        .into_iter()
-        .take(count)
-        .enumerate()
-        .map(|(index, reply)| (index <= current).then_some(reply))
-        .collect()
 }
