@@ -95,7 +95,7 @@ declare module "provebox" {
   export interface Result { ok: boolean; status: Status; stdout: Bytes; stderr: Bytes }
   /** Runs a program and asserts what it did. Throws if it cannot start, or on a timeout. */
   export function command(options: Invocation & Expectations): Result;
-  /** Sets defaults for later commands, or only for those in `body`. */
+  /** Sets defaults for later commands, or only for those in `body`. Scripts get `timeout` and `env`. */
   export function commandDefaults<T>(defaults: Pick<Invocation, "command" | "timeout" | "env">, body?: () => T): T;
 
   /** A program in the background. A failed `expect` stops it, and so does the end of the file. */
@@ -130,6 +130,9 @@ declare module "provebox" {
     /** A file in the scratch folder to save it in, or an object whose `value` is set. */
     stdout?: string | { file: string } | { value?: Bytes };
     stderr?: RunOptions["stdout"];
+    env?: Record<string, Word>;
+    /** Where to start, relative to the scratch folder. */
+    chdir?: Word;
     timeout?: number;
   }
   interface Runs<Options = RunOptions> {
@@ -139,7 +142,7 @@ declare module "provebox" {
   type Fails = (words: string | string[], options: RunOptions & { exit: number }, name?: string) => boolean;
   type Equals = (expected: Bytes, name?: string) => boolean;
   type Matches = (pattern: RegExp | string, name?: string) => boolean;
-  export const scriptCompiles: Runs<Pick<RunOptions, "interpreter_options" | "timeout">>;
+  export const scriptCompiles: Runs<Pick<RunOptions, "interpreter_options" | "timeout" | "env" | "chdir">>;
   export const scriptRuns: Runs, programRuns: Runs;
   export const scriptFails: Fails, programFails: Fails;
   export const scriptStdoutIs: Equals, scriptStdoutIsnt: Equals, scriptStderrIs: Equals, scriptStderrIsnt: Equals;
@@ -240,6 +243,7 @@ declare module "provebox" {
   export function filter(events: TestEvent[], ...matches: (string | RegExp)[]): InterceptResult;
   export const filterEvents: typeof filter;
   export function groupEvents(events: TestEvent[]): Record<string, Record<string, TestEvent[]>>;
+  export const eventGroups: typeof groupEvents;
   export function facets(type: string, events: TestEvent[]): Table[];
 
   // Contexts and hubs, for the authors of tools.
@@ -338,6 +342,8 @@ declare module "provebox" {
   export interface Report { print(text: string): void; diagnose(text: string): void }
   /** What the class's constructor is given. */
   export interface Setup { files: number; verbosity: number; terminal: boolean; color: boolean; options: Table; stamp: number }
+  /** An earlier run of a file, which failed. */
+  export interface Attempt { failures?: { name: string; at?: string; details?: string }[]; seconds: number }
   export interface Counts { passed: number; failed: number; skipped: number; todo: number }
   export interface Formatter {
     write(out: Report, event: Facets, number: number): void;
@@ -348,7 +354,7 @@ declare module "provebox" {
     startFile?(out: Report, file: { name: string; index: number; stamp: number }): void;
     terminate?(out: Report, event: Facets): void;
     finalize?(out: Report, totals: { planned: number | null; count: number; failed: number; passing: boolean; is_subtest: boolean }): void;
-    endFile?(out: Report, file: { exit_code: number; counts: Counts; skipped: string | null; problems: string[]; seconds: number }): void;
+    endFile?(out: Report, file: { exit_code: number; counts: Counts; skipped: string | null; problems: string[]; seconds: number; attempts?: Attempt[] }): void;
     progress?(out: Report, progress: { ended: number; columns: number; running: { name: string; assertions: number; seconds: number }[] }): void;
     notice?(out: Report, text: string): void;
     endRun?(out: Report, run: { passed: boolean; not_run: number; signal: number | null; problems: string[]; seconds: number }): void;

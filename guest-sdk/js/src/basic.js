@@ -3,7 +3,7 @@ import { demand, label, truth } from "./arguments.js";
 import { state } from "./callbacks.js";
 import { asTool, callOf, facets } from "./context.js";
 import host from "./host.js";
-import { proceed, runFollowUps } from "./hub.js";
+import { firstPlan, proceed, runFollowUps } from "./hub.js";
 
 export const send = (tool, event) => asTool(tool, (at) => proceed(host.send(JSON.stringify(event), at)));
 
@@ -22,9 +22,9 @@ export const pass = (name) => assert(pass, true, name);
 export const fail = (name, ...diags) => assert(fail, false, name, diagnostics(diags));
 export const note = (...values) => send("note", { info: [facets.info("NOTE", values)] });
 export const diag = (...values) => send("diag", { info: [facets.info("DIAG", values)] });
-export const plan = (count) => send("plan", facets.plan(count));
+export const plan = (count) => send("plan", firstPlan(facets.plan(count)));
 export const skip = (reason, name = "skipped test") => send("skip", facets.skip(name, reason));
-export const skipAll = (reason) => send("skipAll", facets.plan(0, "SKIP", reason));
+export const skipAll = (reason) => send("skipAll", firstPlan(facets.plan(0, "SKIP", reason)));
 export const bailOut = (reason) => send("bailOut", facets.bail(reason));
 
 export function doneTesting(count) {

@@ -5,33 +5,30 @@ import { asTool } from "./context.js";
 import host from "./host.js";
 import { proceed } from "./hub.js";
 import { around, complete } from "./loop.js";
+import { commonPattern, exactPattern } from "./regex.js";
 import { todo } from "./scopes.js";
 
-/** A JavaScript regex in the syntax of the `regex` tool. */
-export function pattern(regex) {
-  const inClass = (members) => members.replace(/\\.|[[&~]/gs, (text) => (text.length === 1 ? `\\${text}` : text));
-  const source = regex.source.replace(/\\.|\[((?:\\.|[^\]\\])*)\]/gs, (text, members) => {
-    if (members === undefined) return text;
-    return { "": String.raw`[^\s\S]`, "^": String.raw`[\s\S]` }[members] ?? `[${inClass(members)}]`;
-  });
-  const flags = regex.flags.replace(/[^ims]/g, "");
-  return `${flags && `(?${flags})`}${regex.sticky ? `\\A(?:${source})` : source}`;
-}
+/** The tools that hand every pattern to the `regex` tool. */
+const EXACT_TOOLS = ["command", "regex", "script"];
 
-/** Arguments as data: a regex becomes `{ regex }`, and a key that is undefined is left out. */
-function asData(value, key, depth = 0) {
-  if (value instanceof RegExp) return key === "regex" ? pattern(value) : { regex: pattern(value) };
-  if (Object(value) !== value || value instanceof Uint8Array) return value;
-  demand(depth < 500, key, "free of cycles", value);
-  if (Array.isArray(value)) return Array.from(value, (item) => asData(item, key, depth + 1));
-  const entries = Object.entries(demand(isTable(value), key, "plain data", value)).filter(([, item]) => item !== undefined);
-  return Object.fromEntries(entries.map(([key, item]) => [key, asData(item, key, depth + 1)]));
+/** A tool's arguments as data: a regex becomes `{ regex }`, and a key that is undefined is left out. */
+function asData(tool, args, name) {
+  const pattern = EXACT_TOOLS.includes(tool) ? exactPattern : commonPattern;
+  function convert(value, key, depth) {
+    if (value instanceof RegExp) return key === "regex" ? pattern(value) : { regex: pattern(value) };
+    if (Object(value) !== value || value instanceof Uint8Array) return value;
+    demand(depth < 500, key, "free of cycles", value);
+    if (Array.isArray(value)) return Array.from(value, (item) => convert(item, key, depth + 1));
+    const entries = Object.entries(demand(isTable(value), key, "plain data", value)).filter(([, item]) => item !== undefined);
+    return Object.fromEntries(entries.map(([key, item]) => [key, convert(item, key, depth + 1)]));
+  }
+  return convert(args, name, 0);
 }
 
 export function callTool(name, args, caller = name) {
   return asTool(caller, (at) => {
     try {
-      return host.callTool(name, asData(args, "args"), at);
+      return host.callTool(name, asData(name, args, "args"), at);
     } finally {
       proceed();
     }
@@ -61,13 +58,19 @@ export function commandDefaults(given, body) {
   });
 }
 
+/** Adds these defaults to a call's own options, which win; in `env`, variable by variable. */
+export function withDefaults(own, keys) {
+  const args = { ...Object.fromEntries(keys.map((key) => [key, defaults[key]])), ...own };
+  if (keys.includes("env") && defaults.env && isTable(own.env)) args.env = { ...defaults.env, ...own.env };
+  return args;
+}
+
 export function command(given) {
   const { todo: excuse, skip: reason, ...own } = demand(isTable(given), "options", "an object", given);
   const resumes = own.process !== undefined && own.args === undefined;
-  const args = resumes ? { timeout: defaults.timeout, ...own } : { ...defaults, ...own };
-  if (!resumes && defaults.env && isTable(own.env)) args.env = { ...defaults.env, ...own.env };
+  const args = withDefaults(own, resumes ? ["timeout"] : ["command", "timeout", "env"]);
   if (reason !== undefined) {
-    skip(reason, host.checkTool("command", asData(args, "options")));
+    skip(reason, host.checkTool("command", asData("command", args, "options")));
     return { ok: true, stdout: "", stderr: "" };
   }
   const result = excuse === undefined ? callTool("command", args) : todo(excuse, () => callTool("command", args));

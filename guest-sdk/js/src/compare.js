@@ -4,6 +4,7 @@ import { assert, diagnostics } from "./basic.js";
 import { TestEvent } from "./events.js";
 import host from "./host.js";
 import { inspect, isTypedArray, kindOf } from "./inspect.js";
+import { hasMatch } from "./regex.js";
 
 const MISSING = Symbol("missing");
 const show = (value) => (value === MISSING ? "(missing)" : inspect(value, 2));
@@ -34,7 +35,7 @@ function differences(got, expected, loose) {
 
   function holds(got, expected, path) {
     if (expected === MISSING || got === MISSING) return loose && expected === MISSING;
-    if (loose && expected instanceof RegExp) return isText(got) && String(got).search(expected) >= 0;
+    if (loose && expected instanceof RegExp) return isText(got) && hasMatch(String(got), expected);
     if (loose && typeof expected === "function") return truth("a check's result", expected(got));
     if (got === expected || Object.is(got, expected)) return true;
     if (typeof got !== "object" || typeof expected !== "object" || !got || !expected) return false;

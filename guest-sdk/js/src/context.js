@@ -2,7 +2,7 @@
 import { callable, demand, isTable, label, options, truth, whole } from "./arguments.js";
 import { lists, load, state } from "./callbacks.js";
 import host from "./host.js";
-import { Hub, proceed, runFollowUps } from "./hub.js";
+import { Hub, firstPlan, proceed, runFollowUps } from "./hub.js";
 import { words } from "./inspect.js";
 import { DEEPEST_TRACE, around, complete } from "./loop.js";
 
@@ -52,7 +52,7 @@ class Context {
   skip(name, reason) { this.send(facets.skip(name, reason)); }
   note(...values) { this.send({ info: [facets.info("NOTE", values)] }); }
   diag(...values) { this.send({ info: [facets.info("DIAG", values)] }); }
-  plan(count, directive, reason) { this.send(facets.plan(count, directive, reason)); }
+  plan(count, directive, reason) { this.send(firstPlan(facets.plan(count, directive, reason), this.hub.id)); }
   bail(reason) { this.send(facets.bail(reason)); }
 
   doneTesting() {

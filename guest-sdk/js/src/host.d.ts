@@ -11,7 +11,13 @@ interface Workers { enabled: boolean; wait: boolean; polling: boolean; timeout: 
 
 declare const host: {
   onRejection(promise: Promise<unknown>, reason: unknown, handled: boolean): void;
+  onPromiseMade(promise: Promise<unknown>): void;
+  onPromiseFulfilled(promise: Promise<unknown>): void;
+  /** Whether those two are called. */
+  watchPromises(on: boolean): void;
   runJobs(): void;
+  /** Runs the first job, and tells whether there was one. */
+  runJob(): boolean;
   sleep(milliseconds: number): void;
   print(line: string): void;
   stack(): Frame[];
@@ -30,7 +36,7 @@ declare const host: {
   addFollowUp(hub: Id, token: number): void;
   takeFollowUp(): number | undefined;
   doneTesting(at: Site): undefined;
-  hubs(): { id: Id; ended: boolean }[];
+  hubs(): { id: Id; ended: boolean; plan: number | "SKIP" | null }[];
   exitCode(): number;
   setExitCode(code: number): void;
   exit(): never;

@@ -5,7 +5,7 @@ import { TestEvent } from "./events.js";
 import host from "./host.js";
 import { complete } from "./loop.js";
 
-const [CLOSED, OVER] = [1, 2];
+const [OPEN, CLOSED, OVER] = [0, 1, 2];
 
 /** Thrown to leave a subtest or intercept that an event has ended. */
 export const ENDED = Symbol("the hub has ended");
@@ -102,6 +102,13 @@ export class Hub {
     }
     return JSON.stringify(event);
   }
+}
+
+/** Throws if this hub, else the innermost, has a plan. Gives the plan's facets otherwise. */
+export function firstPlan(event, id = undefined) {
+  const hub = host.hubs().findLast((level) => id === undefined || level.id === id);
+  if (hub?.plan != null && host.flow() === OPEN) throw new Error("there is a plan already, and it cannot be changed");
+  return event;
 }
 
 export const test2Stack = () => host.hubs().map((level) => Hub.of(level.id));

@@ -13,7 +13,7 @@ export {
 export { command, commandDefaults, exitIs, exitIsNonzero, start, tool } from "./command.js";
 export * from "./compare.js";
 export { context, contextDo, noContext, release } from "./context.js";
-export { InterceptResult, TestEvent, facets, filterEvents, filterEvents as filter, groupEvents } from "./events.js";
+export { InterceptResult, TestEvent, facets, filterEvents, filterEvents as filter, groupEvents, groupEvents as eventGroups } from "./events.js";
 export * from "./files.js";
 export { test2AddCallbackTestingDone, test2AddUuidVia, test2IsTestingDone, test2Stack } from "./hub.js";
 export { sleep } from "./loop.js";

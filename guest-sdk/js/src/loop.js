@@ -2,6 +2,7 @@
 import { callable, isPromise } from "./arguments.js";
 import host from "./host.js";
 import { words } from "./inspect.js";
+import { currentOwner, runFor, runJobs } from "./tasks.js";
 
 /** The most that QuickJS keeps. */
 export const DEEPEST_TRACE = 64;
@@ -16,7 +17,8 @@ host.onRejection = (promise, reason, handled) => (handled ? unhandled.delete(pro
 
 function schedule(repeats, callback, delay, args) {
   const interval = Math.max(Number(delay) || 0, 0);
-  timers.set(++lastTimer, { callback: callable("callback", callback), args, repeats, interval, due: performance.now() + interval });
+  const due = performance.now() + interval;
+  timers.set(++lastTimer, { callback: callable("callback", callback), args, repeats, interval, due, owner: currentOwner() });
   return lastTimer;
 }
 
@@ -30,7 +32,7 @@ function runTimer(since) {
   host.sleep(timer.due - performance.now());
   if (timer.repeats) timer.due = performance.now() + timer.interval;
   else timers.delete(id);
-  timer.callback(...timer.args);
+  runFor(timer.owner, () => timer.callback(...timer.args));
   return true;
 }
 
@@ -48,7 +50,7 @@ export function complete(body) {
     (result) => (outcome = () => result),
     (error) => (outcome = () => { throw error; }),
   );
-  for (host.runJobs(); !outcome; host.runJobs()) {
+  for (runJobs(); !outcome; runJobs()) {
     if (!runTimer(since)) throw new Error("a promise is awaited that nothing will settle");
   }
   return outcome();
@@ -60,7 +62,7 @@ const isAsync = (body) => body[Symbol.toStringTag] === "AsyncFunction";
 export function around(body, scope) {
   if (!isAsync(body)) return scope();
   // What is queued already is no part of this scope.
-  host.runJobs();
+  runJobs();
   try {
     return Promise.resolve(scope());
   } catch (error) {
@@ -70,7 +72,7 @@ export function around(body, scope) {
 
 /** Runs the loop until nothing is left to do. */
 export function drain() {
-  do host.runJobs();
+  do runJobs();
   while (runTimer(0));
 }
 

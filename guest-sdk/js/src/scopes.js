@@ -7,6 +7,7 @@ import host from "./host.js";
 import { Hub, endAssertions, proceed, settle, untilEnded } from "./hub.js";
 import { describeError } from "./inspect.js";
 import { around, complete } from "./loop.js";
+import { asBlock } from "./tasks.js";
 
 export function runSubtest(name, body, settings = {}, ...args) {
   const given = isTable(settings) ? settings : { buffered: settings };
@@ -54,9 +55,18 @@ export function tapSubtest(name, tap) {
   });
 }
 
+/** Runs a scope that changes what its events count for. Other tasks' events follow it. */
+function block(body, scope) {
+  return around(body, () => {
+    const result = asBlock(scope);
+    settle();
+    return result;
+  });
+}
+
 export function todo(reason, body) {
   callable("body", body);
-  return around(body, () => {
+  return block(body, () => {
     host.pushTodo(label("reason", reason));
     try {
       return complete(body);
@@ -68,7 +78,7 @@ export function todo(reason, body) {
 
 export function intercept(body) {
   callable("body", body);
-  return around(body, () => {
+  return block(body, () => {
     let events;
     host.pushIntercept();
     try {

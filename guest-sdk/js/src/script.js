@@ -1,6 +1,7 @@
 // Perl's Test::Script: fronts for the `script` tool.
 import { demand, isTable } from "./arguments.js";
-import { callTool, pattern, readable } from "./command.js";
+import { callTool, readable, withDefaults } from "./command.js";
+import { exactPattern } from "./regex.js";
 
 /** An object without `file` stands for Perl's scalar reference: the output goes into its `value`. */
 const isReference = (target) => isTable(target) && !("file" in target);
@@ -8,7 +9,7 @@ const isReference = (target) => isTable(target) && !("file" in target);
 const runner = (key) => (subject, ...rest) => {
   const given = isTable(rest[0]) ? rest.shift() : {};
   const references = ["stdout", "stderr"].filter((stream) => isReference(given[stream]));
-  const args = { ...given, [key]: demand(subject != null, key, "a path or a list", subject), name: rest.at(-1) };
+  const args = { ...withDefaults(given, ["timeout", "env"]), [key]: demand(subject != null, key, "a path or a list", subject), name: rest.at(-1) };
   for (const stream of references) delete args[stream];
   const result = callTool("script", args, key);
   for (const stream of references) given[stream].value = readable(result[stream]);
@@ -18,7 +19,7 @@ const runner = (key) => (subject, ...rest) => {
 const checker = (key) => (expected, name) => {
   const isPattern = expected instanceof RegExp && key.endsWith("like");
   demand(isPattern || typeof expected === "string" || expected instanceof Uint8Array, "expected", "a string", expected);
-  return callTool("script", { [key]: isPattern ? pattern(expected) : expected, name }, key).ok;
+  return callTool("script", { [key]: isPattern ? exactPattern(expected) : expected, name }, key).ok;
 };
 
 export const scriptCompiles = runner("script_compiles");

@@ -6,6 +6,7 @@
 mod convert;
 mod engine;
 mod formatter;
+mod jobs;
 mod modules;
 mod natives;
 mod stack;
@@ -40,6 +41,10 @@ struct Engine;
 impl script_api::Guest for Engine {
     fn load(role: String, path: String, source: String) -> Result<(), String> {
         let (module, name) = match role.as_str() {
+            "module" => {
+                modules::pin(modules::name_of(path.as_ref()), source);
+                return Ok(());
+            }
             "formatter" => ("formatter.js", path),
             _ => ("roles.js", modules::name_of(path.as_ref())),
         };

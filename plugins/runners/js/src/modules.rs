@@ -1,6 +1,7 @@
 //! Finding and loading ES modules. A module's name is its path as reports show it.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use provebox_sdk::{Value, places, project, saved};
@@ -34,20 +35,28 @@ const SOURCES: &[(&str, &str)] = sources![
     "index.js",
     "inspect.js",
     "loop.js",
+    "regex.js",
     "roles.js",
     "scopes.js",
     "script.js",
+    "tasks.js",
     "workers.js"
 ];
 
 thread_local! {
     /// The name and text of the module that the host has read.
     static PROVIDED: RefCell<(String, String)> = RefCell::default();
+    /// If the script is pinned, the text of each module that it may load, by name.
+    static PINNED: RefCell<BTreeMap<String, String>> = RefCell::default();
     static ALONE: Cell<bool> = const { Cell::new(false) };
 }
 
 pub fn provide(name: &str, source: &str) {
     PROVIDED.set((name.into(), source.into()));
+}
+
+pub fn pin(name: String, source: String) {
+    PINNED.with_borrow_mut(|all| all.insert(name, source));
 }
 
 /// Keeps the provided module from importing any other.
@@ -134,6 +143,12 @@ fn read(name: &str) -> std::result::Result<String, String> {
         PROVIDED.with_borrow(|(own, source)| (own == name).then(|| source.clone()))
     {
         return Ok(source);
+    }
+    if let Some(pinned) =
+        PINNED.with_borrow(|all| (!all.is_empty()).then(|| all.get(name).cloned()))
+    {
+        let why = "the plugin's sha256 pin does not cover it; import it by a plain string";
+        return pinned.ok_or(why.into());
     }
     let bytes = places::read(&project(name)).map_err(|error| error.kind().to_string())?;
     saved::text(&bytes).map_err(|error| format!("line {}: {error}", error.line))

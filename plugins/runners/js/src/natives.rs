@@ -13,7 +13,7 @@ use rquickjs::module::{Declarations, Exports, ModuleDef};
 use rquickjs::{Ctx, Exception, Function, Object, Result};
 
 use crate::convert::{Data, Site, Text};
-use crate::{modules, stack};
+use crate::{jobs, modules, stack};
 
 /// Where this crate keeps things on the global object.
 const SHELF: &str = "provebox:shelf";
@@ -64,6 +64,8 @@ macro_rules! natives {
 natives! {
     fn add_engine {
         "runJobs" => |ctx: Ctx<'js>| ctx.drain_jobs().map_err(|error| error.into_value(&ctx).map_or_else(|lost| lost, |thrown| ctx.throw(thrown))),
+        "runJob" => jobs::run_job,
+        "watchPromises" => jobs::watch_promises,
         "sleep" => |ms: f64| std::thread::sleep(Duration::try_from_secs_f64(ms / 1e3).unwrap_or_default()),
         "print" => |Text(line)| _ = writeln!(std::io::stdout(), "{line}"),
         "stack" => |ctx: Ctx<'js>| stack::current(&ctx).map(|all| all.into_iter().map(Site).collect::<Vec<_>>()),
