@@ -60,6 +60,13 @@ impl<'a> Document<'a> {
         self.is_whole(node).then(|| node.span())
     }
 
+    /// The keys of the table that these keys and list indexes lead to.
+    pub fn keys(&self, path: impl IntoIterator<Item: AsRef<str>>) -> impl Iterator<Item = &str> {
+        let (node, found) = self.follow(path);
+        let table = found.and(node.get_ref().as_table());
+        table.into_iter().flat_map(|table| table.keys()).map(|key| key.get_ref().as_ref())
+    }
+
     /// Where each header and each `key = value` of a table that is not in one piece is written.
     pub fn entries(&self, path: impl IntoIterator<Item: AsRef<str>>) -> Vec<Range<usize>> {
         let mut found = Vec::new();

@@ -27,6 +27,11 @@ impl Field {
     pub fn find<'a>(fields: &'a [Self], name: &str) -> Option<&'a str> {
         fields.iter().find(|field| field.name == name).map(|field| field.json.as_str())
     }
+
+    /// The value of the field called `name`, if that is a string.
+    pub fn find_text(fields: &[Self], name: &str) -> Option<String> {
+        serde_json::from_str(Self::find(fields, name)?).ok()
+    }
 }
 
 /// Something that happened in a test: any mix of facets.

@@ -70,6 +70,12 @@ pub fn send(event: impl Into<Event>) {
     proceed(raw::hub::send(&event.at(at).convert()));
 }
 
+/// Leaves events for the host to send if the file is stopped before it ends, as by a
+/// limit or a signal. Each call replaces those that were left before.
+pub fn send_if_stopped(events: impl IntoIterator<Item = Event>) {
+    raw::hub::send_if_stopped(&events.into_iter().map(Convert::convert).collect::<Vec<_>>());
+}
+
 /// Sends an event as one of the SDK's own tools.
 #[track_caller]
 pub(crate) fn send_as(tool: &str, event: impl Into<Event>) {

@@ -32,6 +32,8 @@ mod roles;
 pub mod script;
 pub mod status;
 pub mod tools;
+pub mod update;
+mod word;
 pub mod workers;
 
 pub use assertions::{diag, fail, is, isnt, note, ok, pass, skip};
@@ -49,6 +51,7 @@ pub use provebox_facets::*;
 pub use regex::Regex;
 pub use roles::{Ending, Tool};
 pub use status::{exit_is, exit_is_nonzero};
+pub use word::Word;
 
 /// What the role macros expand to. Not part of the API.
 #[doc(hidden)]

@@ -9,6 +9,8 @@ use crate::tools;
 
 /// A pattern in the syntax of the `regex` crate, with lookaround and backreferences.
 /// As in Perl, `$` also matches before a final newline.
+///
+/// One that starts with `(?js:FLAGS)` is in JavaScript's syntax, and has those flags.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Regex(String);
 
@@ -39,10 +41,27 @@ impl Regex {
         let offset = |key| Arg::new(found.get(key)?.clone()).integer(0..=subject.len()).ok();
         Ok(offset("start").zip(offset("end")).map(|(start, end)| start..end))
     }
+
+    /// Whether each subject has a match. This is much faster than a `find` for each.
+    #[track_caller]
+    pub fn matches_each<'a>(
+        &self,
+        subjects: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Result<Vec<bool>> {
+        let args = [("pattern", Value::from(&self.0)), ("subjects", Value::list(subjects))];
+        let found = Arg::new(tools::query("regex", Value::table(args))?).list()?;
+        Ok(found.iter().map(|found| *found.value() != Value::Null).collect())
+    }
+
+    /// The flags and the source of a pattern in JavaScript's syntax.
+    pub fn as_javascript(&self) -> Option<(&str, &str)> {
+        self.0.strip_prefix("(?js:")?.split_once(')')
+    }
 }
 
 impl fmt::Display for Regex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "/{}/", self.0)
+        let (flags, source) = self.as_javascript().unwrap_or(("", &self.0));
+        write!(f, "/{source}/{flags}")
     }
 }

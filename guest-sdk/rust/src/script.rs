@@ -27,7 +27,7 @@ pub struct Script {
 
 impl Script {
     /// Sets one of the tool's options: `exit`, `signal`, `interpreter_options`,
-    /// `stdin`, `stdout`, `stderr` or `timeout`.
+    /// `stdin`, `stdout`, `stderr`, `env`, `chdir` or `timeout`.
     pub fn option(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.options.insert(key.into(), value.into());
         self

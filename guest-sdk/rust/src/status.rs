@@ -131,7 +131,8 @@ pub fn signal(arg: &Arg) -> Result<u8> {
     }
 }
 
-fn describe(status: Status) -> String {
+/// The status in words, such as "exit code 2" or "signal 15 (TERM)".
+pub fn describe(status: Status) -> String {
     let name = signal_name(status.signal).map(|name| format!(" ({name})")).unwrap_or_default();
     let parts = [
         (status.code != 0 || status.signal == 0).then(|| format!("exit code {}", status.code)),

@@ -1,12 +1,18 @@
 //! An event's facets, by name and by tag.
 
 use super::Events;
-use crate::{Amnesty, Cause, Event, Field, Info, Result, Value};
+use crate::{Amnesty, Cause, Event, Field, Info, Result, Trace, Value};
 
 impl Event {
-    /// The event as a table of facets, as a log has it.
+    /// The event as a table of facets, as a log has it. A trace that says nothing is no facet.
     pub fn facet_data(&self) -> Value {
-        serde_json::to_value(self).unwrap_or_default().into()
+        let mut data = Value::from(serde_json::to_value(self).unwrap_or_default());
+        if let Value::Table(facets) = &mut data
+            && self.trace == Trace::default()
+        {
+            facets.remove("trace");
+        }
+        data
     }
 
     /// The facets with this name: none, one, or each of a list.
@@ -90,9 +96,9 @@ impl Event {
         self.errors.iter().map(|error| first_of([&error.details, &error.tag, "ERROR"])).collect()
     }
 
-    /// The info tagged `DIAG`.
+    /// The info tagged `DIAG` or `DIFF`.
     pub fn diags(&self) -> Vec<&Info> {
-        self.info.iter().filter(|info| is(&info.tag, &["DIAG"])).collect()
+        self.info.iter().filter(|info| is(&info.tag, &["DIAG", Info::DIFF])).collect()
     }
 
     /// The info tagged `NOTE`.
@@ -102,7 +108,7 @@ impl Event {
 
     /// All other info.
     pub fn other_info(&self) -> Vec<&Info> {
-        self.info.iter().filter(|info| !is(&info.tag, &["DIAG", "NOTE"])).collect()
+        self.info.iter().filter(|info| !is(&info.tag, &["DIAG", Info::DIFF, "NOTE"])).collect()
     }
 
     /// The text of each info.

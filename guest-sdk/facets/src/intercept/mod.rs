@@ -166,6 +166,11 @@ impl Events {
         }
         groups
     }
+
+    /// The other name that Test2::Tools::Tester has for [`group_events`](Self::group_events).
+    pub fn event_groups(&self) -> BTreeMap<&str, BTreeMap<&str, Self>> {
+        self.group_events()
+    }
 }
 
 /// Test2 gives `true` where there is no reason.

@@ -14,15 +14,21 @@ pub struct Line<'a> {
     focus: usize,
     /// Whether to mark characters that could pass for others.
     exact: bool,
+    /// Whether the end of a long line is shown too.
+    with_end: bool,
 }
 
 impl<'a> Line<'a> {
     pub fn context(bytes: &'a [u8]) -> Self {
-        Self { bytes, focus: 0, exact: false }
+        Self { bytes, focus: 0, exact: false, with_end: false }
     }
 
     pub fn changed(bytes: &'a [u8], focus: usize) -> Self {
-        Self { bytes, focus, exact: true }
+        Self { bytes, focus, exact: true, with_end: false }
+    }
+
+    pub fn excerpt(bytes: &'a [u8]) -> Self {
+        Self { with_end: true, ..Self::context(bytes) }
     }
 
     pub fn push_to(&self, out: &mut String, sign: &str) {
@@ -39,7 +45,23 @@ impl<'a> Line<'a> {
 
         out.push_str(sign);
         out.extend((start > 0).then_some('…'));
-        for chunk in shown[..shown.len() - spaces].utf8_chunks() {
+        self.push_visible(out, &shown[..shown.len() - spaces]);
+        out.extend(std::iter::repeat_n('␠', spaces));
+        let resume = if self.with_end {
+            boundary(body, body.len().saturating_sub(WIDTH))
+        } else {
+            body.len()
+        };
+        out.extend((end < resume).then_some('…'));
+        self.push_visible(out, &body[resume.max(end)..]);
+        out.push('\n');
+        if body.len() == self.bytes.len() {
+            out.push_str("\\ no newline at the end\n");
+        }
+    }
+
+    fn push_visible(&self, out: &mut String, bytes: &[u8]) {
+        for chunk in bytes.utf8_chunks() {
             for c in chunk.valid().chars() {
                 if (is_active(c) && c != '\t') || (self.exact && is_deceptive(c)) {
                     push_symbol(out, c);
@@ -48,12 +70,6 @@ impl<'a> Line<'a> {
                 }
             }
             out.extend(chunk.invalid().iter().map(|byte| format!("⟨{byte:02X}⟩")));
-        }
-        out.extend(std::iter::repeat_n('␠', spaces));
-        out.extend((end < body.len()).then_some('…'));
-        out.push('\n');
-        if body.len() == self.bytes.len() {
-            out.push_str("\\ no newline at the end\n");
         }
     }
 }

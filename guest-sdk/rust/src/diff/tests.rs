@@ -53,6 +53,22 @@ fn huge_differences_stay_short() {
         let shown = diff(expected, got);
         assert!(shown.lines().count() < 200 && shown.contains("not all is shown"), "{shown}");
     }
-    let shown = excerpt("got", numbers(0..1000).as_bytes()).details;
-    assert!(shown.ends_with("  39\n… 1000 lines (3890 bytes) in all\n"), "{shown}");
+}
+
+#[test]
+fn long_output_keeps_both_ends_and_more_when_verbose() {
+    let info = excerpt("got", numbers(0..1000).as_bytes());
+    let short = &info.details;
+    assert!(short.contains("  19\n… 960 lines left out, of 1000 lines (3890 bytes)\n  980\n"));
+    assert!(short.starts_with("got:\n  0\n") && short.ends_with("  999\n"), "{short}");
+    assert!(verbose_text(&info).contains("  199\n… 600 lines left out"));
+
+    let line = excerpt("got", format!("start{}end\n", "é".repeat(5000)).as_bytes());
+    assert!(line.details.contains("é…é") && line.details.ends_with("éend\n"), "{}", line.details);
+    assert_eq!(line.extra, []);
+
+    for count in [100, 5000] {
+        let shown = diff("", numbers(0..count));
+        assert!(shown.ends_with(&format!(" {}\n", count - 1)), "{shown}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Shows the events of one file.
 
-use provebox_sdk::{Event, Info};
+use provebox_sdk::{Event, Info, diff};
 
 use crate::page::{Color, Page};
 
@@ -56,7 +56,7 @@ impl Events {
             }
             page.heading(label, *color, depth, &self.place(event), text);
         }
-        info.iter().for_each(|info| show_info(page, depth, info));
+        info.iter().for_each(|info| show_info(page, depth, info, verbose));
         if failure {
             self.after_failure = true;
             page.gap();
@@ -86,8 +86,12 @@ fn assertion(event: &Event) -> Option<(&'static str, Color, String)> {
     Some((label, Color::Yellow, text))
 }
 
-fn show_info(page: &mut Page, depth: u32, info: &Info) {
-    let text = info.table.as_ref().map_or_else(|| info.details.clone(), ToString::to_string);
+fn show_info(page: &mut Page, depth: u32, info: &Info, verbose: bool) {
+    let text = match &info.table {
+        Some(table) => table.to_string().into(),
+        None if verbose => diff::verbose_text(info),
+        None => info.details.as_str().into(),
+    };
     for line in text.trim_start_matches('\n').split_terminator('\n') {
         let color = match (info.tag.as_str(), line.chars().next()) {
             (Info::DIFF, Some('-')) => Color::Red,

@@ -6,7 +6,9 @@ mod point;
 
 use provebox_sdk::digest::Case;
 use provebox_sdk::text::{inert, inert_line};
-use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
+use provebox_sdk::{
+    Arg, Event, Field, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup,
+};
 
 use lines::{Message, Renderer, Stream, is_perls, is_plain_pass};
 
@@ -19,6 +21,12 @@ struct Tap {
     /// Whether each file is a subtest.
     wrapped: bool,
     terminal: bool,
+    /// Whether it goes to a file, whose reader will not have the exit code.
+    is_saved: bool,
+    /// Whether a test point that is not indented has failed.
+    shows_failure: bool,
+    /// The number of the latest such point.
+    last_number: u64,
     /// The current file's name.
     file: String,
     /// How many files have ended.
@@ -31,9 +39,12 @@ impl Formatter for Tap {
     fn new_root(setup: Setup) -> Result<Self> {
         let mut options = Arg::new(setup.options).table(&["no_numbers"])?;
         Ok(Self {
-            renderer: Renderer::new(options.flag("no_numbers")?),
+            renderer: Renderer::new(options.flag("no_numbers")?, setup.verbosity > 0),
             wrapped: setup.files != 1,
             terminal: setup.terminal,
+            is_saved: Field::find(&setup.extra, "saved") == Some("true"),
+            shows_failure: false,
+            last_number: 0,
             file: String::new(),
             ended: 0,
             bail_out: None,
@@ -50,6 +61,9 @@ impl Formatter for Tap {
 
     fn write(&mut self, out: &mut Report, event: &Event, number: u64) {
         let depth = event.trace.nested + u32::from(self.wrapped);
+        if depth == 0 {
+            self.note_point(event, number);
+        }
         if is_plain_pass(event) {
             return self.print_pass(out, event, number, depth);
         }
@@ -74,6 +88,7 @@ impl Formatter for Tap {
                 Some(reason) if file.passed() => Event::skip(&self.file, reason),
                 _ => Event::assertion(file.passed(), &self.file),
             };
+            self.note_point(&verdict, self.ended);
             self.print(out, self.renderer.point(&verdict, self.ended), 0);
         }
     }
@@ -84,6 +99,12 @@ impl Formatter for Tap {
 
     fn end_run(&mut self, out: &mut Report, run: &RunEnd) {
         self.print(out, run.problems.iter().map(|problem| diagnostic(problem)).collect(), 0);
+        // An error or an exit code is no line of TAP, so without this the report could pass.
+        if self.is_saved && !run.passed && !self.shows_failure && self.bail_out.is_none() {
+            let name = if self.wrapped { "the run" } else { &self.file };
+            let verdict = Event::assertion(false, name);
+            self.print(out, self.renderer.point(&verdict, self.last_number + 1), 0);
+        }
         // The plan counts files that never ran, so that no reader takes the run for whole.
         let plan = Event::plan(self.ended + run.not_run);
         let last = match self.bail_out.take() {
@@ -97,6 +118,13 @@ impl Formatter for Tap {
 }
 
 impl Tap {
+    /// Takes note of an event whose lines are not indented.
+    fn note_point(&mut self, event: &Event, number: u64) {
+        let failed = event.assert.as_ref().is_some_and(|assert| !assert.pass);
+        self.shows_failure |= (failed && event.amnesty.is_empty()) || event.halt().is_some();
+        self.last_number = number;
+    }
+
     /// Comments on the file's earlier attempts.
     fn attempts(&self, file: &FileEnd) -> Vec<Message> {
         let mut comments = Vec::new();

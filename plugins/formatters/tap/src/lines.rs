@@ -1,7 +1,7 @@
 //! The TAP for one event, byte for byte as Test2::Formatter::TAP prints it.
 
 use provebox_sdk::text::{inert, inert_line, is_true};
-use provebox_sdk::{Control, Event, Info, Plan};
+use provebox_sdk::{Control, Event, Info, Plan, diff};
 
 use crate::INDENT;
 use crate::point::Point;
@@ -38,13 +38,14 @@ impl Message {
 
 pub struct Renderer {
     no_numbers: bool,
+    verbose: bool,
     /// An event with a plan and other facets prints the plan first until this is set.
     asserted: bool,
 }
 
 impl Renderer {
-    pub fn new(no_numbers: bool) -> Self {
-        Self { no_numbers, asserted: false }
+    pub fn new(no_numbers: bool, verbose: bool) -> Self {
+        Self { no_numbers, verbose, asserted: false }
     }
 
     /// Starts a new file.
@@ -94,7 +95,8 @@ impl Renderer {
             _ => Message::comment(debug, &error.details),
         }));
         let info = |info: &Info| {
-            Message::comment(if info.debug { debug } else { Stream::Out }, &info.details)
+            let text = if self.verbose { diff::verbose_text(info) } else { (&info.details).into() };
+            Message::comment(if info.debug { debug } else { Stream::Out }, &text)
         };
         rest.extend(event.info.iter().map(info));
         rest.extend(plan_last.map(Message::out));

@@ -6,15 +6,15 @@
 mod case;
 mod files;
 mod literal;
+mod revision;
+mod surprise;
 mod update;
 
-use provebox_sdk::{
-    Arg, Document, Error, Event, Frame, Result, SyntaxError, Value, hub, places, requests,
-};
+use provebox_sdk::{Arg, Document, Error, Event, Frame, Result, SyntaxError, Value, hub, places};
 
 use case::{Case, Defaults};
 use files::Files;
-use update::Written;
+use update::Update;
 
 provebox_sdk::runner!(run);
 
@@ -45,17 +45,17 @@ fn run(source: &str) {
         reject(mistakes);
     }
 
-    cases.retain(|(.., case)| case.is_selected(&tags));
+    let mut update = Update::new(source, &document, cases.iter().map(|(.., case)| case));
+    let (cases, others): (Vec<_>, Vec<_>) =
+        cases.into_iter().partition(|(.., case)| case.is_selected(&tags));
+    others.iter().for_each(|(.., case)| update::protect_files(case, &[]));
     files.write().unwrap_or_else(|error| reject(vec![mistake(error)]));
     for (index, line, case) in cases {
-        match case.run(frame(line)) {
-            Some((args, surprise)) if requests::is_updating() => {
-                Written { source, document: &document, index, args }.accept(&surprise)
-            }
-            Some(_) => hub::send(Event::from(requests::update_hint()).at(frame(line))),
-            None => {}
+        if let Some(result) = case.run(frame(line)) {
+            update.consider(index, &case, result, &frame(line));
         }
     }
+    update.conclude();
 }
 
 /// Reads the keys at the top of the file.

@@ -1,187 +1,149 @@
-//! Accepting what a command did into its `[[test]]`, with the least change to the text.
+//! Deciding which results become the expected ones, and checking the edits that make them so.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use provebox_sdk::process::Status;
-use provebox_sdk::status::as_toml;
-use provebox_sdk::{Arg, Document, Value, requests};
+use provebox_sdk::update::{self, Edit, Objection};
+use provebox_sdk::{Content, Document, Event, Frame, Info, Result, Value, hub, places, requests};
 
-use crate::literal::{inline, literal};
+use crate::case::{Arguments, Case};
+use crate::revision::{Change, Written};
+use crate::surprise::Surprise;
 
-/// A shell's status for a program that it cannot find.
-const NOT_FOUND: u8 = 127;
-const CONDITIONS: [&str; 7] = ["equals", "hex", "file", "contains", "regex", "json", "not"];
-
-/// One test, as it is written.
-pub struct Written<'a> {
-    pub source: &'a str,
-    pub document: &'a Document<'a>,
-    pub index: usize,
-    pub args: Value,
+pub struct Update<'a> {
+    source: &'a str,
+    document: &'a Document<'a>,
+    /// How often the tests name each file.
+    mentions: BTreeMap<PathBuf, usize>,
+    /// Whether a program was missing. The tests after that share its scratch folder.
+    is_spoiled: bool,
+    revisions: Vec<Revision>,
 }
 
-/// What a command did that its test did not expect.
-pub struct Surprise {
-    result: Value,
-    status: Status,
-    /// Keys such as `stdout` and `stdout.regex`.
-    failed: Vec<String>,
+struct Revision {
+    index: usize,
+    at: Frame,
+    changes: Vec<Change>,
+    edits: Vec<Edit>,
 }
 
-impl Surprise {
-    /// From the `command` tool's result; `None` if there is nothing to accept.
-    pub fn of(result: Value) -> Option<Self> {
-        let failed = Arg::new(result.get("failed")?.clone()).texts().ok()?;
-        let status = Status::parse(Arg::new(result.get("status")?.clone())).ok()?;
-        let surprise = Self { result, status, failed };
-        let is_missing = surprise.has("status") && status.code == NOT_FOUND;
-        (["status", "stdout", "stderr"].iter().any(|key| surprise.has(key)) && !is_missing)
-            .then_some(surprise)
+impl<'a> Update<'a> {
+    pub fn new<'c>(
+        source: &'a str,
+        document: &'a Document<'a>,
+        cases: impl Iterator<Item = &'c Case>,
+    ) -> Self {
+        let mut mentions = BTreeMap::new();
+        for path in cases.flat_map(named_files) {
+            *mentions.entry(places::beside_test(path)).or_default() += 1;
+        }
+        Self { source, document, mentions, is_spoiled: false, revisions: Vec::new() }
     }
 
-    fn has(&self, key: &str) -> bool {
-        self.failed.iter().any(|failed| failed == key)
+    /// Takes the `command` tool's result for a test, and says what can be done about a failure.
+    pub fn consider(&mut self, index: usize, case: &Case, result: Result<Value>, at: &Frame) {
+        let surprise = match result {
+            Ok(result) if result.get("ok") == Some(&true.into()) => {
+                return protect_files(case, &[]);
+            }
+            Ok(_) if self.is_spoiled => Err(Objection::MissingProgram),
+            Ok(result) => Surprise::of(case.args(), &result),
+            Err(error) if error.to_string().starts_with("cannot run") => {
+                Err(Objection::MissingProgram)
+            }
+            Err(_) => Err(Objection::Unfinished),
+        };
+        let Surprise { changes, files, remainder } = match surprise {
+            Ok(surprise) => surprise,
+            Err(objection) => {
+                self.is_spoiled |= objection == Objection::MissingProgram;
+                return tell(objection.advice(), at);
+            }
+        };
+        if !requests::is_updating() {
+            // Whether a file is written then depends on the other tests that name it.
+            let is_shared = |path| self.mentions.get(&places::beside_test(path)) > Some(&1);
+            let is_sure = !files.iter().any(|(path, _)| is_shared(path));
+            return tell(is_sure.then(requests::update_hint), at);
+        }
+        protect_files(case, &files);
+        files.iter().for_each(|(path, content)| requests::propose_file(path, content));
+        tell(remainder.and_then(|objection| objection.advice()), at);
+        let edits = Written { source: self.source, document: self.document, index }.edits(&changes);
+        self.revisions.push(Revision { index, at: at.clone(), changes, edits });
     }
-}
 
-impl Written<'_> {
-    pub fn accept(&self, surprise: &Surprise) {
-        let mut added = Vec::new();
-        for key in ["status", "stdout", "stderr"].into_iter().filter(|key| surprise.has(key)) {
-            let value = if key == "status" {
-                Some(self.status(surprise.status))
+    /// Proposes the edits that do just what they should.
+    pub fn conclude(self) {
+        let all_hold = self.revisions.is_empty() || self.reads_back(&self.revisions);
+        for revision in &self.revisions {
+            if all_hold || self.reads_back(std::slice::from_ref(revision)) {
+                revision
+                    .edits
+                    .iter()
+                    .cloned()
+                    .for_each(|(bytes, text)| requests::propose(bytes, text));
             } else {
-                self.matcher(key, surprise)
-            };
-            let Some(value) = value else { continue };
-            match self.span(&[key]) {
-                Some(span) => requests::propose(span, value),
-                None => {
-                    self.remove(&[key]);
-                    added.push(format!("{key} = {value}"));
-                }
+                tell(Objection::Misread.advice(), &revision.at);
             }
         }
-        self.add(&added);
     }
 
-    fn status(&self, status: Status) -> String {
-        let munged = self
-            .args
-            .get("munge_status")
-            .is_some_and(|flag| Arg::new(flag.clone()).bool() == Ok(true));
-        as_toml(Status { code: if munged { status.code.min(1) } else { status.code }, ..status })
-    }
-
-    /// A new value for the stream's key; `None` if smaller proposals have done.
-    fn matcher(&self, key: &str, surprise: &Surprise) -> Option<String> {
-        let output = surprise.result.get(key)?;
-        let is_decoded = matches!(output, Value::Text(_));
-        let text = if is_decoded || self.args.get("binmode").is_none() {
-            str::from_utf8(output.as_bytes()?).ok()
-        } else {
-            None
-        };
-        let exact = match text {
-            Some(text) => ("equals", literal(text)),
-            None => (
-                "hex",
-                format!(
-                    "\"{}\"",
-                    output.as_bytes()?.iter().map(|byte| format!("{byte:02x}")).collect::<String>()
-                ),
-            ),
-        };
-
-        let conditions =
-            CONDITIONS.into_iter().filter_map(|name| Some((name, self.args.get(key)?.get(name)?)));
-        let (mut failing, mut kept): (Vec<_>, Vec<_>) =
-            conditions.partition(|(name, _)| surprise.has(&format!("{key}.{name}")));
-        let file = failing.extract_if(.., |(name, _)| *name == "file").next();
-        if let Some(file @ (_, Value::Text(path))) = file {
-            // A file holds bytes, and only their decoded text is known.
-            requests::propose_file(path, output.as_bytes().filter(|_| !is_decoded)?);
-            kept.push(file);
-            failing.first()?;
+    /// Whether the edited text has the new values, and every other as it was.
+    fn reads_back(&self, revisions: &[Revision]) -> bool {
+        let Ok(Value::Table(mut wanted)) = self.document.value() else { return false };
+        let Some(Value::List(tests)) = wanted.get_mut("test") else { return false };
+        for Revision { index, changes, .. } in revisions {
+            if let Value::Table(test) = &mut tests[*index] {
+                test.extend(changes.iter().map(|change| (change.key.into(), change.new.clone())));
+            }
         }
-        if let [(name, _)] = failing[..]
-            && let Some(span) = self.span(&[key, name]).filter(|_| name == exact.0)
-        {
-            requests::propose(span, exact.1);
-            return None;
-        }
-        if kept.is_empty() && text.is_some() {
-            return Some(exact.1);
-        }
-        let as_written = |name, value| {
-            self.span(&[key, name]).map_or_else(|| inline(value), |span| self.source[span].into())
-        };
-        let is_exact = kept.iter().any(|(name, _)| CONDITIONS[..3].contains(name));
-        let entries = kept
-            .into_iter()
-            .map(|(name, value)| (name, as_written(name, value)))
-            .chain((!is_exact).then_some(exact));
-        Some(format!(
-            "{{ {} }}",
-            entries.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
-        ))
+        let edits: Vec<_> = revisions.iter().flat_map(|revision| revision.edits.clone()).collect();
+        let read = |text: String| Document::parse(&text).and_then(|document| document.value()).ok();
+        // Compared as text, because a NaN is not equal to itself.
+        let got = update::apply(self.source, &edits).and_then(read);
+        got.is_some_and(|got| got.to_string() == Value::Table(wanted).to_string())
     }
+}
 
-    fn path(&self, keys: &[&str]) -> Vec<String> {
-        ["test".into(), self.index.to_string()]
-            .into_iter()
-            .chain(keys.iter().map(|&key| key.into()))
-            .collect()
+/// Keeps other tests from changing the files that this one names, but for those that it changes.
+pub fn protect_files(case: &Case, changed: &[(String, Vec<u8>)]) {
+    let mut paths = named_files(case);
+    for (path, _) in changed {
+        paths.iter().position(|own| own == path).map(|index| paths.remove(index));
     }
-
-    /// Where a value is written, if it is in one piece.
-    fn span(&self, keys: &[&str]) -> Option<Range<usize>> {
-        self.document.span(self.path(keys))
-    }
-
-    /// Removes a table that is written with dotted keys or under a header of its own.
-    fn remove(&self, keys: &[&str]) {
-        for entry in self.document.entries(self.path(keys)) {
-            let rest = self.source[entry.end..].trim_start_matches([' ', '\t']);
-            let rest = rest.strip_prefix(['\n', ',']).unwrap_or(rest);
-            let indent = self.indent_before(entry.start).filter(|_| {
-                self.source[entry.end..].trim_start_matches([' ', '\t']).starts_with('\n')
-            });
-            requests::propose(
-                entry.start - indent.map_or(0, str::len)..self.source.len() - rest.len(),
-                String::new(),
-            );
+    for path in paths.into_iter().filter(|_| requests::is_updating()) {
+        if let Ok(content) = Content::File(path.into()).into_bytes() {
+            requests::propose_file(path, &content);
         }
     }
+}
 
-    /// Adds keys after the test's last one.
-    fn add(&self, entries: &[String]) {
-        if let Some(braces) = self.span(&[]) {
-            let start = braces.start + 1;
-            return requests::propose(
-                start..start,
-                entries.iter().map(|entry| format!(" {entry},")).collect(),
-            );
+/// The path of each `{ file }` in a test.
+fn named_files(case: &Case) -> Vec<&str> {
+    fn collect<'a>(table: &'a Arguments, paths: &mut Vec<&'a str>) {
+        for (key, value) in table {
+            match value {
+                Value::Text(path) if key == "file" => paths.push(path),
+                Value::Table(inner) => collect(inner, paths),
+                Value::List(steps) => steps.iter().for_each(|step| {
+                    if let Value::Table(step) = step {
+                        collect(step, paths);
+                    }
+                }),
+                _ => {}
+            }
         }
-        let Value::Table(args) = &self.args else { return };
-        let Some(last) =
-            args.keys().filter_map(|key| self.span(&[key])).max_by_key(|span| span.end)
-        else {
-            return;
-        };
-        let line = self.source[..last.start].rsplit('\n').next().unwrap_or_default();
-        let indent = &line[..line.len() - line.trim_start().len()];
-        let end = self.source[last.end..]
-            .find('\n')
-            .map_or(self.source.len(), |offset| last.end + offset);
-        requests::propose(
-            end..end,
-            entries.iter().map(|entry| format!("\n{indent}{entry}")).collect(),
-        );
     }
+    let mut paths = Vec::new();
+    if case.is_updatable() {
+        collect(case.args(), &mut paths);
+    }
+    paths
+}
 
-    /// What comes before this offset on its line, if that is only spacing.
-    fn indent_before(&self, offset: usize) -> Option<&str> {
-        self.source[..offset].rsplit('\n').next().filter(|before| before.trim().is_empty())
+fn tell(advice: Option<Info>, at: &Frame) {
+    if let Some(advice) = advice {
+        hub::send(Event::from(advice).at(at.clone()));
     }
 }

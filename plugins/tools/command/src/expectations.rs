@@ -1,6 +1,7 @@
 //! What a program must have done by its end.
 
 use std::io::ErrorKind;
+use std::path::PathBuf;
 
 use provebox_sdk::process::Outcome;
 use provebox_sdk::status::ExpectedStatus;
@@ -74,10 +75,13 @@ impl Expectations {
             ));
         }
         // When a program fails, what it complained of is the first thing to read.
-        let shown = checks.iter().any(|(what, complaint)| *what == "stderr" && complaint.is_some());
-        if let Some(status) = checks[0].1.as_mut().filter(|_| !shown && !stderr.bytes().is_empty())
+        let (title, complained) =
+            if subject.merged { ("stdout", &stdout) } else { ("stderr", &stderr) };
+        let shown = checks.iter().any(|(what, complaint)| *what == title && complaint.is_some());
+        if let Some(status) =
+            checks[0].1.as_mut().filter(|_| !shown && !complained.bytes().is_empty())
         {
-            status.push(diff::excerpt("stderr", stderr.readable()));
+            status.push(diff::excerpt(title, complained.readable()));
         }
         let streams = checks.len();
         for (path, file) in &self.files {
@@ -120,7 +124,11 @@ impl Expectations {
 }
 
 /// `failed` has the keys whose expectations did not hold, such as `stdout` and `stdout.regex`.
-pub fn result(failed: Vec<String>, outcome: &Outcome, [stdout, stderr]: [Stream; 2]) -> Value {
+/// It has `sandbox` too if any failed and the sandbox refused the program something.
+pub fn result(mut failed: Vec<String>, outcome: &Outcome, [stdout, stderr]: [Stream; 2]) -> Value {
+    if !failed.is_empty() && outcome.hint().is_some() {
+        failed.push("sandbox".into());
+    }
     Value::table([
         ("ok", Value::from(failed.is_empty())),
         ("failed", Value::list(failed)),
@@ -165,7 +173,13 @@ impl File {
 
     fn check(&self, path: &str, binmode: Binmode) -> Result<Complaint> {
         let complain = |text: &str| Ok(Some(vec![Info::diag(text)]));
+        // WASI follows no absolute link, even one that stays in the scratch folder.
+        let resolved = |path: PathBuf| places::resolve(&path).unwrap_or(path);
         let path = places::scratch().join(path);
+        let path = match path.parent().zip(path.file_name()) {
+            Some((folder, name)) => resolved(folder.into()).join(name),
+            None => path,
+        };
         let exists = match path.symlink_metadata() {
             Ok(_) => true,
             Err(error) if error.kind() == ErrorKind::NotFound => false,
@@ -176,10 +190,12 @@ impl File {
             (Self::Exists(_), true) => complain("expected it not to exist"),
             (_, false) => complain("it does not exist"),
             // Reading a named pipe would never end.
-            (Self::Holds(matcher), true) => match path.is_file().then(|| std::fs::read(path)) {
-                Some(Ok(bytes)) => matcher.check(&binmode.decode(bytes)),
-                _ => complain("it is not a file that can be read"),
-            },
+            (Self::Holds(matcher), true) => {
+                match Some(resolved(path)).filter(|path| path.is_file()).map(std::fs::read) {
+                    Some(Ok(bytes)) => matcher.check(&binmode.decode(bytes)),
+                    _ => complain("it is not a file that can be read"),
+                }
+            }
         }
     }
 }

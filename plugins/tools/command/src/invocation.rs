@@ -3,16 +3,13 @@
 use std::time::Duration;
 
 use provebox_sdk::process::{Command, Outcome};
-use provebox_sdk::text::is_active;
-use provebox_sdk::{Arg, Content, Info, Result, Table, Value};
+use provebox_sdk::{Arg, Content, Info, Result, Table, Value, Word};
 
 use crate::binmode::{Binmode, Stream};
 
 pub const KEYS: &[&str] =
     &["command", "args", "stdin", "env", "clear_env", "chdir", "binmode", "merge", "pty"];
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
-/// The most characters shown of a command line.
-const SHOWN: usize = 300;
 
 pub struct Invocation {
     pub subject: Subject,
@@ -63,11 +60,6 @@ impl Invocation {
         let mut words = words.into_iter();
         let program = words.next().ok_or_else(|| options.invalid("`args` must name a program"))?;
 
-        let variable =
-            |(name, value): (String, Arg)| match name.is_empty() || name.contains(['=', '\0']) {
-                true => Err(value.invalid("is not a valid name for an environment variable")),
-                false => Ok((name, Word::parse(&value)?)),
-            };
         let stdin = |arg: Arg| match arg.value() {
             Value::Text(text) => {
                 binmode.encode(text).map(Content::Bytes).map_err(|why| arg.invalid(why))
@@ -78,7 +70,7 @@ impl Invocation {
         let args: Vec<_> = words.map(|word| Word::parse(&word)).collect::<Result<_>>()?;
         let terminal = options.read("pty", terminal)?.flatten();
         let subject = Subject {
-            line: command_line([&program].into_iter().chain(&args)),
+            line: Word::command_line([&program].into_iter().chain(&args)),
             binmode,
             timeout: DEFAULT_TIMEOUT,
             merged: options.flag("merge")? || terminal.is_some(),
@@ -86,7 +78,7 @@ impl Invocation {
             awaited: [false; 2],
         };
         Ok(Self {
-            env: options.entries("env")?.into_iter().map(variable).collect::<Result<_>>()?,
+            env: Word::parse_variables(options.entries("env")?)?,
             clear_env: options.flag("clear_env")?,
             chdir: options.read("chdir", Word::parse_path)?,
             stdin: options.read("stdin", stdin)?,
@@ -130,101 +122,4 @@ fn terminal(arg: Arg) -> Result<Option<(u16, u16)>> {
     };
     let mut cells = |key| size.read(key, |arg| arg.integer(1..=u16::MAX));
     Ok(Some((cells("rows")?.unwrap_or(24), cells("columns")?.unwrap_or(80))))
-}
-
-fn command_line<'a>(words: impl Iterator<Item = &'a Word>) -> String {
-    let mut line = words.map(Word::quoted).collect::<Vec<_>>().join(" ");
-    if let Some((end, _)) = line.char_indices().nth(SHOWN) {
-        line.replace_range(end.., "…");
-    }
-    line
-}
-
-/// An argument, a folder, or the value of a variable.
-enum Word {
-    Literal(Vec<u8>),
-    /// A path relative to the project root.
-    Project(String),
-}
-
-impl Word {
-    fn parse(arg: &Arg) -> Result<Self> {
-        let word = match arg.value() {
-            Value::Text(text) => Self::Literal(text.clone().into()),
-            Value::Bytes(bytes) => Self::Literal(bytes.clone()),
-            Value::Table(_) => {
-                let mut table = arg.clone().table(&["project", "hex"])?;
-                match (table.take("project"), table.take("hex")) {
-                    (Some(path), None) if path.text()?.starts_with('/') => {
-                        return Err(path.invalid("must be relative to the project root"));
-                    }
-                    (Some(path), None) => Self::Project(path.text()?.into()),
-                    (None, Some(hex)) => Self::Literal(Content::hex(&hex)?),
-                    _ => return Err(table.invalid("must have either `project` or `hex`")),
-                }
-            }
-            _ => return Err(arg.expected("a string or { project = … }")),
-        };
-        if word.as_written().contains(&0) {
-            return Err(arg.invalid("must not contain a NUL character: no program can receive one"));
-        }
-        Ok(word)
-    }
-
-    fn parse_path(arg: Arg) -> Result<Self> {
-        match Self::parse(&arg)? {
-            Self::Literal(bytes) if bytes.is_empty() => Err(arg.invalid("must not be empty")),
-            word => Ok(word),
-        }
-    }
-
-    fn as_written(&self) -> &[u8] {
-        match self {
-            Self::Literal(bytes) => bytes,
-            Self::Project(path) => path.as_bytes(),
-        }
-    }
-
-    fn bytes(&self) -> Vec<u8> {
-        match self {
-            Self::Literal(bytes) => bytes.clone(),
-            Self::Project(path) => {
-                provebox_sdk::project(path).into_os_string().into_encoded_bytes()
-            }
-        }
-    }
-
-    /// A project path stays relative, so that test names are the same on every machine.
-    fn quoted(&self) -> String {
-        quote(self.as_written())
-    }
-}
-
-/// Quotes a word as a shell would need it, on one line.
-fn quote(word: &[u8]) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "%+,-./:=@_".contains(c);
-    match str::from_utf8(word) {
-        Ok(text) if !text.is_empty() && text.chars().all(plain) => text.to_owned(),
-        Ok(text) if !text.contains(is_active) => match text {
-            _ if !text.contains('\'') => format!("'{text}'"),
-            _ if !text.contains(['"', '$', '`', '\\', '!']) => format!("\"{text}\""),
-            _ => format!("'{}'", text.replace('\'', r"'\''")),
-        },
-        _ => format!("$'{}'", word.escape_ascii()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::quote;
-
-    #[test]
-    fn words_are_quoted_for_a_shell() {
-        assert_eq!(quote("é/b-1.txt".as_bytes()), "é/b-1.txt");
-        assert_eq!(quote(b""), "''");
-        assert_eq!(quote(b"a $b"), "'a $b'");
-        assert_eq!(quote(b"it's"), "\"it's\"");
-        assert_eq!(quote(b"it's $b"), r"'it'\''s $b'");
-        assert_eq!(quote(b"a\n'\xff"), r"$'a\n\'\xff'");
-    }
 }

@@ -13,7 +13,7 @@ mod steps;
 use std::time::Duration;
 
 use provebox_sdk::process::Outcome;
-use provebox_sdk::{Arg, Error, Event, Info, Result, Tool, Value, diff, hub};
+use provebox_sdk::{Arg, Error, Event, Info, Result, Tool, Value, diff, hub, status};
 
 use expectations::Expectations;
 use invocation::{Invocation, Subject};
@@ -87,27 +87,41 @@ impl Tool for Command {
             (Some(invocation), _) => Running::start(invocation, process, timeout)?,
             (None, _) => Running::resume(process.unwrap_or_default())?,
         };
-        let report = |what: &str, complaint, subject: &Subject| {
-            assert(&format!("{name}: {what}"), complaint, subject)
-        };
         if starts && expectations.is_none() {
-            report("started", None, &running.subject);
+            assert(&format!("{name}: started"), None, &running.subject);
         }
-        let mut held = true;
         for step in steps {
-            if held && let Some((what, complaint)) = step.take(&mut running, timeout)? {
-                held = report(&what, complaint, &running.subject);
+            match step.take(&mut running, timeout)? {
+                Some((what, Some(why))) => {
+                    let in_background = expectations.is_none();
+                    return give_up(&format!("{name}: {what}"), why, running, in_background);
+                }
+                Some((what, None)) => {
+                    _ = assert(&format!("{name}: {what}"), None, &running.subject)
+                }
+                None => {}
             }
         }
 
-        let Some(expected) = expectations else { return Ok(running.leave(held)) };
-        let (subject, outcome) =
-            running.finish(if held { timeout } else { Some(Duration::ZERO) })?;
-        if held {
-            return conclude(&name, &expected, &subject, &outcome, timeout);
-        }
-        Ok(expectations::result(vec!["steps".into()], &outcome, subject.streams(&outcome)))
+        let Some(expected) = expectations else { return Ok(running.leave()) };
+        let (subject, outcome) = running.finish(timeout)?;
+        conclude(&name, &expected, &subject, &outcome, timeout)
     }
+}
+
+/// Stops a program after a step has failed, and reports that step.
+fn give_up(name: &str, mut why: Vec<Info>, running: Running, in_background: bool) -> Result<Value> {
+    let (had_ended, so_far) = (running.ended, running.result(false));
+    let (subject, outcome) = running.finish(Some(Duration::ZERO))?;
+    if had_ended {
+        why.push(Info::diag(format!("it ended with {}", status::describe(outcome.status()))));
+    }
+    why.extend(outcome.hint().map(Info::hint));
+    assert(name, Some(why), &subject);
+    Ok(match in_background {
+        true => so_far,
+        false => expectations::result(vec!["steps".into()], &outcome, subject.streams(&outcome)),
+    })
 }
 
 /// Why an assertion failed; `None` if it held.

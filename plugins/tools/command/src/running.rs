@@ -58,19 +58,22 @@ impl Running {
         })
     }
 
-    /// Keeps it for a later call, or stops it if a step failed. Gives the tool's result.
-    pub fn leave(self, ok: bool) -> Value {
+    /// Keeps it for a later call, and gives the tool's result.
+    pub fn leave(self) -> Value {
+        let result = self.result(true);
+        BACKGROUND.with_borrow_mut(|all| all.insert(self.id.clone(), self));
+        result
+    }
+
+    /// The tool's result for a program in the background.
+    pub fn result(&self, ok: bool) -> Value {
         let [stdout, stderr] = self.output.clone().map(|bytes| self.subject.binmode.decode(bytes));
-        let result = [
+        Value::table([
             ("ok", Value::from(ok)),
             ("process", (&self.id).into()),
             ("stdout", stdout.into()),
             ("stderr", stderr.into()),
-        ];
-        if ok {
-            BACKGROUND.with_borrow_mut(|all| all.insert(self.id.clone(), self));
-        }
-        Value::table(result)
+        ])
     }
 
     /// Reads what has come, and tells whether more may come before the deadline.

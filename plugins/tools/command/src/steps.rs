@@ -109,6 +109,9 @@ impl Awaited {
     fn end_in(&self, output: &[u8], running: &Running) -> Result<Option<usize>> {
         Ok(match self {
             _ if output.is_empty() => None,
+            Self::Regex(regex) if !running.ended => {
+                regex.find(whole_characters(output))?.map(|found| found.end)
+            }
             Self::Regex(regex) => regex.find(output)?.map(|found| found.end),
             Self::Text(text) => {
                 let wanted = encode(text, running)?;
@@ -123,6 +126,16 @@ impl Awaited {
             Self::Regex(regex) => regex.to_string(),
         }
     }
+}
+
+/// The output, without a last character of which only the start has come.
+fn whole_characters(output: &[u8]) -> &[u8] {
+    let is_unfinished = |&start: &usize| {
+        str::from_utf8(&output[start..])
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+    };
+    let start = (output.len().saturating_sub(3)..output.len()).find(is_unfinished);
+    &output[..start.unwrap_or(output.len())]
 }
 
 fn encode(text: &str, running: &Running) -> Result<Vec<u8>> {

@@ -1,15 +1,18 @@
 //! The `regex` tool: finds `pattern` in `subject`, and gives its `start` and `end` or
-//! nothing. It asserts nothing.
+//! nothing. For a list of `subjects` it gives a list of those. It asserts nothing.
 //!
 //! An engine is larger than any other plugin, so they share this one, and a run
 //! that uses no pattern never compiles it.
+
+mod pattern;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use fancy_regex::Regex;
 use provebox_sdk::{Arg, Error, Result, Tool, Value};
+
+use pattern::Pattern;
 
 provebox_sdk::tool!(Search);
 
@@ -17,37 +20,47 @@ provebox_sdk::tool!(Search);
 const REMEMBERED: usize = 64;
 
 thread_local! {
-    static COMPILED: RefCell<HashMap<String, Rc<Regex>>> = RefCell::default();
+    static COMPILED: RefCell<HashMap<String, Rc<Pattern>>> = RefCell::default();
 }
 
 struct Search {
-    regex: Rc<Regex>,
+    pattern: Rc<Pattern>,
     subject: Option<Arg>,
+    subjects: Option<Vec<Arg>>,
 }
 
 impl Tool for Search {
     const ENTERS_SCRATCH: bool = false;
 
     fn new(args: Arg) -> Result<Self> {
-        let mut args = args.table(&["pattern", "subject"])?;
-        Ok(Self { regex: compile(&args.require("pattern")?)?, subject: args.take("subject") })
+        let mut args = args.table(&["pattern", "subject", "subjects"])?;
+        Ok(Self {
+            pattern: compile(&args.require("pattern")?)?,
+            subject: args.take("subject"),
+            subjects: args.read("subjects", Arg::list)?,
+        })
     }
 
     fn run(self) -> Result<Value> {
-        let subject = self.subject.as_ref().map_or(Ok(&[][..]), Arg::bytes)?;
+        match &self.subjects {
+            Some(all) => all
+                .iter()
+                .map(|one| self.find(one.bytes()?))
+                .collect::<Result<_>>()
+                .map(Value::List),
+            None => self.find(self.subject.as_ref().map_or(Ok(&[][..]), Arg::bytes)?),
+        }
+    }
+}
+
+impl Search {
+    fn find(&self, subject: &[u8]) -> Result<Value> {
         // The backtracking engine would step over the bytes that follow a stray one.
-        let text = String::from_utf8_lossy(subject);
-        // Giving up is not the same as finding nothing, which a test may be hoping for.
-        let found = self
-            .regex
-            .find(&*text)
-            .map_err(|error| Error::failed(format!("the regex gave up: {error}")))?;
+        let found = self.pattern.find(&String::from_utf8_lossy(subject));
+        let found = found.map_err(|why| Error::failed(format!("the regex gave up: {why}")))?;
         let offset = |in_text| offset_in_bytes(subject, in_text) as u64;
-        Ok(found
-            .map(|found| {
-                Value::table([("start", offset(found.start())), ("end", offset(found.end()))])
-            })
-            .into())
+        let span = found.map(|found| [("start", offset(found.start)), ("end", offset(found.end))]);
+        Ok(span.map(Value::table).into())
     }
 }
 
@@ -65,12 +78,12 @@ fn offset_in_bytes(bytes: &[u8], mut in_text: usize) -> usize {
     before + in_text
 }
 
-fn compile(arg: &Arg) -> Result<Rc<Regex>> {
+fn compile(arg: &Arg) -> Result<Rc<Pattern>> {
     let pattern = arg.text()?;
     if let Some(known) = COMPILED.with_borrow(|all| all.get(pattern).cloned()) {
         return Ok(known);
     }
-    let regex = Regex::new(&relax_dollars(pattern));
+    let regex = Pattern::new(pattern);
     let regex =
         Rc::new(regex.map_err(|error| arg.invalid(format!("is not a valid regex: {error}")))?);
     COMPILED.with_borrow_mut(|all| {
@@ -80,31 +93,6 @@ fn compile(arg: &Arg) -> Result<Rc<Regex>> {
         all.insert(pattern.into(), regex.clone());
     });
     Ok(regex)
-}
-
-/// Lets `$` match before a final newline too, as in Perl: `^done$` should match what `echo done` prints.
-fn relax_dollars(pattern: &str) -> String {
-    let (mut relaxed, mut classes) = (String::new(), 0_u32);
-    let mut chars = pattern.chars().peekable();
-    while let Some(c) = chars.next() {
-        if c == '$' && classes == 0 {
-            relaxed += r"(?:$|\n\z)";
-            continue;
-        }
-        relaxed.push(c);
-        match c {
-            '\\' => relaxed.extend(chars.next()),
-            '[' => {
-                classes += 1;
-                // A `]` that comes first is a member.
-                relaxed.extend(chars.next_if_eq(&'^'));
-                relaxed.extend(chars.next_if_eq(&']'));
-            }
-            ']' => classes = classes.saturating_sub(1),
-            _ => {}
-        }
-    }
-    relaxed
 }
 
 #[cfg(test)]
@@ -131,6 +119,28 @@ mod tests {
     fn dollar_allows_one_final_newline() {
         assert!(matches("^a$", "a") && matches("^a$", "a\n") && matches("(?m)^a$", "a\nb\n"));
         assert!(!matches("^a$", "a\n\n") && !matches("^a$", "a\nb\n") && !matches(r"a\z", "a\n"));
+    }
+
+    #[test]
+    fn dollar_does_not_use_up_the_newline() {
+        assert!(matches(r"a$\n", "a\n") && matches(r"(?:a$|b)\s\z", "a\n"));
+        assert_eq!(find("a$", "a\n").get("end"), Some(&1.into()));
+    }
+
+    #[test]
+    fn dollar_copes_with_long_output() {
+        let long = "word\n".repeat(500_000) + "end\n";
+        assert!(
+            matches("end$", &long) && matches("(end$|other$)", &long) && !matches("d$x", &long)
+        );
+    }
+
+    #[test]
+    fn javascripts_syntax_has_its_own_meaning() {
+        assert!(matches(r"^\w$", "é") && !matches(r"(?js:)^\w$", "é"));
+        assert!(matches("(?js:)^..$", "😀\n") && matches("(?js:u)^.$", "😀"));
+        assert!(matches("(?js:i)B", "ab") && !matches("(?js:y)b", "ab"));
+        assert_eq!(find("(?js:)b", "é😀b").get("start"), Some(&6.into()));
     }
 
     #[test]

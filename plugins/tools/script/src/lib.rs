@@ -14,8 +14,18 @@ use run::{Run, Verb};
 
 provebox_sdk::tool!(Script);
 
-const OPTIONS: &[&str] =
-    &["name", "exit", "signal", "interpreter_options", "stdin", "stdout", "stderr", "timeout"];
+const OPTIONS: &[&str] = &[
+    "name",
+    "exit",
+    "signal",
+    "interpreter_options",
+    "stdin",
+    "stdout",
+    "stderr",
+    "timeout",
+    "env",
+    "chdir",
+];
 
 /// What is tested. Each kind remembers its own latest output.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +74,7 @@ struct Script {
 }
 
 enum Task {
-    Run(Run),
+    Run(Box<Run>),
     Output(OutputCheck),
 }
 
@@ -83,7 +93,7 @@ impl Tool for Script {
         let (task, default_name) = match function {
             Function::Run(verb) => Run::parse(kind, verb, subject, &mut args)
                 .map(|run| (run.name(), run))
-                .map(|(name, run)| (Task::Run(run), name))?,
+                .map(|(name, run)| (Task::Run(run.into()), name))?,
             Function::Output(stream, regex, negated) => {
                 let check = OutputCheck::parse(kind, stream, regex, negated, &subject)?;
                 (Task::Output(check), key.replace('_', " "))

@@ -1,10 +1,11 @@
 //! Compiling or running a script, and running a program.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use provebox_sdk::process::{Command, Status};
 use provebox_sdk::status::{self, ExpectedStatus};
-use provebox_sdk::{Arg, Content, Error, Info, Result, Table, Value, diff, project};
+use provebox_sdk::{Arg, Content, Error, Info, Result, Table, Value, Word, diff, project};
 
 use crate::Kind;
 use crate::interpreter::{Interpreter, base_name};
@@ -20,9 +21,11 @@ pub enum Verb {
 pub struct Run {
     kind: Kind,
     verb: Verb,
-    subject: String,
-    args: Vec<String>,
-    interpreter_options: Vec<String>,
+    subject: Word,
+    args: Vec<Word>,
+    interpreter_options: Vec<Word>,
+    env: Vec<(String, Word)>,
+    chdir: Option<Word>,
     expected: Status,
     stdin: Option<Content>,
     /// The files in the scratch folder to save stdout and stderr in.
@@ -34,10 +37,17 @@ impl Run {
     /// Takes the options that go with the verb.
     pub fn parse(kind: Kind, verb: Verb, subject: Arg, options: &mut Table) -> Result<Self> {
         let empty = subject.invalid(format!("must name a {}", kind.word()));
+        let several =
+            subject.invalid("must name one script, with no arguments; check each by itself");
         let mut args = words(subject)?;
-        if args.first().is_none_or(String::is_empty) {
+        if args.first().is_none_or(|first| first.as_written().is_empty()) {
             return Err(empty);
         }
+        if verb == Verb::Compiles && args.len() > 1 {
+            return Err(several);
+        }
+        let env = Word::parse_variables(options.entries("env")?)?;
+        let chdir = options.read("chdir", Word::parse_path)?;
         let timeout = options.read("timeout", |arg| arg.seconds())?;
         let interpreter_options =
             if kind == Kind::Script { options.read("interpreter_options", words)? } else { None };
@@ -58,6 +68,8 @@ impl Run {
             kind,
             verb,
             args,
+            env,
+            chdir,
             expected,
             timeout,
         })
@@ -72,8 +84,12 @@ impl Run {
         format!(
             "{} {} {verb}",
             if self.kind == Kind::Script { "Script" } else { "Program" },
-            self.subject
+            self.subject()
         )
+    }
+
+    fn subject(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(self.subject.as_written())
     }
 
     /// Gives why it fails, if it does, and what it wrote.
@@ -85,26 +101,29 @@ impl Run {
             Ok(found) => found,
             Err(why) => return Ok((vec![Info::diag(why)], Streams::default())),
         };
-        let stdin = self.stdin.map(Content::into_bytes).transpose()?.unwrap_or_default();
-        let attempt = |program: &str| {
-            let command = Command::new(program.as_bytes());
-            command
-                .args(&words[1..].iter().map(|word| word.clone().into_bytes()).collect::<Vec<_>>());
+        let stdin = self.stdin.clone().map(Content::into_bytes).transpose()?.unwrap_or_default();
+        let attempt = |program: &[u8]| {
+            let command = Command::new(program);
+            command.args(&words[1..].iter().map(Word::bytes).collect::<Vec<_>>());
+            self.env.iter().for_each(|(name, value)| command.env(name.as_bytes(), &value.bytes()));
+            self.chdir.iter().for_each(|folder| command.chdir(&folder.bytes()));
             self.timeout.inspect(|timeout| command.timeout(timeout.as_secs_f64()));
             command.stdin(&stdin);
             command.run()
         };
+        let program = words[0].bytes();
         // A `#!` line may name a path that only its author has.
         let fallback = |why| {
             if self.kind == Kind::Script {
-                attempt(base_name(&words[0])).or(Err(why))
+                attempt(base_name(&String::from_utf8_lossy(&program)).as_bytes()).or(Err(why))
             } else {
                 Err(why)
             }
         };
-        let outcome = match attempt(&words[0]).or_else(fallback) {
+        let outcome = match attempt(&program).or_else(fallback) {
             Ok(outcome) if outcome.timed_out() => {
-                return Err(Error::failed(format!("timeout: {} was stopped", self.subject)));
+                let why = "was stopped; raise `timeout` to wait longer";
+                return Err(Error::failed(format!("timeout: {} {why}", self.subject())));
             }
             Ok(outcome) => outcome,
             Err(why) => return Ok((vec![Info::diag(why)], Streams::default())),
@@ -119,7 +138,10 @@ impl Run {
             complaint.push(Info::diag(format!("the interpreter never said `{proof}`")));
         }
         if !complaint.is_empty() {
-            complaint.insert(0, Info::diag(format!("$ {}", words.join(" "))).tagged(Info::COMMAND));
+            complaint.insert(
+                0,
+                Info::diag(format!("$ {}", Word::command_line(&words))).tagged(Info::COMMAND),
+            );
             complaint
                 .extend((!streams[1].is_empty()).then(|| diff::excerpt("stderr", &streams[1])));
             complaint.extend(outcome.hint().map(Info::hint));
@@ -140,29 +162,31 @@ impl Run {
     }
 
     /// The command line, and what its stderr must have.
-    fn words(&self) -> Result<(Vec<String>, &'static str), String> {
+    fn words(&self) -> Result<(Vec<Word>, &'static str), String> {
         if self.kind == Kind::Program {
             return Ok(([&self.subject].into_iter().chain(&self.args).cloned().collect(), ""));
         }
-        let path = project(&self.subject);
+        let path = project(&*self.subject());
         let interpreter =
-            Interpreter::of(&path).map_err(|why| format!("{}: {why}", self.subject))?;
+            Interpreter::of(&path).map_err(|why| format!("{}: {why}", self.subject()))?;
         let (check, proof) =
             if self.verb == Verb::Compiles { interpreter.compile_check()? } else { (&[][..], "") };
-        let mut words = interpreter.words;
+        let mut words: Vec<_> = interpreter.words.iter().map(|word| Word::from(&**word)).collect();
         words.extend(
             self.interpreter_options.iter().cloned().chain(check.iter().map(|&word| word.into())),
         );
-        words.extend([path.display().to_string()].into_iter().chain(self.args.iter().cloned()));
+        words.extend(
+            [Word::from(&*path.to_string_lossy())].into_iter().chain(self.args.iter().cloned()),
+        );
         Ok((words, proof))
     }
 }
 
 /// One word, or a list of them.
-fn words(arg: Arg) -> Result<Vec<String>> {
+fn words(arg: Arg) -> Result<Vec<Word>> {
     match arg.value() {
-        Value::Text(word) => Ok(vec![word.clone()]),
-        _ => arg.texts(),
+        Value::List(_) => arg.list()?.iter().map(Word::parse).collect(),
+        _ => Ok(vec![Word::parse(&arg)?]),
     }
 }
 

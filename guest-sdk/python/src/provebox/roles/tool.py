@@ -2,8 +2,8 @@
 
 import os
 from inspect import Parameter, Signature, signature
-from types import ModuleType
-from typing import Any
+from types import ModuleType, NoneType, UnionType
+from typing import Any, Union, get_args, get_origin
 
 from componentize_py_types import Err
 from provebox_wit import exports
@@ -21,6 +21,7 @@ _KINDS: dict[object, tuple[str, set[type]]] = {
     str: ("a string", {str}),
     list: ("a list", {list}),
     dict: ("a table", {dict}),
+    NoneType: ("nothing", {NoneType}),
 }
 
 
@@ -61,9 +62,17 @@ def _arguments(declared: Signature, nodes: list[data.Node]) -> dict[str, Any]:
         if key not in named and not takes_any_key:
             raise UnknownKeyError(key, list(named))
     for key, parameter in named.items():
-        kind = _KINDS.get(getattr(parameter.annotation, "__origin__", parameter.annotation))
+        kinds = _kinds(parameter.annotation)
         if key not in args and parameter.default is Parameter.empty:
             raise ArgumentError(key, "is missing")
-        if key in args and kind and type(args[key]) not in kind[1]:
-            raise ArgumentError(key, f"must be {kind[0]}")
+        if key in args and kinds and not any(type(args[key]) in types for _, types in kinds):
+            raise ArgumentError(key, "must be " + " or ".join(name for name, _ in kinds))
     return args
+
+
+def _kinds(annotation: object) -> list[tuple[str, set[type]]]:
+    """What an annotation such as `int | None` accepts; nothing if any part of it is not checked."""
+    is_union = get_origin(annotation) in (Union, UnionType)
+    parts = get_args(annotation) if is_union else (annotation,)
+    kinds = [_KINDS.get(getattr(part, "__origin__", part)) for part in parts]
+    return [kind for kind in kinds if kind] if all(kinds) else []

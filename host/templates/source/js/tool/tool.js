@@ -6,7 +6,7 @@ export function check({ path, count }) {
   if (!Number.isInteger(count)) throw new Error("`count` must be an integer");
 }
 
-export default function ({ path, count }) {
+export default function ({ path, count, name = `lines in ${path}` }) {
   const lines = readFile(path).match(/[^\n]*\n|[^\n]+/g) ?? [];
-  return is(lines.length, count, `lines in ${path}`);
+  return is(lines.length, count, name);
 }
