@@ -1,14 +1,17 @@
-//! The transcript runner, against cram.
+//! The transcript runner, against cram and prysk.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
 use super::{agree, seeds};
-use crate::harness::Project;
+use crate::harness::{Project, Ran};
+use crate::plugins::TOOLCHAINS;
 
 /// Commands, each with lines that are, or are nearly, what it prints.
-const COMMANDS: &[(&str, &[&str])] = &[
+type Commands<'a> = &'a [(&'a str, &'a [&'a str])];
+
+const COMMANDS: Commands<'_> = &[
     (
         "echo abc",
         &[
@@ -35,6 +38,8 @@ const COMMANDS: &[(&str, &[&str])] = &[
         &[r"\xff\r (no-eol) (esc)", r"\377\r (no-eol) (esc)", r"\xff\r (esc)", "* (glob)"],
     ),
     ("echo é", &["é", r"\xc3\xa9 (esc)", "e"]),
+    (r"printf '1\r2\r\n'", &["1\\r (no-eol) (esc)\n  2\\r (esc)", "* (glob)\n  2\\r (esc)", "2"]),
+    ("echo +-", &["[+--]+ (re)", "[+-]{,2} (re)", "[a-] (re)", "+)|(- (re)"]),
     ("echo '*[a]{1}<'", &["*[a]{1}<", r"\*[a]{1}? (glob)", r"\*[[]a]\{1}\< (re)", r"\?* (glob)"]),
     ("echo 'x (re)'", &["x (re)", "x"]),
     ("echo; echo a >&2", &["\n  a", "a", " (re)\n  a"]),
@@ -47,10 +52,44 @@ const COMMANDS: &[(&str, &[&str])] = &[
     ("true", &[]),
 ];
 
-fn transcript(rng: &mut Rng) -> String {
+/// What only prysk's spelling matches.
+const PRYSK: Commands<'_> = &[
+    ("echo $TMPDIR/a", &["$TMPDIR/a", "$TMPDIR/? (glob)", r"\$TMPDIR/a (re)", "$TMPDIR"]),
+    (
+        r"printf 'é\302\240\342\200\213\n'",
+        &[r"é\xa0\u200b (esc)", r"é\\xa0* (glob)", r"é\xa0 (esc)"],
+    ),
+    ("echo é", &["?? (glob)", "é* (glob)", "??? (glob)"]),
+];
+
+/// Commands that disturb the shell, or swallow those after them.
+const UNRULY: Commands<'_> = &[
+    ("echo don't >a", &[]),
+    ("echo \"open >a", &[]),
+    ("cat >a <<E\n  > text", &[]),
+    ("cat >a <<E\n  > text\n  >\n  > E", &[]),
+    ("cat >a <<'E'\n  > don't\n  > E", &[]),
+    ("if false; then", &[]),
+    ("if true; then\n  $ echo a\n  a\n  $ fi", &[]),
+    ("for n in 1 2; do\n  $ echo $n\n  1\n  $ done", &["2", "1"]),
+    ("false &&", &[]),
+    ("exec 3>&1 >log 2>&1\n  $ false\n  $ exec >&3 2>&3", &[]),
+    ("exec 3>&1 >log; echo a; exec >&3", &[]),
+    ("exec 3>&1 >&-\n  $ false\n  $ exec >&3", &[]),
+    ("exec 2>&-", &[]),
+    ("exec 4>a 9<&0; echo a >&4; exec 4>&-; cat a", &["a"]),
+    ("trap 'echo caught' USR1; kill -USR1 $$", &["caught"]),
+    ("trap 'rm -f a' EXIT", &[]),
+    ("trap 'echo bye' EXIT\n  $ true", &[]),
+    ("set -u; IFS=:", &[]),
+    ("printf() { :; }; alias command=false", &[]),
+    ("test -p /dev/stdin; cat", &[]),
+];
+
+fn transcript(rng: &mut Rng, commands: Commands<'_>) -> String {
     let mut text = String::new();
     for _ in 0..rng.usize(1..4) {
-        let (command, outputs) = rng.choice(COMMANDS).unwrap();
+        let (command, outputs) = rng.choice(commands).unwrap();
         text += &format!("  $ {command}\n");
         let output =
             if rng.bool() { outputs.first() } else { outputs.get(rng.usize(..=outputs.len())) };
@@ -64,15 +103,47 @@ fn transcript(rng: &mut Rng) -> String {
     text + if rng.u8(..30) == 0 { "  $ exit 80\n" } else { "" }
 }
 
-#[test]
-fn each_file_gets_crams_verdict() {
+/// `peer` is a shell command that runs the folder `t`, and names each file that fails.
+fn compare(count: u64, transcript: impl Fn(&mut Rng) -> String, peer: &str) {
     let texts: BTreeMap<_, _> =
-        seeds(500).map(|(seed, mut rng)| (format!("t/{seed}.t"), transcript(&mut rng))).collect();
+        seeds(count).map(|(seed, mut rng)| (format!("t/{seed}.t"), transcript(&mut rng))).collect();
     let project =
         texts.iter().fold(Project::new(), |project, (name, text)| project.file(name, text));
 
-    let (ran, cram) = (project.tap(""), project.sh("cram3 --quiet --verbose t").exits(1));
+    let (ours, Ran { stdout, .. }) = (project.tap(""), project.sh(peer).exits(1));
     let theirs: BTreeSet<_> =
-        cram.stdout.lines().filter_map(|line| line.strip_suffix(": failed")).collect();
-    agree(&ran, &theirs, &texts);
+        stdout.lines().filter_map(|line| line.strip_suffix(": failed")).collect();
+    agree(&ours, &theirs, &texts);
+}
+
+const CRAM: &str = "cram3 --quiet --verbose t";
+
+fn prysk() -> String {
+    format!("PYTHONPATH={}/prysk python3 -m prysk --quiet --verbose --color never t", *TOOLCHAINS)
+}
+
+/// cram passes a last command whose end it never saw, so one that must be seen comes last.
+fn unruly(rng: &mut Rng) -> String {
+    let commands = [UNRULY, UNRULY, &[("false", &["[1]"]), ("echo a", &["a"])]].concat();
+    transcript(rng, &commands) + "  $ echo end\n  end\n"
+}
+
+#[test]
+fn each_file_gets_crams_verdict() {
+    compare(500, |rng| transcript(rng, COMMANDS), CRAM);
+}
+
+#[test]
+fn each_file_gets_prysks_verdict() {
+    compare(200, |rng| transcript(rng, &[COMMANDS, PRYSK, PRYSK].concat()), &prysk());
+}
+
+#[test]
+fn an_unruly_file_gets_crams_verdict() {
+    compare(300, unruly, CRAM);
+}
+
+#[test]
+fn an_unruly_file_gets_prysks_verdict() {
+    compare(100, unruly, &prysk());
 }

@@ -1,7 +1,9 @@
 //! Seeded random input, given both to provebox and to the program it must agree with.
 
+mod bats;
 mod cram;
 mod log;
+mod markdown;
 mod program;
 mod prove;
 mod test2;

@@ -27,6 +27,8 @@ const OTHERS: &[&str] = &[
     "noise",
     "okay",
     "not  ok",
+    "not ",
+    "not",
     " ok",
     "    not ok 1",
     "    1..9",

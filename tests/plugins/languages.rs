@@ -148,3 +148,18 @@ fn awkward_text_and_values_survive() {
 fn a_c_block_may_be_left_early() {
     playing("leaves", Language::C).tap("").exits(1).points("..F").lacks("not ok 3 - unforgiven #");
 }
+
+#[test]
+fn a_python_tools_optional_parameters_are_checked() {
+    let source = "def main(count: int | None = None) -> None:\n    pass\n";
+    let scaffold = Scaffold::new("tool", Language::Python).replace("tool.py", source).build();
+    let project =
+        Project::toml("[[test]]\ntool = 't'\ncount = 1\n[[test]]\ntool = 't'\ncount = 'one'")
+            .bytes("t.wasm", &fs::read(scaffold.path("tool.wasm")).unwrap())
+            .file("provebox.toml", "tools.t = 't.wasm'");
+    project
+        .tap("")
+        .exits(1)
+        .has("a.test.toml:6: `count` must be an integer")
+        .lacks("a.test.toml:3");
+}

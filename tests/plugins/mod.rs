@@ -10,6 +10,12 @@ use std::sync::{LazyLock, OnceLock};
 
 use crate::harness::{Project, Ran, source};
 
+/// The folder of what `cargo xtask toolchains` installs.
+pub static TOOLCHAINS: LazyLock<String> = LazyLock::new(|| {
+    std::env::var("PROVEBOX_TOOLCHAINS")
+        .unwrap_or_else(|_| xtask(&["toolchains"]).stdout.trim().into())
+});
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Language {
     Rust,
@@ -49,11 +55,6 @@ impl Scaffold {
     }
 
     fn build(self) -> Self {
-        static TOOLCHAINS: LazyLock<String> = LazyLock::new(|| {
-            std::env::var("PROVEBOX_TOOLCHAINS")
-                .unwrap_or_else(|_| xtask(&["toolchains"]).stdout.trim().into())
-        });
-
         match self.language {
             Language::Js => {}
             Language::Rust => _ = xtask(&["scaffold", self.path("").to_str().unwrap()]),

@@ -1,6 +1,6 @@
 //! cram files and Markdown. How lines are matched is tested against cram, in `differential`.
 
-use crate::harness::{Project, Ran, source};
+use crate::harness::{Project, Ran, eventually, source};
 
 fn cram(text: &str) -> Project {
     Project::new().file("a.t", text)
@@ -47,6 +47,103 @@ fn nothing_passes_by_not_running() {
         .tap("")
         .exits(1)
         .has("no `console` fence");
+}
+
+#[test]
+fn a_command_whose_end_is_not_seen_fails() {
+    let ran = cram("  $ echo don't >a\n  $ false\n  $ echo won't >b\n  $ true\n").tap("");
+    ran.exits(1).points("FFF.").has("its end was never seen").has("it was not seen to run");
+    cram("  $ exec >log\n  $ true\n").tap("").exits(1).points(".F");
+    cram("  $ true\n").file("provebox.toml", "transcript.shell = 'sh -n'").tap("").exits(1);
+}
+
+#[test]
+fn what_comes_after_the_last_command_counts() {
+    let trap =
+        |action: &str, expected| cram(&format!("  $ trap '{action}' EXIT\n  $ true\n{expected}"));
+    trap("echo bye; exit 3", "").tap("").exits(1).points(".F").has("+ bye\n# + [3]");
+    trap("echo bye", "  bye\n").tap("").exits(0);
+    trap("echo bye", "  bye (no-eol)\n").tap("").exits(0);
+    cram("  $ (exit 80)\n  [80]\n").tap("").exits(0).points(".");
+}
+
+#[test]
+fn the_shells_settings_do_not_show_the_markers() {
+    let text = "  $ set -ex; IFS=01; alias command=false\n  + IFS=01\n  + alias command=false\n\
+                \x20 $ ! true\n  + true\n  [1]\n  $ set +x -v\n  + set +x -v\n  $ printf() { :; }\n  printf() { :; }\n";
+    for shell in ["/bin/sh", "bash"] {
+        let config = format!("transcript.shell = '{shell}'");
+        cram(text).file("provebox.toml", &config).tap("").exits(0).points("....");
+    }
+}
+
+#[test]
+fn only_markdown_keeps_the_status_of_the_command_before() {
+    let markdown = "```console\n$ (exit 3)\n[3]\n$ echo $?\n3\n```\n";
+    let project = cram("  $ (exit 3)\n  [3]\n  $ echo $?\n  0\n").file("b.test.md", markdown);
+    project.tap("").exits(0).points("..");
+}
+
+#[test]
+fn the_script_is_in_no_command_line() {
+    cram("  $ ! grep -c needle /proc/$$/cmdline\n  0\n").tap("").exits(0);
+}
+
+#[test]
+fn a_pattern_matches_a_status_only_on_purpose() {
+    let text = "  $ false\n  * (glob)\n  $ false\n  .* (re)\n  $ false\n  [?] (glob)\n";
+    cram(text).tap("").exits(1).points("FF.");
+}
+
+#[test]
+fn output_may_be_spelled_with_or_without_splitting_at_returns() {
+    let command = "  $ printf 'a\\rb\\r\\n'\n";
+    cram(&format!("{command}  a\\rb\\r (esc)\n{command}  a\\r (no-eol) (esc)\n  b\\r (esc)\n"))
+        .tap("")
+        .exits(0);
+    cram("  $ printf 'a\\r\\n'\n  a\n")
+        .file("provebox.toml", "transcript.dos2unix = true")
+        .tap("")
+        .exits(0);
+}
+
+#[test]
+fn a_file_that_is_stopped_keeps_its_results_and_names_the_command() {
+    for skip in ["", "  $ exit 80\n"] {
+        let text = |last| format!("  $ echo got\n  wanted\n  $ true\n  $ {last}\n{skip}");
+        let ran = cram(&text("yes")).tap("--limit output=1MiB");
+        ran.exits(1).points("F.F").has("- wanted").has("at a.t line 4.").has("`output` limit");
+    }
+
+    let project = cram("  $ false\n  $ echo dial$((1 + 1)); sleep 600\n");
+    let mut run = project.start("run a.t --format tap=out.tap");
+    // A result is reported while the next command runs.
+    eventually(|| {
+        std::fs::read_to_string(project.path("out.tap")).is_ok_and(|tap| tap.contains("not ok 1"))
+    });
+    project.sh(&format!("kill -INT {}", run.id())).exits(0);
+    assert!(!run.wait().unwrap().success());
+    assert!(project.read("out.tap").contains("at a.t line 2."));
+}
+
+#[test]
+fn each_command_has_a_timeout() {
+    let project =
+        cram("  $ sleep 600\n  $ true\n").file("provebox.toml", "transcript.timeout = 0.2");
+    project.tap("").exits(1).points("FF").has("stopped after 0.2 s").has("not reached");
+}
+
+#[test]
+fn a_skip_that_could_not_be_foreseen_leaves_the_earlier_results() {
+    let project = cram("  $ code=80\n  $ exit $code\n  $ false\n");
+    project.tap("").exits(0).points("...").has("ok 3 - false # skip");
+}
+
+#[test]
+fn a_command_that_is_passed_over_gets_a_notice() {
+    let text = "```console\n$ true\n```\n```shell-session\n$ false\n```\n";
+    let ran = Project::new().file("a.test.md", text).provebox("run .");
+    ran.exits(0).has("a.test.md:4").has("this fence is not run");
 }
 
 #[test]

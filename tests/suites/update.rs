@@ -49,6 +49,7 @@ fn toml_keeps_the_patterns_that_still_match() {
             "[test.stdout]\nregex = 'x'\nnot.contains = 'y'\n",
             "stdout = { not = { \"contains\" = \"y\" }, equals = \"ab\\n\" }\n",
         ),
+        ("[[test.steps]]\nsend = ''\n", "stdout = \"ab\\n\"\n[[test.steps]]\nsend = ''\n"),
         ("stdout.any = true\nstatus.signal = 9\n", "status = 0\nstdout.any = true\n"),
     ];
     for (before, after) in changes {
@@ -106,5 +107,85 @@ fn an_expected_file_is_written_only_where_it_is_harmless() {
             .file("b.test.toml", "");
         project.provebox("run a.test.toml --update").exits(1).has(&format!("cannot update {path}"));
         assert_eq!(project.read(path), "");
+    }
+}
+
+/// An update must leave the file alone and say why, and a plain run must not recommend one.
+#[track_caller]
+fn declines(name: &str, text: &str, why: &str) {
+    let project = Project::new().file(name, text);
+    project.tap("").exits(1).lacks("--update");
+    project.tap("--update").exits(1).has("--update does not accept this").has(why);
+    assert_eq!(project.read(name), text);
+}
+
+#[test]
+fn what_is_wrong_in_any_test_is_not_accepted() {
+    for (command, why) in [
+        ("missing | cat", "a program is missing"),
+        ("sh -c \"kill -SEGV \\$$\"", "a signal"),
+        ("pwd", "scratch folder"),
+    ] {
+        declines("a.t", &format!("  $ {command}\n"), why);
+        declines("a.test.toml", &format!("[[test]]\nargs = ['sh', '-c', '{command}']\n"), why);
+    }
+    let not = "[[test]]\nargs = ['echo', 'secret']\nstdout.not.contains = 'secret'\n";
+    declines("a.test.toml", not, "a `not` forbids");
+    declines("a.test.toml", "[[test]]\nargs = ['true']\nfiles.f = 'a'\n", "never rewritten");
+}
+
+#[test]
+fn a_refusal_by_the_sandbox_is_not_accepted() {
+    let project = Project::toml("[[test]]\nargs = ['cat', '@OUTSIDE@/f']\n")
+        .file("b.t", "  $ cat @OUTSIDE@/f\n")
+        .file("../outside/f", "");
+    project.tap("--update").exits(1).has("the sandbox refused something").lacks("updated");
+}
+
+#[test]
+fn nothing_is_accepted_that_may_depend_on_a_missing_program() {
+    declines("a.t", "  $ missing >state\n  $ cat state\n  ready\n", "a program is missing");
+    declines(
+        "a.test.toml",
+        "[[test]]\nargs = ['missing']\n[[test]]\nargs = ['false']\n",
+        "is missing",
+    );
+}
+
+#[test]
+fn lines_that_may_not_be_output_are_not_replaced() {
+    declines("a.t", "  $ cat <<E\n  > a\n  >\n  > E\n", "not seen to return");
+    declines("a.t", "  $ true\n  >\n  > true\n", "a lone `>`");
+    declines("a.t", "  $ true\n   $ true\n", "looks like a command");
+    declines("a.t", "  $ printf 'a\\n\\nb\\n'\n  a\n\n  b\n", "indented lines follow");
+    declines("a.test.md", "```console\n$ true\n\nProse.\n", "not closed");
+    declines("a.test.md", "```console\n$ true\n\nProse.\n```sh\n```\n", "looks like a fence");
+}
+
+#[test]
+fn a_pattern_stays_on_its_line_and_tmpdir_is_named() {
+    let test = |lines| format!("  $ echo v2; echo $$; echo $TMPDIR/a\n{lines}");
+    updates("a.t", &test("  v1\n  * (glob)\n  old\n"), &test("  v2\n  * (glob)\n  $TMPDIR/a\n"));
+}
+
+#[test]
+fn a_test_is_not_made_too_big_to_load() {
+    let project = Project::new().file("a.t", "  $ seq 2000\n");
+    project.tap("--update --limit file-size=4KiB").exits(1).has("cannot update a.t");
+    assert_eq!(project.read("a.t"), "  $ seq 2000\n");
+}
+
+#[test]
+fn an_expected_file_is_written_only_if_its_tests_agree() {
+    let test = |word| format!("[[test]]\nargs = ['echo', '{word}']\nstdout.file = 'new/f'\n");
+    let project = Project::toml(&test("a")).file("b.test.toml", &test("a"));
+    project.tap("--update").exits(1).has("updated new/f");
+    assert_eq!(project.read("new/f"), "a\n");
+
+    for (first, second) in [("b", "a"), ("a", "b"), ("b", "c")] {
+        let project =
+            Project::toml(&test(first)).file("b.test.toml", &test(second)).file("new/f", "a\n");
+        project.tap("--update -j1").exits(1).has("needs other content");
+        assert_eq!(project.read("new/f"), "a\n");
     }
 }

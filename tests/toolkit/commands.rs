@@ -42,13 +42,54 @@ fn an_expectation_that_would_not_be_checked_is_a_mistake() {
 
 #[test]
 fn a_background_process_ends_with_its_file() {
-    let project =
-        Project::toml("[[test]]\nargs = ['sh', '-c', 'sleep 600 & wait']\nbackground = true");
-    let project = project.file(
-        "b.test.toml",
-        "[[test]]\nargs = ['sh', '-c', '! grep -ls 1-a/.home /proc/*/environ']",
+    // The second file looks for the very process that the first has seen start.
+    let start = "[[test]]\nargs = ['sh', '-c', 'sleep 600 & echo $! >@OUTSIDE@/pid; echo up; wait']\n\
+                 background = true\nsteps = [{ expect = 'up' }]";
+    let look = "[[test]]\nargs = ['sh', '-c', 'read pid <@OUTSIDE@/pid && ! grep -s sleep /proc/$pid/cmdline']";
+    Project::toml(start).file("b.test.toml", look).tap("-j1 --trust").exits(0).points("..");
+}
+
+#[test]
+fn a_background_process_that_died_fails_its_file() {
+    let run = |ending: &str, keys: &str| {
+        let start = format!("['sh', '-c', 'echo $$ >pid; echo up; echo corrupt >&2; {ending}']");
+        let wait = "['sh', '-c', 'while kill -0 $(cat pid) 2>/dev/null; do sleep 0.01; done']";
+        let text =
+            format!("[[test]]\nargs = {start}\nbackground = true\n{keys}\n[[test]]\nargs = {wait}");
+        Project::toml(&text).tap("--trust")
+    };
+    let up = "steps = [{ expect = 'up' }]";
+    run("exit 9", up).exits(1).has("a.test.toml:1: `sh` died").has("exit code 9").has("# corrupt");
+    run("exit 0", up).exits(0);
+    run("exit 9", &format!("{up}\ntodo = 'later'")).exits(0);
+    run("exec sleep 600", "steps = [{ expect = 'up' }, { signal = 'TERM' }]").exits(0);
+    run("exit 9", "steps = [{ expect = 'more' }]").exits(1).has("it ended with exit code 9");
+}
+
+#[test]
+fn a_wrong_status_shows_both_ends_of_merged_output_and_more_when_verbose() {
+    let project = Project::toml(
+        "[[test]]\nargs = ['sh', '-c', 'seq 100; false']\nmerge = true\nstdout.any = true",
     );
-    project.tap("-j1 --trust").exits(0);
+    for format in ["pretty", "tap"] {
+        let run = |flag| project.provebox(&format!("run . --format {format} {flag}")).exits(1);
+        run("").has("  2\n").has("  99\n").lacks("  50\n");
+        run("-v").has("  50\n");
+    }
+}
+
+#[test]
+fn the_script_tool_has_the_files_settings_and_checks_one_script() {
+    let test = |keys| format!("[[test]]\ntool = 'script'\n{keys}\n");
+    let runs = test(
+        "program_runs = ['sh', '-c', 'echo $A$B; test -f a.test.toml']\nenv.B = 'b'\nchdir.project = '.'",
+    );
+    let text = format!("env.A = 'a'\n{runs}{}", test("program_stdout_is = \"ab\\n\""));
+    Project::toml(&text).tap("").exits(0).points("..");
+    let text = format!("timeout = 0.1\n{}", test("program_runs = ['sleep', '600']"));
+    Project::toml(&text).tap("").exits(1).has("timeout: sleep");
+    Project::toml(&test("program_runs = ['sh', '-c', 'exit 3']")).tap("").has("$ sh -c 'exit 3'");
+    Project::toml(&test("script_compiles = ['a.sh', 'b.sh']")).tap("").exits(1).has("one script");
 }
 
 #[test]

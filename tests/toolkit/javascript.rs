@@ -116,3 +116,38 @@ fn the_declarations_name_every_export() {
         assert!(forms.iter().any(|form| declared.contains(form)), "{name}");
     }
 }
+
+#[test]
+fn a_second_plan_throws_at_its_line() {
+    let ran = js("subtest('a', () => {\nplan(1);\nplan(2);\n});\npass();").tap("");
+    ran.exits(1).points("F.").has("a.test.js:4: Error: there is a plan already");
+}
+
+#[test]
+fn a_rejection_in_a_block_is_not_taken_for_handled() {
+    js("todo('a', () => void Promise.resolve(Promise.reject(new Error('lost')))); pass();")
+        .tap("")
+        .exits(1)
+        .has("Error: lost");
+}
+
+#[test]
+fn a_worker_that_skips_ends_only_itself() {
+    let project = js("startWorker('./w.js').wait(); fail();");
+    let project = project
+        .file("w.js", "import * as t from 'provebox'; export default () => t.skipAll('why');");
+    project.tap("").exits(1).points(".F").has("# skip why");
+}
+
+#[test]
+fn a_saved_tap_report_fails_if_its_file_did() {
+    for script in [
+        "plan(1); pass(); throw 1;",
+        "test2AddCallbackExit((_, __, exit) => { exit.value = 3; }); skipAll();",
+    ] {
+        let project = js(script);
+        project.provebox("run . --format tap=out.tap").exits(1);
+        project.provebox("replay out.tap").exits(1);
+        project.sh("prove -e cat out.tap").exits(1);
+    }
+}

@@ -10,5 +10,5 @@ use crate::harness::{Project, Ran, source};
 fn the_suite_passes() {
     let mut run = Project::new().command("provebox");
     let run = run.arg("run").env_remove("TMPDIR").current_dir(source("tests/toolkit/suite"));
-    Ran::of(run).exits(0).has("PASSED  9 files");
+    Ran::of(run).exits(0).has("PASSED  10 files");
 }

@@ -117,3 +117,59 @@ fn plugins_built_for_interface_1_0_0_still_run() {
         .exits(1)
         .prints("F......... FAILED\n");
 }
+
+#[test]
+fn a_pin_covers_the_modules_that_a_script_imports() {
+    let tool = "import './lib/a.js';\nexport default async ({ module }) => void (module && await import(module));";
+    let project = Project::toml("[[test]]\ntool = 't'\n[[test]]\nargs = ['true']")
+        .file("t.js", tool)
+        .file("lib/a.js", "export * from \"../b.js\";")
+        .file("b.js", "import './t.js';")
+        .file("other.js", "");
+    let shown = project.provebox("plugin check t.js").exits(0).stdout;
+    let pin = shown.lines().find_map(|line| line.strip_prefix("sha256")).unwrap().trim();
+    let project =
+        project.file("provebox.toml", &format!("tools.t = {{ path = 't.js', sha256 = '{pin}' }}"));
+    project.tap("").exits(0);
+
+    let project = project.file("a.test.toml", "[[test]]\ntool = 't'\nmodule = './other.js'");
+    project.tap("").exits(1).has("pin does not cover it");
+    project.file("b.js", "").tap("").exits(1).has("not the pinned");
+}
+
+#[test]
+fn a_script_without_imports_is_pinned_by_its_own_hash() {
+    let tool = "import { pass } from 'provebox'; export default () => pass();";
+    let config = format!("tools.t = {{ path = 't.js', sha256 = '{:x}' }}", Sha256::digest(tool));
+    Project::toml("[[test]]\ntool = 't'")
+        .file("t.js", tool)
+        .file("provebox.toml", &config)
+        .tap("")
+        .exits(0);
+}
+
+#[test]
+fn any_tool_takes_a_name_and_project_paths_from_toml() {
+    let test = |name, count| {
+        format!("[[test]]\ntool = 'lines'\nname = '{name}'\npath.project = 'f'\ncount = {count}\n")
+    };
+    let project = Project::toml(&[test("right", 1), test("wrong", 2)].concat()).file("f", "a\n");
+    let project = project.guest("tool", "l.wasm").file("provebox.toml", "tools.lines = 'l.wasm'");
+    project.tap("--filter right").exits(0).points(".");
+    project.tap("--filter wrong").exits(1).points("F");
+}
+
+#[test]
+fn a_tool_that_untrusted_drops_says_so() {
+    let project =
+        Project::toml("[[test]]\ntool = 't'").file("../outside/t.js", "export default () => {};");
+    let project = project.file("provebox.toml", "tools.t = '@OUTSIDE@/t.js'");
+    project.tap("--untrusted").exits(1).has("--untrusted drops it");
+}
+
+#[test]
+fn a_formatters_exception_is_not_called_a_trap() {
+    let project = Project::toml(PASSING)
+        .file("f.js", "export default class { write() { throw new Error('mine'); } }");
+    project.provebox("run . --format f.js").exits(2).has("f.js:1: Error: mine").lacks("wasm");
+}

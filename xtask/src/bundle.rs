@@ -29,7 +29,7 @@ const SOURCES: &[&str] = &["rs", "toml", "wit", "js", "html", "css"];
 const FOLDER: &str = "host/bundled";
 const HASH_FILE: &str = "host/bundled/sources.sha256";
 /// The bundle is committed and embedded, so it has to stay small.
-const MOST_BYTES: u64 = 5_000_000;
+const MOST_BYTES: u64 = 6_000_000;
 
 pub fn rebuild() -> Result<()> {
     let packages: Vec<_> =

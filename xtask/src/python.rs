@@ -12,12 +12,18 @@ use crate::system::{self, Need};
 const VENV: &str = "target/toolchains/venv";
 const SDK: &str = "guest-sdk/python";
 const COMPONENTIZE: &str = "componentize-py~=0.25.1";
+const PRYSK: &str = "prysk~=0.20.0";
 const LINTERS: &[&str] = &["mypy~=2.5.0", "ruff~=0.17.8"];
 const PYTHON: &[Need] = &[("python3-venv", &["python3", "-c", "import ensurepip"])];
 
 /// Puts in a folder the wheels that installing the SDK needs, so that the tests need no network.
 pub fn download_wheels(folder: &Path) -> Result<()> {
     pip(&["download", "--dest", &folder.to_string_lossy(), COMPONENTIZE, "hatchling"], folder)
+}
+
+/// Installs prysk in a folder, for `PYTHONPATH`. Debian has no package of it.
+pub fn install_prysk(folder: &Path) -> Result<()> {
+    pip(&["install", "--upgrade", "--target", &folder.to_string_lossy(), PRYSK], folder)
 }
 
 /// Runs ruff on all Python, and mypy on the SDK and the scaffolds' sources.

@@ -13,11 +13,12 @@ const WIT_BINDGEN: &str = "0.61.1";
 const PROGRAMS: &[Need] =
     &[("make", &["make", "--version"]), ("lld-22", &["wasm-ld-22", "--version"])];
 
-/// Installs the toolchains for Python and C, and returns the folder of `wheels` and `bin`.
+/// Installs the toolchains for Python and C, and prysk. Returns the folder of `wheels`, `bin` and `prysk`.
 pub fn toolchains() -> Result<PathBuf> {
     let folder = absolute("target/toolchains")?;
     system::require(&[PROGRAMS, system::C_TOOLCHAIN].concat())?;
     python::download_wheels(&folder.join("wheels"))?;
+    python::install_prysk(&folder.join("prysk"))?;
 
     let installed = output(&[&folder.join("bin/wit-bindgen").to_string_lossy(), "--version"]);
     if !installed.is_some_and(|version| version.contains(WIT_BINDGEN)) {

@@ -1,4 +1,4 @@
-import { fail, intercept, is, isnt, like, ok, pass, unlike } from "provebox";
+import { command, fail, intercept, is, isnt, like, ok, pass, unlike } from "provebox";
 import { points, thrown } from "./helpers.js";
 
 const cycle = () => {
@@ -42,3 +42,11 @@ is(intercept(() => (pass(), fail("", "why"), ok(0, "", "because"))).diagMessages
 like(thrown(() => ok(Promise.resolve(false))), /await it/, "a promise is no truth value");
 like(thrown(() => isnt(Promise.resolve(1), 1)), /await it/, "nor something that differs");
 like(thrown(() => ok(true, {})), /^`name` must be a string/, "a wrong argument is named");
+
+for (const [text, regex] of [["é", /^\w+$/], ["٣", /\d/], ["aé", /a\b/], ["a", /^a$/], ["a\r", /^a.$/], ["😀", /^..$/], ["K", /k/iy], ["a", /[^]a/]]) {
+  const [inLike, inCommand] = intercept(() => {
+    like(`${text}\n`, regex);
+    command({ args: ["echo", text], stdout: regex });
+  }).asserts().filter((_, index) => index % 2 === 0).map((event) => event.theAssert().pass);
+  is(inCommand, inLike, `${regex} means the same in a command`);
+}

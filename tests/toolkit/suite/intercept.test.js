@@ -77,3 +77,9 @@ is(facets("assert", events).map((facet) => facet.details), ["noisy", "sub"], "fa
 like(intercept(() => (skipAll("why"), ok(false))).state(), { plan: "SKIP", skip_reason: "why", count: 0 }, "skipAll ends an intercept");
 like(intercept(() => (subtest("a", () => bailOut()), ok(false))).state(), { bailed_out: true, count: 0 }, "and so does a bail-out in a subtest");
 is(todo("outside", () => intercept(() => ok(false))).briefs(), ["FAIL"], "a todo does not reach inside");
+
+is(intercept(() => is("a\nb\n", "a\nc\n")).diagMessages().length, 1, "a diff is a diagnostic");
+const excused = intercept(() => todo("later", () => diag("why")));
+is([excused.diagMessages(), excused.noteMessages()], [[], ["why"]], "a diagnostic in a todo is a note");
+const bare = new TestEvent({ assert: { pass: true } });
+is([bare.theTrace(), bare.summary().facets], [undefined, ["assert"]], "an event without a trace");
