@@ -71,7 +71,7 @@ const UNRULY: Commands<'_> = &[
     ("cat >a <<'E'\n  > don't\n  > E", &[]),
     ("if false; then", &[]),
     ("if true; then\n  $ echo a\n  a\n  $ fi", &[]),
-    ("for n in 1 2; do\n  $ echo $n\n  1\n  $ done", &["2", "1"]),
+    ("for n in 1 2; do\n  $ test $n\n  $ done", &[]),
     ("false &&", &[]),
     ("exec 3>&1 >log 2>&1\n  $ false\n  $ exec >&3 2>&3", &[]),
     ("exec 3>&1 >log; echo a; exec >&3", &[]),
@@ -103,47 +103,56 @@ fn transcript(rng: &mut Rng, commands: Commands<'_>) -> String {
     text + if rng.u8(..30) == 0 { "  $ exit 80\n" } else { "" }
 }
 
-/// `peer` is a shell command that runs the folder `t`, and names each file that fails.
+/// Runs a module on each file, in a process of its own since some make it crash.
+const EACH_FILE: &str = "import glob, importlib, os, runpy, sys
+module = sys.argv[1]
+importlib.import_module(module + {'cram': '._main', 'prysk': '.cli'}[module])
+for name in glob.glob('t/*'):
+    if os.fork() == 0:
+        os.dup2(2, 1)
+        sys.argv[1:] = ['--quiet', name]
+        runpy.run_module(module, run_name='__main__')
+        sys.exit()
+    if os.wait()[1]: print(name, flush=True)";
+
+/// `peer` is `cram` or `prysk`.
 fn compare(count: u64, transcript: impl Fn(&mut Rng) -> String, peer: &str) {
     let texts: BTreeMap<_, _> =
         seeds(count).map(|(seed, mut rng)| (format!("t/{seed}.t"), transcript(&mut rng))).collect();
     let project =
         texts.iter().fold(Project::new(), |project, (name, text)| project.file(name, text));
 
-    let (ours, Ran { stdout, .. }) = (project.tap(""), project.sh(peer).exits(1));
-    let theirs: BTreeSet<_> =
-        stdout.lines().filter_map(|line| line.strip_suffix(": failed")).collect();
-    agree(&ours, &theirs, &texts);
-}
-
-const CRAM: &str = "cram3 --quiet --verbose t";
-
-fn prysk() -> String {
-    format!("PYTHONPATH={}/prysk python3 -m prysk --quiet --verbose --color never t", *TOOLCHAINS)
+    // Only Debian's own Python has Debian's cram.
+    let mut python = project.command(if peer == "cram" { "/usr/bin/python3" } else { "python3" });
+    python.args(["-c", EACH_FILE, peer]).env("PYTHONPATH", format!("{}/prysk", *TOOLCHAINS));
+    let failures = Ran::of(&mut python).exits(0).stdout;
+    let theirs: BTreeSet<_> = failures.lines().collect();
+    agree(&project.tap(""), &theirs, &texts);
 }
 
 /// cram passes a last command whose end it never saw, so one that must be seen comes last.
+/// A skip would hide the rest.
 fn unruly(rng: &mut Rng) -> String {
     let commands = [UNRULY, UNRULY, &[("false", &["[1]"]), ("echo a", &["a"])]].concat();
-    transcript(rng, &commands) + "  $ echo end\n  end\n"
+    transcript(rng, &commands).replace("exit 80", "true") + "  $ echo end\n  end\n"
 }
 
 #[test]
 fn each_file_gets_crams_verdict() {
-    compare(500, |rng| transcript(rng, COMMANDS), CRAM);
+    compare(500, |rng| transcript(rng, COMMANDS), "cram");
 }
 
 #[test]
 fn each_file_gets_prysks_verdict() {
-    compare(200, |rng| transcript(rng, &[COMMANDS, PRYSK, PRYSK].concat()), &prysk());
+    compare(200, |rng| transcript(rng, &[COMMANDS, PRYSK, PRYSK].concat()), "prysk");
 }
 
 #[test]
 fn an_unruly_file_gets_crams_verdict() {
-    compare(300, unruly, CRAM);
+    compare(300, unruly, "cram");
 }
 
 #[test]
 fn an_unruly_file_gets_prysks_verdict() {
-    compare(100, unruly, &prysk());
+    compare(100, unruly, "prysk");
 }

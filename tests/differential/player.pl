@@ -30,6 +30,9 @@ package Logged {
 Test2::API::test2_formatter_set('Logged');
 require Test2::Tools::Tiny;
 
+# Test2::Todo turns a diagnostic into a note. The `todo` of Test2::Tools::Tiny leaves that out.
+our $diag = 'diag';
+
 my %tools = (
     ok => sub {
         my ($context, $step) = @_;
@@ -38,7 +41,7 @@ my %tools = (
     },
     skip     => sub { $_[0]->skip($_[1]{name}, $_[1]{reason}) },
     note     => sub { $_[0]->note($_[1]{name}) },
-    diag     => sub { $_[0]->diag($_[1]{name}) },
+    diag     => sub { $_[0]->$diag($_[1]{name}) },
     plan     => sub { $_[0]->plan($_[1]{count}) },
     skip_all => sub { $_[0]->plan(0, SKIP => $_[1]{reason}) },
     bail     => sub { $_[0]->bail($_[1]{reason}) },
@@ -56,7 +59,7 @@ sub play {
     for my $step (@{$_[0]}) {
         my $inner = sub { play($step->{steps}) };
         if    ($tools{$step->{do}})   { call($step) }
-        elsif ($step->{do} eq 'todo') { Test2::Tools::Tiny::todo($step->{reason}, sub { &no_context($inner) }) }
+        elsif ($step->{do} eq 'todo') { Test2::Tools::Tiny::todo($step->{reason}, sub { local $diag = 'note'; &no_context($inner) }) }
         else                          { run_subtest($step->{name}, $inner, $step->{do} eq 'buffered') }
     }
 }

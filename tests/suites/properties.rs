@@ -122,6 +122,8 @@ proptest! {
         place: Index,
         wrong in select(WRONG),
     ) {
+        // This ends the shell as `exit` does, and then such a trap is what sets the status.
+        prop_assume!(!(wrong.contains("<<") && commands.contains(&"trap 'exit 0' EXIT")));
         let run = |commands: &[&str]| {
             let text: String = commands.iter().map(|command| kind.test(command, None)).collect();
             Project::new().file(kind.name(), &text).tap("")

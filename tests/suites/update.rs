@@ -178,9 +178,10 @@ fn a_test_is_not_made_too_big_to_load() {
 #[test]
 fn an_expected_file_is_written_only_if_its_tests_agree() {
     let test = |word| format!("[[test]]\nargs = ['echo', '{word}']\nstdout.file = 'new/f'\n");
-    let project = Project::toml(&test("a")).file("b.test.toml", &test("a"));
+    let other_spelling = test("a").replace("stdout.", "stdout.equals.");
+    let project = Project::toml(&test("a")).file("b.test.toml", &other_spelling);
     project.tap("--update").exits(1).has("updated new/f");
-    assert_eq!(project.read("new/f"), "a\n");
+    assert_eq!([project.read("new/f"), project.read("b.test.toml")], ["a\n", &other_spelling]);
 
     for (first, second) in [("b", "a"), ("a", "b"), ("b", "c")] {
         let project =

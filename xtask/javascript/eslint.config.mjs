@@ -1,7 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const engine = ["console", "performance", "setTimeout", "setInterval", "clearTimeout", "clearInterval"];
+const engine = ["console", "performance", "queueMicrotask", "setTimeout", "setInterval", "clearTimeout", "clearInterval"];
 
 export default [
   { ignores: ["target/"] },

@@ -121,7 +121,7 @@ impl Session {
             let left = (timeout - started.elapsed().as_secs_f64()).max(0.0);
             let has_ended =
                 |wait| worker.ended.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected);
-            let awaited = || format!("worker `{:.200}`", worker.entry);
+            let awaited = || (format!("worker `{:.200}`", worker.entry), Some(worker.at.clone()));
             self.watch.wait(left, awaited, |wait| has_ended(wait).then_some(()))?;
         }
         self.collect(wanted, |worker| {

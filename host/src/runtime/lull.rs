@@ -11,35 +11,25 @@ use super::guest::lock;
 use super::services::Minutes;
 use crate::hub::{Call, Sink};
 
+/// What a file is waiting for, and where, if that is known.
+pub type Awaited = (String, Option<Frame>);
+
 /// The time since a file's latest assertion.
 pub struct Lull {
     services: Arc<Services>,
-    state: Mutex<State>,
-}
-
-struct State {
-    since: Instant,
-    /// The place of that assertion; at first, the whole file.
-    after: Frame,
-    minutes: Minutes,
+    file: Frame,
+    since: Mutex<(Instant, Minutes)>,
 }
 
 impl Lull {
     /// Also gives the sink to use, which ends the lull at each assertion.
     pub fn watch(services: Arc<Services>, file: Frame, mut sink: Sink) -> (Arc<Self>, Sink) {
-        let state = State { since: Instant::now(), after: file, minutes: Minutes::default() };
-        let lull = Arc::new(Self { services, state: state.into() });
+        let now = || (Instant::now(), Minutes::default());
+        let lull = Arc::new(Self { services, file, since: now().into() });
         let own = lull.clone();
         let sink: Sink = Box::new(move |record| {
-            if let Call::Write { event, .. } = &record.call
-                && event.assert.is_some()
-            {
-                let mut state = lock(&own.state);
-                (state.since, state.minutes) = (Instant::now(), Minutes::default());
-                if let Some(at) = &event.trace.frame {
-                    state.after.file.clone_from(&at.file);
-                    state.after.line = at.line;
-                }
+            if matches!(&record.call, Call::Write { event, .. } if event.assert.is_some()) {
+                *lock(&own.since) = now();
             }
             sink(record);
         });
@@ -47,12 +37,16 @@ impl Lull {
     }
 
     /// Call this while waiting. Each minute, it tells the user.
-    pub fn note(&self, awaited: impl FnOnce() -> String) {
-        let State { since, after, minutes } = &mut *lock(&self.state);
-        if let Some(time) = minutes.reach(since.elapsed()) {
-            let awaited = awaited();
+    pub fn note(&self, awaited: impl FnOnce() -> Awaited) {
+        let time = {
+            let (since, minutes) = &mut *lock(&self.since);
+            minutes.reach(since.elapsed())
+        };
+        if let Some(time) = time {
+            let (what, at) = awaited();
+            let at = at.as_ref().unwrap_or(&self.file);
             (self.services.notice)(&format!(
-                "{after}: slow: {time} since the last result, waiting for {awaited}"
+                "{at}: slow: no result for {time}; waiting for {what}"
             ));
         }
     }
@@ -60,6 +54,6 @@ impl Lull {
 
 impl fmt::Debug for Lull {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Lull").finish_non_exhaustive()
+        f.debug_struct("Lull").field("file", &self.file).finish_non_exhaustive()
     }
 }

@@ -11,7 +11,7 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::guest::lock;
 use super::halt::Halt;
-use super::lull::Lull;
+use super::lull::{Awaited, Lull};
 use crate::limits::{Limit, Limits};
 use crate::stop::{PATIENCE, Stop};
 
@@ -102,7 +102,7 @@ impl Watch {
     pub fn wait<T>(
         &self,
         seconds: f64,
-        awaited: impl Fn() -> String,
+        awaited: impl Fn() -> Awaited,
         mut attempt: impl FnMut(Duration) -> Option<T>,
     ) -> Result<Option<T>, Halt> {
         let (started, patience) = (Instant::now(), duration(seconds)?);
@@ -172,7 +172,7 @@ impl Executor {
                     }
                     Err(_) => watch.check()?,
                 }
-                watch.lull.iter().for_each(|lull| lull.note(|| "a timer or a file".into()));
+                watch.lull.iter().for_each(|lull| lull.note(|| ("a timer or a file".into(), None)));
             }
         })
     }

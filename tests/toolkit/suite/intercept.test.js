@@ -17,7 +17,7 @@ const answers = {
   assertBrief: single("FAIL with amnesty"), planBrief: single("PLAN 2"), errorBrief: single("ERROR: first [...]"),
   frame: single(trace.frame), traceDetails: single("over there"), tracePackage: single("package"), traceFile: single("file"),
   traceLine: single(7), traceSubname: single("package::tool"), traceTool: single("package::tool"), traceSignature: single("1:2:file:7"),
-  trace: [[trace], [{ nested: 0 }]], theTrace: [trace, { nested: 0 }],
+  trace: [[trace], []], theTrace: single(trace),
   theAssert: single({ pass: false, details: "name" }), theSubtest: single(parent), theBailout: single(control),
   thePlan: single({ count: 2 }), theErrors: single(errors[0]),
 };

@@ -120,6 +120,11 @@ impl Stack {
         Ok(())
     }
 
+    /// The line that is under way: a tool's call site, or the one that a stop would be reported at.
+    pub fn current_line(&self) -> Option<&Frame> {
+        self.caller().or_else(|| self.last_words.0.last()?.trace.frame.as_ref())
+    }
+
     /// Whether a failure would count now: it would have no amnesty, and not be intercepted.
     pub fn counts_failures(&self) -> bool {
         !self.top().intercepted && self.amnesty(self.top_index()).is_empty()

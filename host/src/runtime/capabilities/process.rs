@@ -243,7 +243,7 @@ impl HostChild for Tester {
 
     fn read(&mut self, child: Resource<Child>, seconds: f64) -> Result<News> {
         let Child { background, program, .. } = self.table.get(&child)?;
-        let awaited = || format!("`{program}`");
+        let awaited = || (format!("`{program}`"), Some(self.role.place()));
         let news = self.role.watch.wait(seconds, awaited, |wait| background.read(wait))?;
         let news = news.unwrap_or_default();
         Ok(News { stdout: news.stdout, stderr: news.stderr, ended: news.ended })

@@ -47,8 +47,8 @@ impl Origin {
 }
 
 impl Session {
-    /// The line of the test whose tool is running, else the whole file.
+    /// The line of the test that is under way, else the whole file.
     pub(super) fn place(&self) -> Frame {
-        self.stack().caller().cloned().unwrap_or_else(|| Frame::new(&self.file.name, 0))
+        self.stack().current_line().cloned().unwrap_or_else(|| Frame::new(&self.file.name, 0))
     }
 }

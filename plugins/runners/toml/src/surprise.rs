@@ -78,14 +78,17 @@ impl Surprise {
             Some(Value::Table(conditions)) => conditions.clone(),
             _ => Arguments::new(),
         };
-        if let Some(Value::Text(path)) = kept.get("file").filter(|_| !holds("file")) {
+        let paths = kept.iter().filter(|(name, _)| !holds(name));
+        for path in paths.filter_map(|(name, value)| expected_file(name, value)) {
             if is_decoded {
                 let why = "a `file` holds bytes, and with `binmode` only their text is known";
                 return Err(Objection::Other(why.into()));
             }
-            self.files.push((path.clone(), bytes.into()));
+            self.files.push((path.into(), bytes.into()));
         }
-        kept.retain(|name, _| name == "file" || (name != "any" && holds(name)));
+        kept.retain(|name, value| {
+            expected_file(name, value).is_some() || (name != "any" && holds(name))
+        });
 
         let text =
             str::from_utf8(bytes).ok().filter(|_| is_decoded || !args.contains_key("binmode"));
@@ -110,5 +113,13 @@ impl Surprise {
         if old.as_ref() != Some(&new) {
             self.changes.push(Change { key, old, new });
         }
+    }
+}
+
+/// The path in a condition `file = …` or `equals = { file = … }`.
+fn expected_file<'a>(condition: &str, value: &'a Value) -> Option<&'a str> {
+    match (condition, value, value.get("file")) {
+        ("file", Value::Text(path), _) | ("equals", _, Some(Value::Text(path))) => Some(path),
+        _ => None,
     }
 }

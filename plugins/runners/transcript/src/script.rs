@@ -10,6 +10,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
+use std::path::Path;
 
 use memchr::memmem;
 
@@ -23,6 +24,8 @@ pub struct Script {
     salt: String,
     syntax: Syntax,
     commands: usize,
+    /// As a word of the shell.
+    status_file: String,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -36,12 +39,13 @@ pub struct Marker {
 }
 
 impl Script {
-    pub fn new(syntax: Syntax, commands: usize) -> Self {
-        Self { salt: format!("PROVEBOX{:016x}", RandomState::new().hash_one(0)), syntax, commands }
-    }
-
-    pub fn salt(&self) -> &str {
-        &self.salt
+    /// If the last command fails, its status is also written to `status_file`. Otherwise it
+    /// could hide its failure by redirecting its marker, since no command after it would be missed.
+    pub fn new(syntax: Syntax, commands: usize, status_file: &Path) -> Self {
+        let escape = |c: char| (!c.is_alphanumeric()).then_some('\\').into_iter().chain([c]);
+        let status_file = status_file.to_string_lossy().chars().flat_map(escape).collect();
+        let salt = format!("PROVEBOX{:016x}", RandomState::new().hash_one(0));
+        Self { salt, syntax, commands, status_file }
     }
 
     pub fn text(&self, commands: &[Command]) -> String {
@@ -57,21 +61,22 @@ impl Script {
     pub fn marker_line(&self, next: usize) -> String {
         let print =
             |status| format!(r#"\command printf %s:%s:%s\\n {} {next} "{status}""#, self.salt);
-        // Under cram, `$?` is 0 as a command starts. After the last, it becomes the shell's
-        // exit code, which is all that is left of it if standard output is redirected.
-        let name = match self.syntax {
-            _ if next == self.commands => "provebox_last_status",
-            Syntax::Markdown => "provebox_status",
-            Syntax::Cram { .. } => {
-                return format!("! {{ {}; }} 2>/dev/null; {{ \\:; }} 2>/dev/null\n", print("$?"));
-            }
+        let quiet = |commands: &str| format!("{{ {commands}; }} 2>/dev/null");
+        let succeed = quiet(r"\:");
+        let (name, if_failed) = match self.syntax {
+            _ if next == self.commands => (
+                "provebox_last",
+                format!(r#"\command printf %s "${{provebox_last-2}}" >{}"#, self.status_file),
+            ),
+            Syntax::Markdown => ("provebox_status", r#"(\exit "$provebox_status")"#.into()),
+            // Under cram, `$?` is 0 as a command starts.
+            Syntax::Cram { .. } => return format!("! {}; {succeed}\n", quiet(&print("$?"))),
         };
-        let saved = format!("${{{name}-2}}");
-        let restore = format!(r#"case {saved} in 0) ;; *) (\exit "{saved}") ;; esac"#);
-        format!(
-            "! {{ {name}=$?; {}; }} 2>/dev/null; {{ {restore}; }} 2>/dev/null && {{ \\:; }} 2>/dev/null\n",
-            print(&saved)
-        )
+        // The variable is unset if a command that ends in `&&` has jumped over the first part.
+        let status = format!("${{{name}-2}}");
+        let mark = quiet(&format!("{name}=$?; {}", print(&status)));
+        let sequel = quiet(&format!("case {status} in 0) ;; *) {if_failed} ;; esac"));
+        format!("! {mark}; {sequel} && {succeed}\n")
     }
 
     /// The first whole marker in the output, from this offset on.
@@ -96,9 +101,9 @@ mod tests {
 
     #[test]
     fn a_marker_counts_only_when_it_is_whole_and_was_printed() {
-        let script = Script::new(Syntax::Markdown, 2);
+        let script = Script::new(Syntax::Markdown, 2, Path::new("/status"));
         let find =
-            |output: &str| script.find_marker(output.replace('@', script.salt()).as_bytes(), 0);
+            |output: &str| script.find_marker(output.replace('@', &script.salt).as_bytes(), 0);
         assert_eq!(find("ab@:2:7\nc"), Some(Marker { next: 2, status: 7, bytes: 2..31 }));
         for output in ["@:2:7", "@:3:0\n", "@:1:\n", &script.marker_line(1)] {
             assert_eq!(find(output), None, "{output}");

@@ -15,6 +15,8 @@ use crate::script::{LONGEST_MARKER, Marker, Script};
 const SKIP: u8 = 80;
 /// Each command has a timeout, so the shell needs none: this is about thirty years.
 const FOREVER: f64 = 1e9;
+/// The folder of the script, in the scratch folder.
+const FOLDER: &str = ".provebox-script";
 const FIXED: [(&str, &str); 7] = [
     ("LANG", "C"),
     ("LC_ALL", "C"),
@@ -51,7 +53,7 @@ pub enum End {
 #[derive(Debug, Default)]
 pub struct Epilogue {
     pub output: Vec<u8>,
-    /// The shell's status, if that is not simply the last command's; else 0.
+    /// The shell's own.
     pub status: u8,
 }
 
@@ -78,23 +80,26 @@ pub fn temporary_folder() -> PathBuf {
     places::scratch().join(".tmp")
 }
 
+fn status_file() -> PathBuf {
+    places::scratch().join(FOLDER).join("last.status")
+}
+
 impl<'a> Shell<'a> {
     /// The script is a file, so that no command finds it in its input or in a list of processes.
     pub fn start(options: &'a Options, commands: &[Command]) -> Result<Self> {
-        let script = Script::new(options.syntax, commands.len());
+        let scratch = places::scratch();
+        let script = Script::new(options.syntax, commands.len(), &status_file());
         let name = options.shell.rsplit('/').next().unwrap_or_default();
-        let folder = format!(".{}", script.salt().to_ascii_lowercase());
         // Under cram `$0` is the shell. Only bash lets a script say so.
         let preamble = match name {
             "bash" => "BASH_ARGV0=$TESTSHELL; ",
             _ => "",
         };
-        let scratch = places::scratch();
-        std::fs::create_dir(scratch.join(&folder))?;
+        std::fs::create_dir(scratch.join(FOLDER))?;
         let text = [preamble, &script.text(commands)].concat();
-        std::fs::write(scratch.join(&folder).join(name), text)?;
+        std::fs::write(scratch.join(FOLDER).join(name), text)?;
 
-        let path = format!("../{folder}/{name}");
+        let path = format!("../{FOLDER}/{name}");
         let child = process(options, &path, &scratch)?.start().map_err(Error::failed)?;
         child.close_stdin();
         Ok(Self {
@@ -155,7 +160,7 @@ impl<'a> Shell<'a> {
     /// Whether the shell has exited so as to skip the file.
     pub fn has_skipped(&self) -> bool {
         !self.timed_out
-            && self.outcome.as_ref().is_some_and(|outcome| self.own_status(outcome) == SKIP)
+            && self.outcome.as_ref().is_some_and(|outcome| as_shell_shows(outcome.status()) == SKIP)
     }
 
     pub fn has_leaked(&self) -> bool {
@@ -165,13 +170,6 @@ impl<'a> Shell<'a> {
     /// What the sandbox refused, once the shell has ended.
     pub fn hint(&self) -> Option<String> {
         self.outcome.as_ref()?.hint()
-    }
-
-    /// The shell's status, or 0 if it only passes on that of the last command.
-    fn own_status(&self, outcome: &Outcome) -> u8 {
-        let status = as_shell_shows(outcome.status());
-        let last = self.reached.as_ref().filter(|marker| marker.next == self.commands);
-        if last.is_some_and(|marker| marker.status == status) { 0 } else { status }
     }
 
     /// Takes the next marker that has come, and moves what came before it.
@@ -214,7 +212,9 @@ impl<'a> Shell<'a> {
         match self.outcome.as_ref() {
             _ if self.timed_out => End::TimedOut(self.options.timeout),
             Some(outcome) if self.reached.is_some() => {
-                End::Exited(as_shell_shows(outcome.status()))
+                let last =
+                    std::fs::read_to_string(status_file()).ok().and_then(|text| text.parse().ok());
+                End::Exited(last.unwrap_or(as_shell_shows(outcome.status())))
             }
             _ => End::NotReached,
         }
@@ -231,7 +231,7 @@ impl<'a> Shell<'a> {
             reply.end = End::TimedOut(self.options.timeout);
         } else {
             let output = self.restore(rest, self.commands - 1);
-            *epilogue = Epilogue { output, status: self.own_status(outcome) };
+            *epilogue = Epilogue { output, status: as_shell_shows(outcome.status()) };
         }
     }
 
