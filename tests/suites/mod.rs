@@ -1,6 +1,8 @@
 //! Suites that were written for other runners, and accepting new output.
 
+mod bats;
 mod programs;
 mod properties;
+mod settings;
 mod transcripts;
 mod update;

@@ -61,9 +61,9 @@ fn stderr_is_attached_within_a_limit_and_is_never_a_result() {
 
 #[test]
 fn a_program_is_confined_and_bounded() {
-    let project = sh("echo 1..1; touch new && echo ok");
+    let project = sh("echo 1..1; touch @OUTSIDE@/new && echo ok");
     project.tap("").exits(1).has("--allow-write");
-    project.tap("--allow-write .").exits(0);
+    project.tap("--allow-write ../outside").exits(0);
 
     let project = sh("echo ok; sleep 600");
     project.tap("--limit file-timeout=2").exits(1).points(".").has("--limit file-timeout=4s");
@@ -114,4 +114,73 @@ fn a_wasi_command_is_a_tap_program() {
     command(0).tap("").exits(0).prints("1..1\nok 1\n");
     command(1).tap("").exits(1).points(".").has("exited with code 1");
     command(0).provebox("plugin check a.test.wasm").exits(0).has("a WASI command");
+}
+
+#[test]
+fn a_test_finds_what_prove_would_give_it() {
+    let tainted = "#!perl -T\nuse Test::More; use Own; ok $ENV{HARNESS_VERSION}; ok $INC{'Also.pm'}; done_testing;";
+    let project =
+        Project::new().file("t/a.t", tainted).file("local/Own.pm", "1").file("local/Also.pm", "1");
+    let project = project.script("t/b.sh", "#!/bin/sh\necho 1..1; test $0 = t/b.sh && echo ok");
+    let export = "export PERL5LIB=$PWD/local PERL5OPT=-MAlso";
+    project.sh(&format!("{export}; prove t/a.t t/b.sh")).exits(0);
+    project
+        .sh(&format!("{export}; provebox run t/a.t t/b.sh --allow-env PERL5LIB,PERL5OPT"))
+        .exits(0);
+}
+
+#[test]
+fn what_a_child_prints_late_counts() {
+    let late = |then| format!("$| = 1; print qq(1..2\\nok 1\\n); exit if fork; sleep 1; {then}");
+    let project = Project::new().file("a.t", &late("print qq(ok 2\\n)"));
+    let project = project.file("b.t", &late("print qq(ok 2\\nnot ok 3\\n)"));
+    let project = project.file("c.t", &late("print qq(ok 2\\n); sleep 600"));
+    let ran = project.tap("-j3").exits(1).points(".F.");
+    assert_eq!([ran.stdout, ran.stderr].concat().matches("left processes running").count(), 1);
+    assert_eq!(project.survivors(), 0);
+}
+
+#[test]
+fn stdout_obeys_the_output_limit() {
+    let script = |then| format!("#!/bin/sh\necho 1..1; echo ok; {then}");
+    let project = Project::new().file("a.t", &script("seq 100")).file("b.t", &script("seq 5000"));
+    let ran = project.file("c.t", &script("yes")).tap("--limit output=10KiB");
+    ran.exits(1).points(".FF").has("its stdout went past the `output` limit");
+}
+
+/// Go's runtime needs that: it takes all the pages past its own data for its heap.
+#[test]
+fn a_wasi_module_has_its_memory_to_itself() {
+    let module = |body: &str| {
+        wat::parse_str(format!(
+            r#"(module
+                (import "wasi_snapshot_preview1" "fd_write" (func $write (param i32 i32 i32 i32) (result i32)))
+                (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
+                (memory (export "memory") 1)
+                (data (i32.const 0) "\08\00\00\00\08\00\00\001..1\nok\n")
+                (func (export "_start")
+                    (drop (call $write (i32.const 1) (i32.const 0) (i32.const 1) (i32.const 32)))
+                    {body}))"#
+        ))
+        .unwrap()
+    };
+    let bodies = [
+        "(call $exit (i32.sub (memory.size) (i32.const 1)))",
+        "(call $exit (i32.const 3))",
+        "(drop (memory.grow (i32.const 9000)))",
+        "(loop (br 0))",
+    ];
+    let add = |project: Project, (index, body)| {
+        project.bytes(&format!("{index}.test.wasm"), &module(body))
+    };
+    let project = bodies.into_iter().enumerate().fold(Project::new(), add);
+    // The second run loads them from the cache.
+    for _ in 0..2 {
+        project
+            .tap("--limit cpu=1")
+            .exits(1)
+            .points(".FFF")
+            .has("`memory` limit")
+            .has("`cpu` limit");
+    }
 }

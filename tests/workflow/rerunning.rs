@@ -36,6 +36,45 @@ fn failed_remembers_each_files_latest_run() {
 }
 
 #[test]
+fn failed_forgets_a_file_only_when_all_of_it_has_passed() {
+    let both = format!("{PASSING}name = 'good'\n{FAILING}");
+    let project = lettered("b").file("t/a.test.toml", &both).file("t/c.test.toml", FAILING);
+    project.tap("-j1 --fail-fast").exits(1);
+    project.tap("--filter good").exits(0);
+    project.sh("for run in $(seq 21); do provebox run t/b.test.toml; done").exits(0);
+    // One failed long ago, and the other never got its turn.
+    project.tap("--failed").exits(1).points("FF").has("t/a.test.toml").has("t/c.test.toml");
+}
+
+#[test]
+fn failed_takes_over_what_only_the_logs_know() {
+    for damage in ["rm .provebox/failed.json", "echo '{' >.provebox/failed.json"] {
+        let project = Project::toml(&format!("{PASSING}name = 'good'\n{FAILING}"));
+        project.tap("").exits(1);
+        project.sh(damage).exits(0);
+        project.tap("--filter good").exits(0);
+        project.tap("--failed").exits(1);
+    }
+}
+
+#[test]
+fn watch_is_not_set_off_by_what_its_own_run_writes() {
+    let test = "  $ cd $TESTDIR; echo >>count; mktemp log.XXXXXX >/dev/null\n";
+    let project = Project::new().file("a.t", test).file("count", "");
+    let mut child = project.start("run . --watch --allow-write .");
+    let mut told = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    // It waits only once it has decided that there is no cause to run again.
+    assert!(told.any(|line| line.contains("count changed during the run")));
+    assert_eq!(project.read("count"), "\n\n");
+
+    let project = project.file("a.t", "  $ true\n");
+    assert_eq!(told.filter(|line| line.contains("waiting for changes")).take(2).count(), 2);
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+    assert_eq!(Ran::end_of(child).stdout.matches("PASSED").count(), 3);
+    assert_eq!(project.read("count"), "\n\n");
+}
+
+#[test]
 fn the_slowest_files_start_first() {
     let project = lettered("abcde");
     project.tap("-j1 --format jsonl=log").exits(0);
@@ -81,7 +120,7 @@ fn old_logs_go_and_a_project_that_cannot_hold_any_still_runs() {
     });
     project
         .file(".provebox/mine", "")
-        .sh("provebox run && ls .provebox | wc -l")
+        .sh("provebox run && ls .provebox | grep -vc failed.json")
         .exits(0)
         .has("\n21\n");
 

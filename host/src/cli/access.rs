@@ -22,11 +22,11 @@ pub struct Access {
 
     /// Let tests read and write this file or folder
     #[arg(long, value_name = "PATH")]
-    pub allow_write: Vec<PathBuf>,
+    allow_write: Vec<PathBuf>,
 
     /// Let tests see this environment variable
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    pub allow_env: Vec<String>,
+    allow_env: Vec<String>,
 
     /// Let commands use the machine's network and Unix sockets
     #[arg(long)]
@@ -61,7 +61,7 @@ impl Access {
     }
 
     /// A flag that asks for the sandbox overrides the variable.
-    fn trust(&self, untrusted: bool) -> Result<Trust> {
+    pub fn trust(&self, untrusted: bool) -> Result<Trust> {
         Ok(match variable("PROVEBOX_TRUST").as_deref() {
             _ if untrusted => Trust::None,
             _ if self.trust => Trust::Full,

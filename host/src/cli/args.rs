@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io;
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -166,7 +166,7 @@ pub struct Choice {
     #[arg(long = "skip-tag", value_name = "TAG", value_delimiter = ',')]
     pub skipped_tags: Vec<String>,
 
-    /// Run only the files that failed when they last ran
+    /// Run only the files that failed, or did not get their turn, and have not passed since
     #[arg(long)]
     pub failed: bool,
 
@@ -221,10 +221,12 @@ pub struct Prove {
 }
 
 impl Prove {
-    pub fn harness(&self, root: &Path, verbose: bool) -> io::Result<Harness> {
+    pub fn harness(&self, config: &Config, verbose: bool) -> io::Result<Harness> {
         let usual = [(self.lib, "lib"), (self.blib, "blib/lib"), (self.blib, "blib/arch")];
-        let usual =
-            usual.into_iter().filter(|(wanted, _)| *wanted).map(|(_, folder)| root.join(folder));
+        let usual = usual
+            .into_iter()
+            .filter(|(wanted, _)| *wanted)
+            .map(|(_, folder)| config.root.join(folder));
         Ok(Harness {
             exec: self
                 .exec
@@ -233,6 +235,7 @@ impl Prove {
             includes: usual.chain(absolute(&self.includes)?).collect(),
             args: self.args.clone(),
             verbose,
+            project: config.proverc.clone(),
         })
     }
 }

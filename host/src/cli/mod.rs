@@ -5,6 +5,7 @@ mod args;
 mod bazel;
 mod describe;
 mod doctor;
+mod failed;
 mod formats;
 mod init;
 mod list;

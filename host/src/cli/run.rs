@@ -2,13 +2,14 @@
 
 use std::mem::ManuallyDrop;
 use std::num::NonZero;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Instant;
 
 use provebox_facets::log::{Layers, Shard};
 
 use super::args::{Choice, Run};
+use super::failed::Earlier;
 use super::{Result, access, exit_status, formats, tell};
 use crate::clock;
 use crate::config::Config;
@@ -19,19 +20,20 @@ use crate::report::{Dispatcher, Ending, Outbox, Style};
 use crate::runtime::{Cache, Runtime, Services};
 use crate::stop::Stop;
 use crate::store::Store;
-use crate::suite::{self, Jobs, Member, Schedule, shard};
+use crate::suite::{self, Jobs, Member, Schedule, Suites, shard};
 
 pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let (started, stamp) = (Instant::now(), clock::stamp());
     let (config, limits) = args.bounds.configure()?;
-    let harness = args.prove.harness(&config.root, args.reporting.verbose)?;
+    let harness = args.prove.harness(&config, args.reporting.verbose)?;
     let mut members = suite::discover(&config, &args.paths.paths, harness.exec.is_some())?;
     let formats =
         args.reporting.formats(&config, members.iter().map(|member| member.path.as_path()))?;
     if args.bounds.untrusted {
         formats::refuse_planted_links(&formats, &config.root)?;
     }
-    let jobs = args.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let cores = thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
+    let jobs = args.jobs.unwrap_or(config.proverc.jobs.unwrap_or(cores).min(cores)).get();
 
     stop_on_signals(stop.clone())?;
     orphans::adopt();
@@ -45,7 +47,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
 
     let selection = args.choice.selection();
     let first_format = formats[0].name.clone();
-    let make_jobs = |outbox: Outbox, may_choose: bool| {
+    let make_jobs = |outbox: Outbox, may_choose: bool, suites: Suites| {
         let (notices, selection) = (outbox.clone(), selection.clone());
         let services = Services {
             runtime: Arc::clone(&runtime),
@@ -58,10 +60,17 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
             notice: Box::new(move |text| notices.notice(text)),
         };
         let updates = Default::default();
-        Jobs { config: &config, harness: &harness, services: services.into(), outbox, updates }
+        Jobs {
+            config: &config,
+            harness: &harness,
+            services: services.into(),
+            outbox,
+            updates,
+            suites,
+        }
     };
     if !selection.is_everything() {
-        members = make_jobs(Outbox::nowhere(), false).select(members, jobs)?;
+        members = make_jobs(Outbox::nowhere(), false, Suites::default()).select(members, jobs)?;
         if members.is_empty() {
             return Err("no test matches the filters and tags given".into());
         }
@@ -86,19 +95,24 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
         && formats.len() == 1
         && !style.retries;
     let mut dispatcher = Dispatcher::open(&runtime, formats, style, stop.clone())?;
+    let earlier = Earlier::new(&config.root, limits);
     // A project that cannot be written to still runs.
     Store::of(&config.root)
         .create_log(stamp)
         .into_iter()
         .for_each(|log| dispatcher.keep_journal(log));
+    let verdicts = vec![OnceLock::new(); members.len()];
     let outcome = dispatcher.serve(|outbox| {
-        let failure = make_jobs(outbox, may_choose).run(&members, &schedule).err();
+        let failure = make_jobs(outbox, may_choose, Suites::of(&members))
+            .run(&members, &schedule, &verdicts)
+            .err();
         policy.shut_down();
         orphans::kill_all();
         let problems =
             failure.map(|error| format!("cannot start a job: {error}")).into_iter().collect();
         Ending { seconds: clock::seconds(started.elapsed()), signal: None, problems }
     });
+    earlier.record(&members, &verdicts, selection.is_everything());
     policy.explanation().iter().for_each(|explanation| tell(explanation));
     if args.keep {
         tell(&format_args!("the scratch folders are kept in {}", policy.scratch_root().display()));
@@ -118,7 +132,7 @@ impl Choice {
         let read = |logs: &[_], members: &[Member]| {
             History::read(
                 logs,
-                &members.iter().map(|member| &*member.name).collect::<Vec<_>>(),
+                Some(&members.iter().map(|member| &*member.name).collect::<Vec<_>>()),
                 limits,
             )
         };
@@ -131,12 +145,15 @@ impl Choice {
             if self.failed || order_matters { Store::of(&config.root).logs() } else { Vec::new() };
         let (history, errors) = read(&logs, members);
         if self.failed {
-            if errors.len() == logs.len() {
+            let outstanding = Store::of(&config.root).outstanding();
+            if errors.len() == logs.len() && outstanding.is_none() {
                 return Err(
                     "--failed needs an earlier run, and .provebox/ has no log of one".into()
                 );
             }
-            members.retain(|member| history.has_failed(&member.name));
+            // A run that was killed shows only in its log.
+            let outstanding = outstanding.unwrap_or_default();
+            members.retain(|it| outstanding.contains(&it.name) || history.has_failed(&it.name));
             // What is left is no longer one whole part of the suite.
             shard = None;
             if members.is_empty() {

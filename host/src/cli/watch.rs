@@ -2,7 +2,7 @@
 //!
 //! Each run is a process of its own, so it starts as clean as any other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -15,6 +15,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::args::Run;
 use super::{Result, tell};
 use crate::config::Config;
+use crate::policy::Trust;
 use crate::process::stop_on_signals;
 use crate::stop::{PATIENCE, Stop};
 
@@ -28,9 +29,24 @@ pub fn watch(args: &Run, stop: &Stop) -> Result<u8> {
     let (config, _) = args.bounds.configure()?;
     stop_on_signals(stop.clone())?;
     let mut project = Project::new(args, &config)?;
-    let mut seen = project.look();
+    let (mut seen, mut earlier) = (project.look(), BTreeSet::new());
     while stop.reason().is_none() {
         run_once(stop)?;
+        let before = std::mem::replace(&mut seen, project.look());
+        let changed = differences(&before, &seen);
+        // Nothing tells who changed a file. Where tests may write, a file that is new or
+        // changes in every run is taken to be theirs.
+        let is_edit = |path: &PathBuf| {
+            !project.is_writable || (before.contains_key(path) && !earlier.contains(path))
+        };
+        let is_edited = changed.iter().any(is_edit);
+        earlier = changed;
+        if is_edited {
+            continue;
+        } else if let Some(path) = earlier.first() {
+            let name = path.strip_prefix(&config.root).unwrap_or(path).display();
+            tell(&format_args!("{name} changed during the run, which may have written it"));
+        }
         tell(&"waiting for changes; press Ctrl-C to end");
         while stop.reason().is_none() {
             if project.has_stirred()
@@ -43,6 +59,12 @@ pub fn watch(args: &Run, stop: &Stop) -> Result<u8> {
         }
     }
     Ok(0)
+}
+
+/// The files that were made, changed or removed.
+fn differences(before: &Snapshot, after: &Snapshot) -> BTreeSet<PathBuf> {
+    let all = before.keys().chain(after.keys());
+    all.filter(|path| before.get(*path) != after.get(*path)).cloned().collect()
 }
 
 fn run_once(stop: &Stop) -> Result<()> {
@@ -65,6 +87,8 @@ struct Project {
     root: PathBuf,
     /// What a run writes itself.
     outputs: Vec<PathBuf>,
+    /// Whether tests may write anywhere in it.
+    is_writable: bool,
     watcher: RecommendedWatcher,
     stirs: Receiver<()>,
 }
@@ -80,15 +104,15 @@ impl Project {
         let watcher = watcher.map_err(|error| format!("cannot watch the project: {error}"))?;
         let formats = args.reporting.formats(config, std::iter::empty())?;
         let reports = formats.iter().filter_map(|format| std::path::absolute(format.file()?).ok());
-        let grants = args
-            .access
-            .add_to(config.grants.clone())?
-            .write
-            .into_iter()
-            .filter(|path| !config.root.starts_with(path));
+        let grants = args.access.add_to(config.grants.clone())?.write.into_iter();
+        let (wide, grants): (Vec<_>, Vec<_>) = grants
+            .map(|path| path.canonicalize().unwrap_or(path))
+            .partition(|path| config.root.starts_with(path));
+        let is_writable =
+            !wide.is_empty() || args.access.trust(args.bounds.untrusted)? == Trust::Full;
         let outputs =
             reports.chain(grants).chain(["/dev/stdout".into(), "/dev/stderr".into()]).collect();
-        Ok(Self { root: config.root.clone(), outputs, watcher, stirs })
+        Ok(Self { root: config.root.clone(), outputs, is_writable, watcher, stirs })
     }
 
     /// Waits a little for something to happen, and then until it is over.

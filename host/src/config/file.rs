@@ -13,6 +13,7 @@ use crate::runtime::Plugin;
 pub fn parse(root: &Path, content: Value) -> Result<Config> {
     let mut top = Arg::new(content).table(&[
         "paths",
+        "exclude",
         "serial",
         "kinds",
         "transcript",
@@ -31,6 +32,7 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
         root: root.into(),
         paths: top.read("paths", |arg| paths(root, arg))?,
         serial: top.read("serial", |arg| Patterns::parse(root, arg))?.unwrap_or_default(),
+        exclude: top.read("exclude", |arg| Patterns::parse(root, arg))?.unwrap_or_default(),
         kinds: top.read("kinds", |arg| kinds(root, arg))?.unwrap_or_default(),
         transcript: top.read("transcript", transcript)?.unwrap_or_default(),
         grants: top.read("allow", |arg| grants(root, arg))?.unwrap_or_default(),
@@ -38,6 +40,7 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
         limits: top.read("limits", limits)?.unwrap_or_default(),
         tools: tools.collect::<Result<_>>()?,
         formatters: formatters.collect::<Result<_>>()?,
+        ..Config::default()
     })
 }
 

@@ -1,7 +1,9 @@
-//! The project, and its `provebox.toml`.
+//! The project: its `provebox.toml`, and the settings that it has for other runners.
 
+mod cramrc;
 mod file;
 mod patterns;
+mod proverc;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -15,6 +17,7 @@ use crate::policy::Grants;
 use crate::runtime::Plugin;
 use crate::text;
 use patterns::Patterns;
+pub use proverc::Proverc;
 
 pub const FILE_NAME: &str = "provebox.toml";
 
@@ -52,7 +55,7 @@ impl From<Plugin> for ToolConfig {
     }
 }
 
-/// Which `.t` files are of which kind, whatever they look like.
+/// Which files are of which kind, whatever they look like.
 #[derive(Clone, Debug, Default)]
 pub struct Kinds {
     pub tap: Patterns,
@@ -71,7 +74,12 @@ pub struct Config {
     pub limits: Vec<Setting>,
     /// The files that run with no other beside them.
     pub serial: Patterns,
+    /// What a search passes over.
+    pub exclude: Patterns,
     pub kinds: Kinds,
+    pub proverc: Proverc,
+    /// Options of the transcript runner that hold for cram files only, and yield to `transcript`.
+    pub cramrc: BTreeMap<String, Value>,
     /// The options of the transcript runner.
     pub transcript: Value,
     pub tools: BTreeMap<String, ToolConfig>,
@@ -87,11 +95,16 @@ impl Config {
     /// Finds a stranger's project.
     pub fn find_untrusted() -> Result<Self, ConfigError> {
         let root = Self::find_root()?;
-        let path = root.join(FILE_NAME);
-        // An error message would quote the file that the link leads to.
-        if path.canonicalize().is_ok_and(|real| !real.starts_with(&root)) {
-            let why = "it is a link to a file outside the project".into();
-            return Err(ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), 0), why });
+        let names = [FILE_NAME, proverc::FILE_NAME].into_iter().chain(cramrc::FILES.map(|it| it.0));
+        for path in names.map(|name| root.join(name)) {
+            // An error message would quote the file that the link leads to.
+            if path.canonicalize().is_ok_and(|real| !real.starts_with(&root)) {
+                let why = "it is a link to a file outside the project".into();
+                return Err(ConfigError::Invalid {
+                    at: Frame::new(path.to_string_lossy(), 0),
+                    why,
+                });
+            }
         }
         Self::at(&root).map(Self::untrusted)
     }
@@ -109,11 +122,31 @@ impl Config {
     }
 
     fn at(root: &Path) -> Result<Self, ConfigError> {
-        if has_config(root) {
-            Self::read(root)
-        } else {
-            Ok(Self { root: root.into(), ..Self::default() })
+        let own = read(root, FILE_NAME, |text| {
+            let document = Document::parse(text)?;
+            file::parse(root, document.value()?).map_err(|error| SyntaxError {
+                line: document.line(&error.path),
+                message: error.to_string(),
+            })
+        })?;
+        let mut config = own.unwrap_or_else(|| Self { root: root.into(), ..Self::default() });
+        let proverc = read(root, proverc::FILE_NAME, |text| Proverc::parse(root, text))?;
+        config.proverc = proverc.unwrap_or_default();
+        for (name, section) in cramrc::FILES {
+            let options = read(root, name, |text| cramrc::parse(text, section))?;
+            config.cramrc.extend(options.unwrap_or_default());
         }
+        Ok(config)
+    }
+
+    /// The options of the transcript runner, for a cram file.
+    pub fn cram(&self) -> Value {
+        let mut options = self.cramrc.clone();
+        if let Value::Table(own) = &self.transcript {
+            options.extend(own.clone().into_iter().filter(|(_, value)| *value != Value::Null));
+        }
+        options.insert("syntax".into(), "cram".into());
+        Value::Table(options)
     }
 
     /// Drops whatever would widen access, raise a limit, reach outside the
@@ -127,6 +160,7 @@ impl Config {
         self.grants = Grants { programs: self.grants.programs, ..Grants::default() };
         self.limits.retain(|setting| !setting.is_above_default());
         self.paths.iter_mut().for_each(|paths| paths.retain(inside));
+        self.proverc.paths.retain(inside);
         self.tools.values_mut().for_each(|tool| tool.is_dropped = !is_own(&tool.plugin));
         self.formatters.retain(|_, formatter| formatter.plugin.as_ref().is_none_or(is_own));
         for (name, _) in Plugin::bundled_tools() {
@@ -137,19 +171,35 @@ impl Config {
         }
         self
     }
+}
 
-    fn read(root: &Path) -> Result<Self, ConfigError> {
-        let path = root.join(FILE_NAME);
-        let invalid =
-            |line, why| ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), line), why };
-        let syntax = |SyntaxError { line, message }| invalid(line, message);
-
-        let text = text::read_text(&path, &Limits::default())
-            .map_err(|error| invalid(error.line(), error.to_string()))?;
-        let document = Document::parse(&text).map_err(syntax)?;
-        file::parse(root, document.value().map_err(syntax)?)
-            .map_err(|error| invalid(document.line(&error.path), error.to_string()))
+/// Parses one of the project's files of settings, if it is there.
+fn read<T>(
+    root: &Path,
+    name: &str,
+    parse: impl FnOnce(&str) -> Result<T, SyntaxError>,
+) -> Result<Option<T>, ConfigError> {
+    let path = root.join(name);
+    if path.symlink_metadata().is_err() {
+        return Ok(None);
     }
+    let invalid =
+        |line, why| ConfigError::Invalid { at: Frame::new(path.to_string_lossy(), line), why };
+    let text = text::read_text(&path, &Limits::default())
+        .map_err(|error| invalid(error.line(), error.to_string()))?;
+    parse(&text).map(Some).map_err(|SyntaxError { line, message }| invalid(line, message))
+}
+
+/// The words of a line of options, up to a comment. A word may be in quotes.
+fn words(line: &str) -> Vec<&str> {
+    let (mut words, mut rest) = (Vec::new(), line.trim_start());
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let quoted = ['\'', '"'].into_iter().find_map(|it| rest.strip_prefix(it)?.split_once(it));
+        let (word, after) = quoted.or(rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
+        words.push(word);
+        rest = after.trim_start();
+    }
+    words
 }
 
 /// Even a broken link counts: going on to a folder above would hide the mistake.

@@ -61,12 +61,14 @@ impl Environment {
         Self { inherited, granted, withheld }
     }
 
+    pub fn get(&self, name: &str) -> Option<&OsStr> {
+        let name = OsStr::new(name);
+        self.granted.get(name).or(self.inherited.get(name)).map(OsString::as_os_str)
+    }
+
     /// The host's own `PATH`.
     pub fn path(&self) -> &OsStr {
-        let mut found = [&self.granted, &self.inherited]
-            .into_iter()
-            .filter_map(|all| all.get(OsStr::new("PATH")));
-        found.next().map_or(OsStr::new(""), OsString::as_os_str)
+        self.get("PATH").unwrap_or_default()
     }
 
     /// What a command gets before its test has added anything.

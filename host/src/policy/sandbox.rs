@@ -29,6 +29,8 @@ pub struct Request {
     pub chdir: Option<PathBuf>,
     /// Folders to put at the start of `PERL5LIB`.
     pub perl_path: Vec<PathBuf>,
+    /// Whether a script that starts in the project is to know itself by the path given.
+    pub keeps_path: bool,
 }
 
 /// A folder that guests may open.
@@ -105,6 +107,11 @@ impl Sandbox {
         self.policy.environment.for_guest()
     }
 
+    /// The value of one of the caller's variables, if commands get it.
+    pub fn variable(&self, name: &str) -> Option<&OsStr> {
+        self.policy.environment.get(name)
+    }
+
     /// Starts a command, or says why it cannot.
     pub fn start(&self, request: &Request, terms: Terms<'_>) -> Result<Child, String> {
         let launch = self.admit(request)?;
@@ -167,7 +174,7 @@ impl Sandbox {
 
     /// Decides how a command starts, or says why it may not.
     fn admit(&self, request: &Request) -> Result<Launch, String> {
-        let Request { program, args, env, clear_env, chdir, perl_path } = request;
+        let Request { program, args, env, clear_env, chdir, perl_path, keeps_path } = request;
         let mut words =
             [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
         if words.any(|word| word.as_encoded_bytes().contains(&0)) {
@@ -192,6 +199,8 @@ impl Sandbox {
                 outside.ok().and_then(|path| self.if_hidden(&path)).unwrap_or(why)
             })?,
         };
+        let is_as_given = *keeps_path && path == folder.join(program);
+        let path = if is_as_given { program.into() } else { path };
         if !perl_path.is_empty() {
             let inherited = variables.remove(OsStr::new("PERL5LIB"));
             let folders =
@@ -226,7 +235,8 @@ impl Sandbox {
     }
 
     /// Says why `execve` failed.
-    fn explain(&self, Launch { path, .. }: &Launch, error: &io::Error) -> String {
+    fn explain(&self, launch: &Launch, error: &io::Error) -> String {
+        let path = &launch.file();
         let (file, errno) = (path.display(), Errno::from_io_error(error));
         let hidden = || self.if_hidden(path).or_else(|| self.if_hidden(&interpreter(path)?));
         let may_be_hidden = matches!(errno, Some(Errno::NOENT | Errno::ACCESS));

@@ -21,11 +21,12 @@ pub struct Child {
     pub(super) pipes: Pipes,
     started: Instant,
     timeout: Duration,
+    linger: Duration,
 }
 
 impl Child {
     pub fn start(spawner: &dyn Spawner, launch: &Launch, terms: Terms<'_>) -> io::Result<Self> {
-        let Terms { stdin, more_input, wiring, timeout, output } = terms;
+        let Terms { stdin, more_input, wiring, timeout, output, linger } = terms;
         let has_input = more_input || !stdin.is_empty();
         let (mut pipes, streams) = Pipes::open(spawner, wiring, has_input, output)?;
         let group = spawner.spawn(launch, streams)?;
@@ -33,7 +34,7 @@ impl Child {
         if !more_input {
             pipes.stdin.close();
         }
-        Ok(Self { group, pipes, started: Instant::now(), timeout })
+        Ok(Self { group, pipes, started: Instant::now(), timeout, linger })
     }
 
     pub fn running_time(&self) -> Duration {
@@ -51,9 +52,13 @@ impl Child {
         mut self,
         mut watch: impl FnMut(&mut Self) -> ControlFlow<()>,
     ) -> io::Result<Outcome> {
+        let mut exited = None;
         let cut = loop {
             self.turn(self.timeout.saturating_sub(self.running_time()).min(PATIENCE))?;
-            if self.group.has_exited() || self.pipes.overflow().is_some() {
+            let is_over = self.group.has_exited()
+                && (self.pipes.stdout.is_closed()
+                    || exited.get_or_insert_with(Instant::now).elapsed() >= self.linger);
+            if is_over || self.pipes.overflow().is_some() {
                 break self.pipes.overflow().map(Cut::Overflowed);
             } else if self.running_time() >= self.timeout {
                 break Some(Cut::TimedOut);

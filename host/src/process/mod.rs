@@ -60,7 +60,7 @@ impl Spawner for Direct {
 /// A program to start. Policy has had its say: nothing here is looked up or checked again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Launch {
-    /// The file to execute.
+    /// The file to execute. A relative path starts at `folder`.
     #[serde(with = "crate::text::any_path")]
     pub path: PathBuf,
     /// The arguments, starting with the program's name for itself.
@@ -70,6 +70,13 @@ pub struct Launch {
     /// The folder that it starts in.
     #[serde(with = "crate::text::any_path")]
     pub folder: PathBuf,
+}
+
+impl Launch {
+    /// The absolute path of the file to execute.
+    pub fn file(&self) -> PathBuf {
+        self.folder.join(&self.path).components().collect()
+    }
 }
 
 /// A program's own ends of its three streams.
@@ -101,12 +108,15 @@ pub struct Terms<'a> {
     pub timeout: Duration,
     /// The most bytes captured of each stream.
     pub output: usize,
+    /// How long others may keep its stdout open after its end.
+    pub linger: Duration,
 }
 
 impl Terms<'_> {
     /// For a program that gets no input, and has a pipe for each output.
     pub fn new(timeout: Duration, output: usize) -> Self {
-        Self { stdin: &[], more_input: false, wiring: Wiring::Separate, timeout, output }
+        let (wiring, linger) = (Wiring::Separate, Duration::ZERO);
+        Self { stdin: &[], more_input: false, wiring, timeout, output, linger }
     }
 }
 

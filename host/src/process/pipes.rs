@@ -100,7 +100,7 @@ impl Pipes {
 
     /// Whether both outputs have ended.
     pub fn are_closed(&self) -> bool {
-        self.stdout.pipe.is_none() && self.stderr.pipe.is_none()
+        self.stdout.is_closed() && self.stderr.is_closed()
     }
 
     /// The name of a stream that has gone past its limit.
@@ -195,6 +195,10 @@ pub struct Capture {
 impl Capture {
     pub fn new(pipe: Option<OwnedFd>, limit: usize) -> io::Result<Self> {
         Ok(Self { pipe: pipe.map(non_blocking).transpose()?, bytes: Vec::new(), limit })
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.pipe.is_none()
     }
 
     fn overflowed(&self) -> bool {

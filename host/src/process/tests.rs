@@ -8,6 +8,7 @@ const TERMS: Terms<'static> = Terms {
     wiring: Wiring::Separate,
     timeout: Duration::from_secs(600),
     output: 1 << 20,
+    linger: Duration::ZERO,
 };
 
 fn launch(path: &str, args: &[&str]) -> Launch {

@@ -14,11 +14,16 @@ use crate::stop::Stop;
 pub struct History(BTreeMap<String, (bool, Option<f64>)>);
 
 impl History {
-    /// Reads logs, newest first, until it knows of all the files wanted. Also gives what kept any from being read.
-    pub fn read(logs: &[PathBuf], wanted: &[&str], limits: Limits) -> (Self, Vec<LogError>) {
+    /// Reads logs, newest first, until it knows of all the files wanted, or to their end.
+    /// Also gives what kept any from being read.
+    pub fn read(
+        logs: &[PathBuf],
+        wanted: Option<&[&str]>,
+        limits: Limits,
+    ) -> (Self, Vec<LogError>) {
         let (mut history, mut errors) = (Self::default(), Vec::new());
         for path in logs {
-            if wanted.iter().all(|name| history.0.contains_key(*name)) {
+            if wanted.is_some_and(|names| names.iter().all(|name| history.0.contains_key(*name))) {
                 break;
             }
             match Log::open(path, limits, Stop::default()) {
@@ -32,6 +37,10 @@ impl History {
 
     pub fn has_failed(&self, name: &str) -> bool {
         self.0.get(name).is_some_and(|(passed, _)| !passed)
+    }
+
+    pub fn failures(self) -> impl Iterator<Item = String> {
+        self.0.into_iter().filter(|(_, (passed, _))| !passed).map(|(name, _)| name)
     }
 
     pub fn seconds(&self) -> BTreeMap<String, f64> {

@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use rustix::fs::{Mode, OFlags};
-use wasmtime::Engine;
 use wasmtime::component::Component;
+use wasmtime::{Engine, Module};
 
 /// Beyond this, the artifacts that were used longest ago are removed.
 const MOST_BYTES: u64 = 512 << 20;
@@ -24,6 +24,44 @@ const RENEWAL: Duration = Duration::from_secs(3600);
 const BUFFER: usize = 64 * 1024;
 /// Ends the name of every file here, finished or not, so that no other is ever removed.
 const SUFFIX: &str = ".provebox-artifact";
+
+/// Compiled code.
+#[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
+pub(super) trait Artifact: Sized {
+    fn to_bytes(&self) -> wasmtime::Result<Vec<u8>>;
+
+    /// # Safety
+    ///
+    /// The bytes must be those that [`Self::to_bytes`] gave.
+    unsafe fn from_bytes(engine: &Engine, bytes: &[u8]) -> wasmtime::Result<Self>;
+
+    /// # Safety
+    ///
+    /// The file must start with those bytes, and never change.
+    unsafe fn from_file(engine: &Engine, path: &str) -> wasmtime::Result<Self>;
+}
+
+macro_rules! artifacts {
+    ($($kind:ty),+) => {$(
+        #[expect(unsafe_code, reason = "as for the trait")]
+        impl Artifact for $kind {
+            fn to_bytes(&self) -> wasmtime::Result<Vec<u8>> {
+                self.serialize()
+            }
+
+            unsafe fn from_bytes(engine: &Engine, bytes: &[u8]) -> wasmtime::Result<Self> {
+                // SAFETY: the caller vouches for them.
+                unsafe { Self::deserialize(engine, bytes) }
+            }
+
+            unsafe fn from_file(engine: &Engine, path: &str) -> wasmtime::Result<Self> {
+                // SAFETY: the caller vouches for it.
+                unsafe { Self::deserialize_file(engine, path) }
+            }
+        }
+    )+};
+}
+artifacts!(Component, Module);
 
 #[derive(Clone, Debug)]
 pub struct Cache {
@@ -50,27 +88,26 @@ impl Cache {
         &self.folder
     }
 
-    /// The component whose source has this hash, if it is here and intact.
-    pub(super) fn load(&self, engine: &Engine, sha256: &str) -> Option<Component> {
+    /// The code whose source has this hash, if it is here and intact.
+    pub(super) fn load<A: Artifact>(&self, engine: &Engine, sha256: &str) -> Option<A> {
         let (mut file, length) = self.open(&name(engine, sha256)).ok()?;
         #[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
         // SAFETY: only `store` and the user can have written this file, and its checksum
         // shows that it is as `store` left it. `store` replaces files, and never changes one.
         unsafe {
             // Mapping it touches only the pages in use, but the folder may be mounted `noexec`.
-            let mapped =
-                Component::deserialize_file(engine, format!("/dev/fd/{}", file.as_raw_fd()));
+            let mapped = A::from_file(engine, &format!("/dev/fd/{}", file.as_raw_fd()));
             mapped.ok().or_else(|| {
                 let mut artifact = Vec::new();
                 file.rewind().and_then(|()| file.take(length).read_to_end(&mut artifact)).ok()?;
-                Component::deserialize(engine, artifact).ok()
+                A::from_bytes(engine, &artifact).ok()
             })
         }
     }
 
-    pub(super) fn store(&self, sha256: &str, component: &Component) {
-        if let Ok(artifact) = component.serialize()
-            && self.write(&name(component.engine(), sha256), &artifact).is_ok()
+    pub(super) fn store(&self, engine: &Engine, sha256: &str, code: &impl Artifact) {
+        if let Ok(artifact) = code.to_bytes()
+            && self.write(&name(engine, sha256), &artifact).is_ok()
         {
             self.trim(MOST_BYTES);
         }

@@ -94,10 +94,13 @@ impl Session {
         let unfit = |error| Halt::failed(LoadError::link(error));
         match entry {
             Entry::Component => {
-                let linked = runtime
-                    .load(&Plugin::file(&self.file.path), Role::Test)
-                    .await
-                    .map_err(Halt::failed)?;
+                let plugin = Plugin::file(&self.file.path);
+                if let Some(command) = runtime.load_preview1(&plugin).await {
+                    return self
+                        .as_command(async { self.run_preview1(&command).await.map(Ok) })
+                        .await;
+                }
+                let linked = runtime.load(&plugin, Role::Test).await.map_err(Halt::failed)?;
                 let exports =
                     match (test_api::GuestIndices::new(&linked), CommandIndices::new(&linked)) {
                         (Err(_), Ok(command)) => return self.start_command(&linked, command).await,
@@ -128,14 +131,24 @@ impl Session {
         linked: &Linked,
         exports: CommandIndices,
     ) -> wasmtime::Result<Exit> {
+        self.as_command(async {
+            let (mut store, instance) = self.instantiate(linked).await?;
+            exports.load(&mut store, &instance)?.wasi_cli_run().call_run(&mut store).await
+        })
+        .await
+    }
+
+    /// Runs a WASI command, and reads what it prints as TAP.
+    async fn as_command(
+        &self,
+        run: impl Future<Output = wasmtime::Result<Result<(), ()>>>,
+    ) -> wasmtime::Result<Exit> {
         let hubs = Recorded::new(self.stack().take_sink());
         self.read_stdout_as_tap(Reader::new(hubs, *self.watch.limits()));
-        let (mut store, instance) = self.instantiate(linked).await?;
-        let code =
-            match exports.load(&mut store, &instance)?.wasi_cli_run().call_run(&mut store).await {
-                Ok(result) => result.is_err().into(),
-                Err(error) => error.downcast::<I32Exit>()?.0.try_into().unwrap_or(u8::MAX),
-            };
+        let code = match run.await {
+            Ok(result) => result.is_err().into(),
+            Err(error) => error.downcast::<I32Exit>()?.0.try_into().unwrap_or(u8::MAX),
+        };
         Ok(Exit::With(Status { code, ..Status::default() }))
     }
 }

@@ -33,7 +33,7 @@ impl<R: Send + 'static> Guest<R> {
         let limits = *watch.limits();
         let mut table = ResourceTable::new();
         table.set_max_capacity(limits.most(Limit::Handles));
-        let wasi = wasi.allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false).build();
+        let wasi = without_sockets(&mut wasi).build();
 
         let mut store =
             Store::new(engine, Self { role, table, wasi, limiter: Limiter(budget.charge()) });
@@ -46,6 +46,10 @@ impl<R: Send + 'static> Guest<R> {
         });
         store
     }
+}
+
+pub fn without_sockets(wasi: &mut WasiCtxBuilder) -> &mut WasiCtxBuilder {
+    wasi.allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false)
 }
 
 impl<R: Send> WasiView for Guest<R> {

@@ -13,6 +13,7 @@ use wasmtime::component::types::ComponentItem;
 use wasmtime::component::{Component, InstancePre, Linker};
 use wasmtime::{Config, Engine};
 
+use super::cache::Artifact;
 use super::formatter::Reporting;
 use super::guest::{Guest, lock};
 use super::roles::{INTERFACE, Outline, PACKAGE, Role};
@@ -211,29 +212,35 @@ impl Runtime {
 
     pub(super) fn compile(&self, plugin: &Plugin) -> Result<Component, LoadError> {
         let (source, sha256) = self.read(plugin)?;
-        if let Some(component) =
-            self.cache.as_ref().and_then(|cache| cache.load(&self.engine, &sha256))
-        {
-            return Ok(component);
+        self.cached(&sha256, || {
+            let source = match *source {
+                [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => {
+                    adapt_command(&source).ok_or(LoadError::CoreModule)?.into()
+                }
+                [0, b'a', b's', b'm', ..] => source,
+                _ => return Err(LoadError::NotWasm),
+            };
+            let component = announcing(plugin, || Component::from_binary(&self.engine, &source));
+            component.map_err(|error| LoadError::Invalid(error.root_cause().to_string()))
+        })
+    }
+
+    /// What the cache has under this key, or else what `compile` makes.
+    pub(super) fn cached<A: Artifact, E>(
+        &self,
+        key: &str,
+        compile: impl FnOnce() -> Result<A, E>,
+    ) -> Result<A, E> {
+        if let Some(artifact) = self.cache.as_ref().and_then(|it| it.load(&self.engine, key)) {
+            return Ok(artifact);
         }
-        let source = match *source {
-            [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => {
-                adapt_command(&source).ok_or(LoadError::CoreModule)?.into()
-            }
-            [0, b'a', b's', b'm', ..] => source,
-            _ => return Err(LoadError::NotWasm),
-        };
-        let component = announcing(plugin, || Component::from_binary(&self.engine, &source));
-        let component =
-            component.map_err(|error| LoadError::Invalid(error.root_cause().to_string()))?;
-        if let Some(cache) = &self.cache {
-            cache.store(&sha256, &component);
-        }
-        Ok(component)
+        let artifact = compile()?;
+        self.cache.iter().for_each(|cache| cache.store(&self.engine, key, &artifact));
+        Ok(artifact)
     }
 }
 
-/// Makes a component of a command for WASI's first version.
+/// Makes a component of a command for WASI's first version that uses other interfaces too.
 fn adapt_command(module: &[u8]) -> Option<Vec<u8>> {
     use wasi_preview1_component_adapter_provider::{
         WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME as NAME,
@@ -250,7 +257,7 @@ fn adapt_command(module: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Does a compile. While one of the user's own files takes long, says so on standard error.
-fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
+pub(super) fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
     let (done, wait) = channel::<()>();
     thread::scope(|scope| {
         let announce = move || {

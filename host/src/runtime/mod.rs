@@ -15,6 +15,7 @@ mod halt;
 mod loader;
 mod lull;
 mod plugin;
+mod preview1;
 mod printed;
 mod roles;
 mod script;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
@@ -62,6 +64,15 @@ impl Plugin {
 
     pub fn bundled_formatters() -> impl Iterator<Item = (String, Self)> {
         named(FORMATTERS)
+    }
+
+    /// Whether it is a file that starts with these bytes.
+    pub(super) fn starts_with(&self, start: &[u8]) -> bool {
+        let Self::File { path, .. } = self else { return false };
+        let mut found = vec![0; start.len()];
+        path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut found)).is_ok()
+            && found == start
     }
 
     /// Its bytes, and their hash.

@@ -17,6 +17,7 @@ pub struct Printed {
     unfinished_line: Vec<u8>,
     /// For a WASI command, whose stdout is its results.
     tap: Option<Reader>,
+    tap_bytes: usize,
 }
 
 impl Session {
@@ -30,8 +31,14 @@ impl Session {
     }
 
     pub(super) fn print_stdout(&self, bytes: &[u8]) -> Result<()> {
-        let fed = lock(&self.printed).tap.as_mut().map(|reader| reader.feed(bytes));
-        fed.map_or_else(|| self.print(bytes), Ok)
+        let mut printed = lock(&self.printed);
+        let Some(reader) = &mut printed.tap else {
+            drop(printed);
+            return self.print(bytes);
+        };
+        reader.feed(bytes);
+        printed.tap_bytes += bytes.len();
+        Ok(self.watch.limits().check(Limit::Output, printed.tap_bytes, "its stdout")?)
     }
 
     /// Turns lines into notes, which no reader can take for results.

@@ -122,7 +122,8 @@ impl Session {
         lock(&self.stack)
     }
 
-    pub(super) async fn instantiate(self: &Arc<Self>, linked: &Linked) -> Started {
+    /// What its guests have of the system.
+    pub(super) fn wasi(self: &Arc<Self>) -> Result<WasiCtxBuilder, Halt> {
         let [out, err] = [self.clone(), self.clone()];
         let mut wasi = WasiCtxBuilder::new();
         wasi.arg(&self.file.name);
@@ -137,8 +138,11 @@ impl Session {
                 Halt::failed(format!("cannot open {}: {error}", path.display()))
             })?;
         }
+        Ok(wasi)
+    }
 
-        let engine = self.services.runtime.engine();
+    pub(super) async fn instantiate(self: &Arc<Self>, linked: &Linked) -> Started {
+        let (engine, wasi) = (self.services.runtime.engine(), self.wasi()?);
         let mut store = Guest::store(engine, self.clone(), wasi, &self.budget, self.watch.clone());
         let instance = linked.instantiate_async(&mut store).await?;
         Ok((store, instance))

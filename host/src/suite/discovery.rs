@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::kind::endings;
-use super::{Kind, Member};
+use super::{Kind, Member, bats};
 use crate::config::{Config, FILE_NAME};
 use crate::text::reason;
 
@@ -40,13 +40,11 @@ pub fn discover(
 ) -> Result<Vec<Member>, DiscoveryError> {
     let root = &config.root;
     let inside = |path: &PathBuf| path.canonicalize().is_ok_and(|real| real.starts_with(root));
+    let usual = DEFAULT_FOLDERS.iter().map(|name| root.join(name));
+    let usual = usual.filter(|folder| folder.is_dir() && inside(folder));
     let paths = match (given, &config.paths) {
         ([], Some(configured)) => configured.clone(),
-        ([], None) => DEFAULT_FOLDERS
-            .iter()
-            .map(|name| root.join(name))
-            .filter(|p| p.is_dir() && inside(p))
-            .collect(),
+        ([], None) => usual.chain(config.proverc.paths.clone()).collect(),
         (given, _) => given.to_vec(),
     };
 
@@ -54,12 +52,13 @@ pub fn discover(
     for path in &paths {
         let unreadable = |error| DiscoveryError::Unreadable(path.clone(), error);
         if path.metadata().map_err(unreadable)?.is_dir() {
-            search(root, &path.canonicalize().map_err(unreadable)?, &mut members)?;
+            search(config, &path.canonicalize().map_err(unreadable)?, &mut members)?;
         } else {
-            let kind = Kind::of_named(path)
+            let real = locate(path).map_err(unreadable)?;
+            let kind = Kind::of_named(&real, config)
                 .or(any_file.then_some(Kind::Executable))
                 .ok_or_else(|| DiscoveryError::UnknownKind(path.clone()))?;
-            members.push(member(root, path, kind).map_err(unreadable)?);
+            members.push(member(root, real, kind, None));
         }
     }
     let mut seen = HashSet::new();
@@ -75,7 +74,8 @@ pub fn discover(
 }
 
 /// Follows links to folders only while they stay inside the project or the folder searched.
-fn search(root: &Path, folder: &Path, members: &mut Vec<Member>) -> Result<(), DiscoveryError> {
+fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(), DiscoveryError> {
+    let root = &config.root;
     let way_out = |path: &Path| {
         path.canonicalize().ok().filter(|real| !real.starts_with(root) && !real.starts_with(folder))
     };
@@ -83,9 +83,13 @@ fn search(root: &Path, folder: &Path, members: &mut Vec<Member>) -> Result<(), D
         let name = entry.file_name().to_string_lossy();
         let barred = || {
             PASSED_OVER.contains(&&*name)
+                // A submodule, or another checkout, has tests of its own.
+                || entry.path().join(".git").exists()
                 || (entry.path_is_symlink() && way_out(entry.path()).is_some())
         };
-        entry.depth() == 0 || !(name.starts_with('.') || (entry.file_type().is_dir() && barred()))
+        let is_folder = entry.file_type().is_dir();
+        let is_excluded = || config.exclude.matches(entry.path(), is_folder);
+        entry.depth() == 0 || !(name.starts_with('.') || is_excluded() || (is_folder && barred()))
     };
     for entry in
         WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(wanted)
@@ -111,23 +115,29 @@ fn search(root: &Path, folder: &Path, members: &mut Vec<Member>) -> Result<(), D
                 }
             },
         };
-        if let Some(kind) = Kind::of_found(&path) {
-            let member = member(root, &path, kind)
-                .map_err(|error| DiscoveryError::Unreadable(path.clone(), error))?;
+        if let Some(kind) = Kind::of_found(&path, config) {
+            let real =
+                locate(&path).map_err(|error| DiscoveryError::Unreadable(path.clone(), error))?;
             members.push(Member {
                 link: path.is_symlink().then(|| way_out(&path)).flatten(),
-                ..member
+                ..member(root, real, kind, Some(folder))
             });
         }
     }
     Ok(())
 }
 
-fn member(root: &Path, path: &Path, kind: Kind) -> io::Result<Member> {
+/// The absolute path, with no links among its folders.
+fn locate(path: &Path) -> io::Result<PathBuf> {
     let absolute = std::path::absolute(path)?;
-    let folder = absolute.parent().unwrap_or(root).canonicalize()?;
-    let path = folder.join(absolute.file_name().unwrap_or_default());
-    Ok(Member { name: name(root, &path), path, kind, link: None })
+    let folder = absolute.parent().unwrap_or(&absolute).canonicalize()?;
+    Ok(folder.join(absolute.file_name().unwrap_or_default()))
+}
+
+/// `searched` is the folder that it was found under, unless it was named.
+fn member(root: &Path, path: PathBuf, kind: Kind, searched: Option<&Path>) -> Member {
+    let setup = (kind == Kind::Bats).then(|| bats::find_setup(&path, searched)).flatten();
+    Member { name: name(root, &path), path, kind, link: None, setup }
 }
 
 fn name(root: &Path, path: &Path) -> String {

@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use std::{io, thread};
 
-use provebox_facets::{FileEnd, FileStart, Frame, Value, saved};
+use provebox_facets::{FileEnd, FileStart, Frame, saved};
 
 use super::advice::Adviser;
+use super::bats::Suites;
 use super::kind::TOML;
+use super::program::Program;
 use super::retry::Failures;
 use super::update::Updates;
 use super::{Harness, Kind, Member};
@@ -44,12 +46,18 @@ pub struct Jobs<'a> {
     pub services: Arc<Services>,
     pub outbox: Outbox,
     pub updates: Updates,
+    pub suites: Suites,
 }
 
 impl Jobs<'_> {
-    /// Starts files until all have run or the run is told to stop. Fails if a job
-    /// could not start; the others still do its share.
-    pub fn run(&self, members: &[Member], schedule: &Schedule) -> io::Result<()> {
+    /// Starts files until all have run or the run is told to stop, and notes the verdict of each
+    /// that ran. Fails if a job could not start; the others still do its share.
+    pub fn run(
+        &self,
+        members: &[Member],
+        schedule: &Schedule,
+        verdicts: &[OnceLock<bool>],
+    ) -> io::Result<()> {
         let is_serial = |(_, member): &(usize, &Member)| {
             schedule.jobs > 1 && self.config.serial.has(&member.path)
         };
@@ -62,10 +70,9 @@ impl Jobs<'_> {
         let failed = AtomicBool::new(false);
         let run = |executor: &Executor, &(index, member): &(usize, &Member)| {
             if !(schedule.fail_fast && failed.load(Relaxed)) {
-                failed.fetch_or(
-                    !self.report(executor, index as u64, member, schedule.retries),
-                    Relaxed,
-                );
+                let passed = self.report(executor, index as u64, member, schedule.retries);
+                verdicts[index].get_or_init(|| passed);
+                failed.fetch_or(!passed, Relaxed);
             }
         };
         self.in_parallel(&parallel, schedule.jobs, run)?;
@@ -221,7 +228,9 @@ impl Jobs<'_> {
             return match kind {
                 Kind::Component => services.run(executor, file, sandbox, Entry::Component, sink),
                 _ => {
-                    (self.harness.run(member, kind, &sandbox, services, sink), Proposals::default())
+                    let (harness, sandbox) = (self.harness, &*sandbox);
+                    let program = Program { member, kind, harness, sandbox, services };
+                    (program.run(&self.suites, sink), Proposals::default())
                 }
             };
         };
@@ -231,14 +240,13 @@ impl Jobs<'_> {
                 Ok(both) => both,
                 Err(error) => return refuse(member, sink, error.line(), error.to_string()),
             };
-        let options =
-            if runner == "transcript" { self.config.transcript.clone() } else { Value::Null };
+        let options = kind.options(self.config);
         let entry = Entry::Runner { runner: Plugin::Bundled(runner), source, options };
         let (mut end, proposals) = services.run(executor, file, sandbox, entry, sink);
         if services.stop.reason().is_some() || listing {
             return (end, proposals);
         }
-        for news in self.updates.apply(member, &self.config.root, &limits, &saved, proposals) {
+        for news in self.updates.apply(member, self.config, &limits, &saved, proposals) {
             match news {
                 Ok(done) => (services.notice)(&done),
                 Err(problem) => end.problems.push(problem),

@@ -14,6 +14,8 @@ use crate::text;
 pub enum Kind {
     /// A bundled runner is given its text.
     Text(&'static str),
+    /// A transcript in cram's syntax, whatever its name.
+    Cram,
     Component,
     /// A `.t` file: a transcript, or a script that prints TAP.
     Either,
@@ -47,47 +49,74 @@ pub fn endings() -> String {
 
 impl Kind {
     /// The kind of a file that was found in a folder.
-    pub fn of_found(path: &Path) -> Option<Self> {
-        by_ending(FOUND, path)
+    pub fn of_found(path: &Path, config: &Config) -> Option<Self> {
+        let name = path.as_os_str().as_encoded_bytes();
+        let is_for_prove =
+            || config.proverc.extensions.iter().any(|it| name.ends_with(it.as_bytes()));
+        let program = || if is_executable(path) { Self::Executable } else { Self::Script };
+        match by_ending(FOUND, path) {
+            Some(Self::Either) => Some(Self::Either),
+            _ if config.kinds.transcript.names(path) => Some(Self::Cram),
+            _ if config.kinds.tap.names(path) => Some(program()),
+            usual => usual.or_else(|| is_for_prove().then(program)),
+        }
     }
 
     /// The kind of a file that the user named.
-    pub fn of_named(path: &Path) -> Option<Self> {
-        Self::of_found(path)
+    pub fn of_named(path: &Path, config: &Config) -> Option<Self> {
+        Self::of_found(path, config)
             .or(by_ending(NAMED, path))
             .or_else(|| is_executable(path).then_some(Self::Executable))
     }
 
     /// The name of the bundled runner that takes it, if one does.
     pub fn runner(self) -> Option<&'static str> {
-        if let Self::Text(runner) = self { Some(runner) } else { None }
+        match self {
+            Self::Text(runner) => Some(runner),
+            Self::Cram => TRANSCRIPT.runner(),
+            _ => None,
+        }
+    }
+
+    /// The options of that runner.
+    pub fn options(self, config: &Config) -> Value {
+        match self {
+            Self::Cram => config.cram(),
+            TRANSCRIPT => config.transcript.clone(),
+            _ => Value::Null,
+        }
     }
 
     pub fn origin(self) -> Origin {
         match self {
-            TRANSCRIPT | Self::Either | Self::Script | Self::Bats | Self::Executable => {
-                Origin::OtherRunner
-            }
+            TRANSCRIPT
+            | Self::Cram
+            | Self::Either
+            | Self::Script
+            | Self::Bats
+            | Self::Executable => Origin::OtherRunner,
             Self::Text(_) | Self::Component => Origin::Provebox,
         }
     }
 
-    /// Decides what a `.t` file is: by the configuration, else by its text.
+    /// Decides what a `.t` file is: by the configuration, else by its text. A Markdown file
+    /// that is said to be a transcript, and has none of cram's commands, keeps its fences.
     pub fn settle(self, path: &Path, config: &Config, limits: &Limits) -> Self {
-        if self != Self::Either {
-            return self;
-        }
-        let indent = match config.transcript.get("indent") {
-            Some(&Value::Integer(spaces)) => spaces as usize,
-            _ => 2,
+        let text_has = |test: fn(&str, usize) -> bool| {
+            let indent = match config.cram().get("indent") {
+                Some(&Value::Integer(spaces)) => spaces as usize,
+                _ => 2,
+            };
+            text::read_lossy(path, limits).is_ok_and(|text| test(&text, indent))
         };
-        let looks_like_transcript =
-            || text::read_lossy(path, limits).is_ok_and(|text| is_transcript(&text, indent));
-        let kinds = &config.kinds;
-        if kinds.transcript.has(path) || (!kinds.tap.has(path) && looks_like_transcript()) {
-            TRANSCRIPT
-        } else {
-            Self::Script
+        match self {
+            Self::Either if config.kinds.transcript.has(path) => Self::Cram,
+            Self::Either if !config.kinds.tap.has(path) && text_has(is_transcript) => Self::Cram,
+            Self::Either => Self::Script,
+            Self::Cram if by_ending(NAMED, path) == Some(TRANSCRIPT) && !text_has(has_prompt) => {
+                TRANSCRIPT
+            }
+            settled => settled,
         }
     }
 }
@@ -101,15 +130,17 @@ fn by_ending(endings: &[(&str, Kind)], path: &Path) -> Option<Kind> {
     endings.iter().find(|(ending, _)| name.ends_with(ending.as_bytes())).map(|&(_, kind)| kind)
 }
 
-fn is_transcript(text: &str, indent: usize) -> bool {
+fn has_prompt(text: &str, indent: usize) -> bool {
     let prompt = " ".repeat(indent) + "$ ";
+    text.lines().any(|line| line.starts_with(&prompt))
+}
+
+fn is_transcript(text: &str, indent: usize) -> bool {
     let is_perl = |line: &str| {
         line.starts_with("use ")
             && line.split('#').next().is_some_and(|code| code.trim_end().ends_with(';'))
     };
-    !text.starts_with("#!")
-        && !text.lines().any(is_perl)
-        && text.lines().any(|line| line.starts_with(&prompt))
+    !text.starts_with("#!") && !text.lines().any(is_perl) && has_prompt(text, indent)
 }
 
 #[cfg(test)]

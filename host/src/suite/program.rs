@@ -1,16 +1,16 @@
 //! Running a native test: a program whose standard output is TAP.
 
-use std::ffi::OsString;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use provebox_facets::{FileEnd, Info};
 
-use super::{Kind, Member};
+use super::bats::{Part, Suites};
+use super::{Harness, Kind, Member};
 use crate::hub::{Recorded, Sink};
 use crate::limits::{Limit, Limits};
 use crate::policy::{Request, Sandbox};
-use crate::process::{Cut, Terms};
+use crate::process::{Cut, Terms, Wiring};
 use crate::runtime::Services;
 use crate::stop::Reason;
 use crate::tap::{Exit, Reader};
@@ -18,117 +18,114 @@ use crate::text;
 
 /// A longer line of stderr becomes several diagnostics.
 const LONGEST_LINE: usize = 64 * 1024;
+/// How long the program's children may go on printing results after its own end.
+const LINGER: Duration = Duration::from_secs(5);
 
-/// What `prove` calls its harness: how TAP programs are started.
-#[derive(Clone, Debug, Default)]
-pub struct Harness {
-    /// Runs every file with this command, which may be empty.
-    pub exec: Option<Vec<String>>,
-    /// Folders for Perl's include path.
-    pub includes: Vec<PathBuf>,
-    /// What follows the file's name.
-    pub args: Vec<OsString>,
-    pub verbose: bool,
+/// A TAP program that is about to run.
+pub struct Program<'a> {
+    pub member: &'a Member,
+    pub kind: Kind,
+    pub harness: &'a Harness,
+    pub sandbox: &'a Sandbox,
+    pub services: &'a Services,
 }
 
-impl Harness {
-    pub fn run(
-        &self,
-        member: &Member,
-        kind: Kind,
-        sandbox: &Sandbox,
-        services: &Services,
-        sink: Sink,
-    ) -> FileEnd {
+impl Program<'_> {
+    pub fn run(&self, suites: &Suites, sink: Sink) -> FileEnd {
+        let Self { member, kind, harness, sandbox, services } = *self;
         let limits = services.runtime.limits();
-        let mut output = Output {
-            reader: Reader::new(Recorded::new(sink), limits),
-            sandbox,
-            limits,
-            stderr: Vec::new(),
-            shown: 0,
+        let reader = Reader::new(Recorded::new(sink), limits);
+        let mut output = Output { reader, limits, stderr: Vec::new(), shown: 0 };
+        let mut leaked = false;
+        let run_suite =
+            |words| self.collect(&harness.request_for(words, sandbox.project()), &mut leaked);
+        let ending = match (kind == Kind::Bats).then(|| suites.take(member, run_suite)).flatten() {
+            Some(Part { stdout, stderr, ending }) => {
+                _ = output.take([stdout, stderr]);
+                ending
+            }
+            None => harness.request(member, kind, sandbox, &limits).and_then(|request| {
+                self.follow(&request, &mut leaked, |streams| output.take(streams))
+            }),
         };
-        let exit = self
-            .request(member, kind, sandbox.project(), &limits)
-            .and_then(|request| output.follow(&request, member, services));
-        let exit = exit.unwrap_or_else(|problem| {
-            output.reader.fail(problem);
+
+        output.show_stderr(output.stderr.len());
+        let mut reader = output.reader;
+        if leaked {
+            reader.remark(Info::diag("the test left processes running; they were killed"));
+        }
+        let exit = ending.unwrap_or_else(|problem| {
+            reader.fail(problem);
             Exit::Unknown
         });
-        if output.reader.has_bailed_out() {
+        if reader.has_bailed_out() {
             services.stop.order(Reason::BailOut);
         }
-        sandbox.close().unwrap_or_else(|breach| output.reader.fail(breach.to_string()));
-        output.reader.finish(exit)
+        sandbox.close().unwrap_or_else(|breach| reader.fail(breach.to_string()));
+        reader.finish(exit)
     }
 
-    fn request(
+    fn collect(&self, request: &Request, leaked: &mut bool) -> Part {
+        let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+        let most = self.services.runtime.limits().most(Limit::Output);
+        let ending = self.follow(request, leaked, |[out, err]| {
+            stdout.extend(out);
+            stderr.extend(Some(err).filter(|_| stderr.len() <= most).unwrap_or_default());
+            ControlFlow::Continue(())
+        });
+        Part { stdout, stderr, ending }
+    }
+
+    /// Runs a command, and gives its two streams to `take` as they come. That may end it.
+    /// `leaked` is set if processes outlive it.
+    fn follow(
         &self,
-        member: &Member,
-        kind: Kind,
-        root: &Path,
-        limits: &Limits,
-    ) -> Result<Request, String> {
-        let mut words: Vec<OsString> = match (&self.exec, kind) {
-            (Some(command), _) => command.iter().map(Into::into).collect(),
-            (None, Kind::Bats) => vec!["bats".into(), "--tap".into()],
-            (None, Kind::Script) => self.interpreter(
-                text::read_lossy(&member.path, limits)
-                    .map_err(|error| error.to_string())?
-                    .lines()
-                    .next()
-                    .unwrap_or_default(),
-            ),
-            (None, _) => Vec::new(),
+        request: &Request,
+        leaked: &mut bool,
+        mut take: impl FnMut([Vec<u8>; 2]) -> ControlFlow<()>,
+    ) -> Result<Exit, String> {
+        let Self { member, kind, harness, sandbox, services } = *self;
+        let limits = services.runtime.limits();
+        let cannot_run = |why| format!("cannot run `{}`: {why}", request.program.display());
+        let merges = harness.project.merge && kind != Kind::Bats;
+        let terms = Terms {
+            wiring: if merges { Wiring::Merged } else { Wiring::Separate },
+            linger: LINGER,
+            ..Terms::new(limits.time(Limit::FileTimeout), usize::MAX)
         };
-        // As under `prove`, a test knows itself by its path from the project root.
-        let file = member.path.strip_prefix(root).unwrap_or(&member.path);
-        let is_ambiguous =
-            words.is_empty() || file.as_os_str().as_encoded_bytes().starts_with(b"-");
-        words.push(if is_ambiguous { Path::new(".").join(file) } else { file.into() }.into());
-        words.extend(self.args.iter().cloned());
+        let child = sandbox.start(request, terms).map_err(cannot_run)?;
 
-        let mut env = vec![("HARNESS_ACTIVE".into(), "1".into())];
-        env.extend(self.verbose.then(|| ("TEST_VERBOSE".into(), "1".into())));
-        Ok(Request {
-            program: words.remove(0),
-            args: words,
-            env,
-            chdir: Some(root.into()),
-            perl_path: self.includes.clone(),
-            ..Request::default()
-        })
-    }
+        let (mut printed, mut has_had_enough) = (0, false);
+        let mut pass_on = |streams: [Vec<u8>; 2]| {
+            printed += streams[0].len();
+            has_had_enough |= take(streams).is_break();
+            has_had_enough || printed > limits.most(Limit::Output)
+        };
+        let mut slow = services.slow_notices(|| format!("{}: slow: it", member.name));
+        let outcome = child.supervise(|child| {
+            slow(child.running_time());
+            let stops = pass_on(child.take_output()) || services.stop.reason().is_some();
+            if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let outcome = outcome.map_err(|error| cannot_run(text::reason(&error)))?;
+        pass_on([outcome.stdout, outcome.stderr]);
+        *leaked = outcome.leaked;
 
-    /// The `#!` line is followed even if the file is not executable. Any Perl means the one in `PATH`.
-    fn interpreter(&self, first_line: &str) -> Vec<OsString> {
-        let words: Vec<_> =
-            first_line.strip_prefix("#!").unwrap_or_default().split_whitespace().collect();
-        let is_perl =
-            |word: &&str| word.rsplit('/').next().is_some_and(|name| name.starts_with("perl"));
-        if !words.is_empty() && !words.iter().any(is_perl) {
-            return words.into_iter().map(Into::into).collect();
+        limits.check(Limit::Output, printed, "its stdout").map_err(|breach| breach.to_string())?;
+        match (outcome.cut, services.stop.reason()) {
+            (Some(Cut::TimedOut), _) => {
+                Err(limits.breach(Limit::FileTimeout, "the file").to_string())
+            }
+            (Some(Cut::Exceeded(limit)), _) => Err(sandbox.breach(limit).to_string()),
+            (Some(_), Some(reason)) if !has_had_enough => Err(reason.to_string()),
+            _ => Ok(Exit::With(outcome.status)),
         }
-        // Perl refuses to find a taint switch only on the line itself, and then ignores PERL5LIB.
-        let switches = words
-            .iter()
-            .filter(|word| word.starts_with('-'))
-            .flat_map(|word| word.chars().take_while(|c| "-wWXtT".contains(*c)));
-        let taint = switches
-            .filter(|switch| "tT".contains(*switch))
-            .map(|switch| format!("-{switch}").into());
-        let includes = self
-            .includes
-            .iter()
-            .map(|folder| ["-I".as_ref(), folder.as_os_str()].into_iter().collect());
-        ["perl".into()].into_iter().chain(taint).chain(includes).collect()
     }
 }
 
 /// Takes a program's two streams as they come.
-struct Output<'a> {
+struct Output {
     reader: Reader,
-    sandbox: &'a Sandbox,
     limits: Limits,
     /// The line of stderr that has not ended.
     stderr: Vec<u8>,
@@ -136,41 +133,9 @@ struct Output<'a> {
     shown: usize,
 }
 
-impl Output<'_> {
-    fn follow(
-        &mut self,
-        request: &Request,
-        member: &Member,
-        services: &Services,
-    ) -> Result<Exit, String> {
-        let cannot_run = |why| format!("cannot run `{}`: {why}", request.program.display());
-        let terms = Terms::new(self.limits.time(Limit::FileTimeout), usize::MAX);
-        let child = self.sandbox.start(request, terms).map_err(cannot_run)?;
-
-        let mut slow = services.slow_notices(|| format!("{}: slow: it", member.name));
-        let outcome = child.supervise(|child| {
-            self.take(child.take_output());
-            slow(child.running_time());
-            let stops = services.stop.reason().is_some() || self.reader.has_bailed_out();
-            if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        let outcome = outcome.map_err(|error| cannot_run(text::reason(&error)))?;
-        self.take([outcome.stdout, outcome.stderr]);
-        self.show_stderr(self.stderr.len());
-        if outcome.leaked {
-            self.reader.remark(Info::diag("the test left processes running; they were killed"));
-        }
-        match (outcome.cut, services.stop.reason()) {
-            (Some(Cut::TimedOut), _) => {
-                Err(self.limits.breach(Limit::FileTimeout, "the file").to_string())
-            }
-            (Some(Cut::Exceeded(limit)), _) => Err(self.sandbox.breach(limit).to_string()),
-            (Some(_), Some(reason)) if !self.reader.has_bailed_out() => Err(reason.to_string()),
-            _ => Ok(Exit::With(outcome.status)),
-        }
-    }
-
-    fn take(&mut self, [stdout, stderr]: [Vec<u8>; 2]) {
+impl Output {
+    /// Wants no more after a bail-out.
+    fn take(&mut self, [stdout, stderr]: [Vec<u8>; 2]) -> ControlFlow<()> {
         self.reader.feed(&stdout);
         self.stderr.extend(stderr);
         let whole_lines =
@@ -180,6 +145,11 @@ impl Output<'_> {
         } else {
             whole_lines
         });
+        if self.reader.has_bailed_out() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     fn show_stderr(&mut self, length: usize) {

@@ -11,7 +11,7 @@ use provebox_facets::saved::{self, Encoding};
 
 use super::kind::is_executable;
 use super::{Kind, Member};
-use crate::config::FILE_NAME;
+use crate::config::{Config, FILE_NAME};
 use crate::limits::{Limit, Limits};
 use crate::runtime::{Edit, Proposals};
 use crate::text::reason;
@@ -37,7 +37,7 @@ impl Updates {
     pub fn apply(
         &self,
         member: &Member,
-        root: &Path,
+        config: &Config,
         limits: &Limits,
         saved: &[u8],
         proposals: Proposals,
@@ -47,7 +47,7 @@ impl Updates {
         let refusals = proposals.files.into_iter().filter_map(|(path, content)| {
             let name = format!("{path} for {}", member.name);
             let path = member.path.with_file_name("").join(path);
-            let error = self.wish(&path, root, content, &name, &member.name).err()?;
+            let error = self.wish(&path, config, content, &name, &member.name).err()?;
             Some(news(&name, Err(error)))
         });
         test.into_iter().chain(refusals).collect()
@@ -72,7 +72,7 @@ impl Updates {
     fn wish(
         &self,
         path: &Path,
-        root: &Path,
+        config: &Config,
         content: Vec<u8>,
         name: &str,
         test: &str,
@@ -82,7 +82,7 @@ impl Updates {
             real.metadata().is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
                 && std::fs::read(&real).is_ok_and(|old| old == content);
         if !is_current {
-            check_harmless(&real, root)?;
+            check_harmless(&real, config)?;
         }
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let wishes = all.entry(real).or_default();
@@ -155,11 +155,12 @@ fn real_path(path: &Path) -> io::Result<PathBuf> {
 
 /// A test must not be able to plant what would later be run, such as a git hook, by naming
 /// it as a file of expected output.
-fn check_harmless(real: &Path, root: &Path) -> io::Result<()> {
+fn check_harmless(real: &Path, config: &Config) -> io::Result<()> {
     let is_hidden = |part: &OsStr| part.as_encoded_bytes().starts_with(b".");
-    let inside =
-        real.strip_prefix(root).map_err(|_| io::Error::other("it is outside the project"))?;
-    let is_runnable = Kind::of_found(real).is_some() || is_executable(real);
+    let inside = real
+        .strip_prefix(&config.root)
+        .map_err(|_| io::Error::other("it is outside the project"))?;
+    let is_runnable = Kind::of_found(real, config).is_some() || is_executable(real);
     if inside.iter().any(|part| is_hidden(part) || part == FILE_NAME) || is_runnable {
         return Err(io::Error::other("it is hidden, executable, a test or the configuration"));
     }

@@ -81,8 +81,8 @@ struct Profiled {
 impl Spawner for Profiled {
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
         // `sandbox-exec` would turn these into an exit status, which a test might expect.
-        if !View::Machine.is_executable(&launch.path) {
-            return Err(if launch.path.exists() { Errno::ACCESS } else { Errno::NOENT }.into());
+        if !View::Machine.is_executable(&launch.file()) {
+            return Err(if launch.file().exists() { Errno::ACCESS } else { Errno::NOENT }.into());
         }
         let mut profile = self.profile.clone();
         if streams.is_terminal {

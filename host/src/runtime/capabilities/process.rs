@@ -51,7 +51,7 @@ impl Command {
         }
         let Self { stdin, wiring, timeout, .. } = self;
         let output = watch.limits().most(Limit::Output);
-        let terms = Terms { stdin, more_input, wiring: *wiring, timeout: *timeout, output };
+        let terms = Terms { stdin, more_input, wiring: *wiring, ..Terms::new(*timeout, output) };
         let started = watch.exempt(|| sandbox.start(&self.request, terms));
         Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }

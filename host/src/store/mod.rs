@@ -1,11 +1,15 @@
 //! `.provebox/`, where each run leaves its event log.
 
+mod ledger;
+
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
+
+pub use ledger::Names;
 
 pub const FOLDER: &str = ".provebox";
 /// The most logs kept.

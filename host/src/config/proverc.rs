@@ -1,0 +1,130 @@
+//! `.proverc`: the options that a project gives to `prove`.
+//!
+//! Only those that choose how TAP programs are run are taken. None of them grants anything.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use provebox_facets::SyntaxError;
+
+use super::words;
+
+pub const FILE_NAME: &str = ".proverc";
+
+/// The options that take a value, which must not be mistaken for a test's path.
+const SHORT_WITH_VALUE: &str = "IMPaej";
+const LONG_WITH_VALUE: &[&str] = &[
+    "archive",
+    "exec",
+    "ext",
+    "formatter",
+    "harness",
+    "jobs",
+    "rules",
+    "source",
+    "state",
+    "statefile",
+    "tapversion",
+];
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Proverc {
+    pub includes: Vec<PathBuf>,
+    pub exec: Option<Vec<String>>,
+    /// Further endings of TAP programs.
+    pub extensions: Vec<String>,
+    /// Perl's switches for taint and warnings, such as `-T`.
+    pub switches: Vec<String>,
+    /// Whether stderr is read as TAP too.
+    pub merge: bool,
+    pub jobs: Option<NonZero<usize>>,
+    pub paths: Vec<PathBuf>,
+    /// What follows `::`.
+    pub args: Vec<String>,
+}
+
+impl Proverc {
+    pub fn parse(root: &Path, text: &str) -> Result<Self, SyntaxError> {
+        let numbered = |(line, text)| words(text).into_iter().map(move |word| (line, word));
+        let mut words = (1..).zip(text.lines()).flat_map(numbered);
+        let mut found = Self::default();
+        while let Some((line, word)) = words.next() {
+            if word == "::" {
+                found.args.extend(words.by_ref().map(|(_, word)| word.into()));
+            } else if !word.starts_with('-') {
+                found.paths.push(root.join(word).components().collect());
+            } else {
+                let mut next = || words.next().map(|(_, word)| word);
+                found
+                    .read(root, word, &mut next)
+                    .map_err(|message| SyntaxError { line, message })?;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Reads `--name`, `--name=value`, or a bundle such as `-lrj4`. `next` gives the next word.
+    fn read<'a>(
+        &mut self,
+        root: &Path,
+        word: &'a str,
+        next: &mut dyn FnMut() -> Option<&'a str>,
+    ) -> Result<(), String> {
+        let mut value = |given: Option<&'a str>| {
+            given.or_else(&mut *next).ok_or_else(|| format!("`{word}` needs a value"))
+        };
+        if let Some(option) = word.strip_prefix("--") {
+            let (name, given) =
+                option.split_once('=').map_or((option, None), |(n, v)| (n, Some(v)));
+            let has_value = LONG_WITH_VALUE.contains(&name) || name.ends_with("-option");
+            return self.set(root, name, if has_value { value(given)? } else { "" });
+        }
+        for (index, letter) in word.char_indices().skip(1) {
+            let (name, rest) = word[index..].split_at(letter.len_utf8());
+            if SHORT_WITH_VALUE.contains(letter) {
+                return self.set(root, name, value(Some(rest).filter(|rest| !rest.is_empty()))?);
+            }
+            self.set(root, name, "")?;
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, root: &Path, name: &str, value: &str) -> Result<(), String> {
+        match name {
+            "l" | "lib" => self.includes.push(root.join("lib")),
+            "b" | "blib" => self.includes.extend(["blib/lib", "blib/arch"].map(|it| root.join(it))),
+            "I" => self.includes.push(root.join(value)),
+            "e" | "exec" => self.exec = Some(value.split_whitespace().map(Into::into).collect()),
+            "ext" if !value.is_empty() => self.extensions.push(value.into()),
+            "t" | "T" | "w" | "W" => self.switches.push(format!("-{name}")),
+            "m" | "merge" => self.merge = true,
+            "j" | "jobs" => {
+                let wrong = |_| format!("the number of jobs must be a whole number, not `{value}`");
+                self.jobs = NonZero::new(value.parse().map_err(wrong)?);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_are_read_however_prove_lets_them_be_written() {
+        let text = "-lrj4 # fast\n--state hot -I\n'a b' -PPretty -wIinc\n--exec \"sh -e\" --ext=.sh xt :: -x";
+        let expected = Proverc {
+            includes: ["/p/lib", "/p/a b", "/p/inc"].map(Into::into).into(),
+            exec: Some(vec!["sh".into(), "-e".into()]),
+            extensions: vec![".sh".into()],
+            switches: vec!["-w".into()],
+            merge: false,
+            jobs: NonZero::new(4),
+            paths: vec!["/p/xt".into()],
+            args: vec!["-x".into()],
+        };
+        assert_eq!(Proverc::parse(Path::new("/p"), text).unwrap(), expected);
+    }
+}
