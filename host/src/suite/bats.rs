@@ -79,8 +79,8 @@ impl Suites {
 #[derive(Default)]
 struct Section<'a> {
     file: Option<&'a PathBuf>,
-    /// The number of its first test, in the whole suite.
-    first: Option<u64>,
+    /// The numbers of the tests that it began, in the whole suite.
+    numbers: Vec<u64>,
     lines: Vec<&'a str>,
 }
 
@@ -126,7 +126,7 @@ impl<'a> Stream<'a> {
                 let section = sections.last_mut().unwrap_or(&mut opening);
                 let begun = line.strip_prefix("begin ").and_then(|it| it.split(' ').next());
                 let number = begun.and_then(|it| it.parse().ok()).or(point(line).map(|it| it.1));
-                section.first = section.first.or(number);
+                section.numbers.extend(number);
                 section.lines.extend(begun.is_none().then_some(line));
             }
         }
@@ -136,10 +136,11 @@ impl<'a> Stream<'a> {
     /// How many tests are planned before the section with this index. So each test of the
     /// whole plan is in the plan of one section, whether or not it was reported.
     fn before(&self, index: usize) -> u64 {
-        let next = self.sections[index..].iter().find_map(|section| section.first);
-        match next {
+        let latest = || self.sections[..index].iter().rev().find_map(|it| it.numbers.last());
+        match self.sections.get(index).map(|section| section.numbers.first()) {
             _ if index == 0 => 0,
-            Some(first) => first.saturating_sub(1),
+            Some(Some(first)) => first.saturating_sub(1),
+            Some(None) => latest().copied().unwrap_or(0),
             None => self.planned.unwrap_or(0),
         }
     }
@@ -167,8 +168,7 @@ fn split(whole: &Part, files: &[PathBuf]) -> BTreeMap<PathBuf, Part> {
         let opening = if index == 0 { opening.renumbered(0) } else { String::new() };
         let plan = stream.before(index + 1).saturating_sub(before);
         let stdout = format!("1..{plan}\n{opening}{}", section.renumbered(before)).into();
-        let lacks_tests =
-            plan == 0 || section.lines.iter().filter_map(|it| point(it)).count() as u64 != plan;
+        let lacks_tests = section.lines.iter().filter_map(|it| point(it)).count() as u64 != plan;
         let is_at_fault = match whole.ending {
             Ok(_) => section.has_failure() || lacks_tests,
             Err(_) => index + 1 == sections.len(),
