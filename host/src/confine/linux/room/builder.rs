@@ -117,7 +117,7 @@ fn change_root(folder: &Path) -> io::Result<()> {
     mounts::new("tmpfs", folder, PLAIN, "mode=755")?;
     chdir(folder)?;
     [ROOM, MACHINE, STORE, EMPTY].iter().try_for_each(|name| fs::create_dir(below(".", name)))?;
-    pivot_root(".", &below(".", MACHINE))?;
+    pivot_root(".", below(".", MACHINE))?;
     chdir("/")?;
     mounts::bind(ROOM, ROOM)
 }
