@@ -20,6 +20,7 @@ mod event;
 mod intercept;
 mod json;
 pub mod log;
+mod mark;
 mod run;
 pub mod saved;
 mod score;
@@ -38,6 +39,9 @@ pub use event::{
 };
 pub use intercept::{Events, Flatten};
 pub use json::JsonError;
-pub use run::{Attempt, Counts, Failure, FileEnd, FileStart, Progress, RunEnd, Running, Setup};
+pub use mark::{Mark, SubtestStart, TestEnd, TestStart};
+pub use run::{
+    Attempt, Counts, EndCause, Failure, FileEnd, FileStart, Progress, RunEnd, Running, Setup,
+};
 pub use score::{Planned, Score};
 pub use value::Value;

@@ -95,7 +95,7 @@ pub struct Failure {
     pub details: String,
 }
 
-/// A run of a test file that failed, and was followed by another.
+/// A run of a test file, or of an isolated test, that failed and was followed by another.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Attempt {
     /// What failed, in order.
@@ -122,12 +122,79 @@ pub struct FileEnd {
     /// The earlier attempts, oldest first. The file's events are the last one's.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attempts: Vec<Attempt>,
-    /// Further keys.
-    #[serde(skip)]
+    /// Further keys. A log keeps only the [cause](Self::cause).
+    #[serde(rename = "cause", default, with = "cause", skip_serializing_if = "cause::is_absent")]
     pub extra: Vec<Field>,
 }
 
+/// What kept a test file from reaching its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EndCause {
+    /// The file, its runner or a tool could not be loaded or started.
+    Load,
+    /// It took longer than `file-timeout`.
+    Timeout,
+    /// It broke any other limit.
+    Limit,
+    /// A component trapped.
+    Crash,
+    /// It bailed out.
+    BailOut,
+    /// The run was stopped: by a signal, or by another file's bail-out.
+    Stopped,
+    /// It gave up with an error of its own, or broke a rule of the interface.
+    #[serde(other)]
+    Error,
+}
+
+/// The one key among a [`FileEnd`]'s further ones that a log has.
+mod cause {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{EndCause, Field};
+
+    const KEY: &str = "cause";
+
+    pub fn find(fields: &[Field]) -> Option<EndCause> {
+        serde_json::from_str(Field::find(fields, KEY)?).ok()
+    }
+
+    pub fn set(fields: &mut Vec<Field>, cause: Option<EndCause>) {
+        fields.retain(|field| field.name != KEY);
+        let json = cause.and_then(|cause| serde_json::to_string(&cause).ok());
+        fields.extend(json.map(|json| Field::new(KEY, json)));
+    }
+
+    pub fn is_absent(fields: &[Field]) -> bool {
+        find(fields).is_none()
+    }
+
+    pub fn serialize<S: Serializer>(fields: &[Field], to: S) -> Result<S::Ok, S::Error> {
+        find(fields).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Field>, D::Error> {
+        let mut fields = Vec::new();
+        set(&mut fields, Deserialize::deserialize(from)?);
+        Ok(fields)
+    }
+}
+
 impl FileEnd {
+    /// What cut the file short, if anything did.
+    pub fn cause(&self) -> Option<EndCause> {
+        cause::find(&self.extra)
+    }
+
+    /// Sets what cut the file short.
+    #[must_use]
+    pub fn with_cause(mut self, cause: Option<EndCause>) -> Self {
+        cause::set(&mut self.extra, cause);
+        self
+    }
+
     /// Whether the file passed, or was skipped.
     pub fn passed(&self) -> bool {
         self.exit_code == 0

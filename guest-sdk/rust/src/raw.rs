@@ -12,8 +12,8 @@ mod testing {
 
 pub use formatter::provebox::plugin::{report, run};
 pub use testing::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, places, process, requests, tools,
-    workers,
+    contexts, data, facets, formats, hooks, hub, intercept, places, process, requests, tests,
+    tools, workers,
 };
 
 /// Generates a role's exports, over the imports that all roles share.
@@ -32,18 +32,19 @@ macro_rules! world {
     };
     ($module:ident, $world:tt, $export:tt, $path:tt) => {
         world!($module, $world, $export, $path,
-            "provebox:plugin/facets@1.0.0" => crate::raw::facets,
-            "provebox:plugin/data@1.0.0" => crate::raw::data,
-            "provebox:plugin/hub@1.0.0" => crate::raw::hub,
-            "provebox:plugin/contexts@1.0.0" => crate::raw::contexts,
-            "provebox:plugin/intercept@1.0.0" => crate::raw::intercept,
-            "provebox:plugin/hooks@1.0.0" => crate::raw::hooks,
-            "provebox:plugin/workers@1.0.0" => crate::raw::workers,
-            "provebox:plugin/formats@1.0.0" => crate::raw::formats,
-            "provebox:plugin/requests@1.0.0" => crate::raw::requests,
-            "provebox:plugin/process@1.0.0" => crate::raw::process,
-            "provebox:plugin/tools@1.0.0" => crate::raw::tools,
-            "provebox:plugin/places@1.0.0" => crate::raw::places
+            "provebox:plugin/facets@1.1.0" => crate::raw::facets,
+            "provebox:plugin/data@1.1.0" => crate::raw::data,
+            "provebox:plugin/hub@1.1.0" => crate::raw::hub,
+            "provebox:plugin/contexts@1.1.0" => crate::raw::contexts,
+            "provebox:plugin/intercept@1.1.0" => crate::raw::intercept,
+            "provebox:plugin/hooks@1.1.0" => crate::raw::hooks,
+            "provebox:plugin/workers@1.1.0" => crate::raw::workers,
+            "provebox:plugin/formats@1.1.0" => crate::raw::formats,
+            "provebox:plugin/requests@1.1.0" => crate::raw::requests,
+            "provebox:plugin/process@1.1.0" => crate::raw::process,
+            "provebox:plugin/tools@1.1.0" => crate::raw::tools,
+            "provebox:plugin/places@1.1.0" => crate::raw::places,
+            "provebox:plugin/tests@1.1.0" => crate::raw::tests
         );
     };
 }
@@ -54,8 +55,8 @@ world!(worker, "worker", "export_worker", "::provebox_sdk::raw::worker");
 world!(engine, "engine", "export_engine", "::provebox_sdk::raw::engine",);
 world!(tool, "tool", "export_tool", "::provebox_sdk::raw::tool");
 world!(formatter, "formatter", "export_formatter", "::provebox_sdk::raw::formatter",
-    "provebox:plugin/facets@1.0.0" => crate::raw::facets,
-    "provebox:plugin/data@1.0.0" => crate::raw::data
+    "provebox:plugin/facets@1.1.0" => crate::raw::facets,
+    "provebox:plugin/data@1.1.0" => crate::raw::data
 );
 
 provebox_facets::wire_conversions!();

@@ -10,12 +10,12 @@ mod generated {
         inline: "
             package provebox:host;
             world any-role {
-                include provebox:plugin/test@1.0.0;
-                include provebox:plugin/runner@1.0.0;
-                include provebox:plugin/worker@1.0.0;
-                include provebox:plugin/engine@1.0.0;
-                include provebox:plugin/tool@1.0.0;
-                include provebox:plugin/formatter@1.0.0;
+                include provebox:plugin/test@1.1.0;
+                include provebox:plugin/runner@1.1.0;
+                include provebox:plugin/worker@1.1.0;
+                include provebox:plugin/engine@1.1.0;
+                include provebox:plugin/tool@1.1.0;
+                include provebox:plugin/formatter@1.1.0;
             }
         ",
         world: "provebox:host/any-role",
