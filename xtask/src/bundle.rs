@@ -52,9 +52,15 @@ pub fn rebuild() -> Result<()> {
 /// A hash of the plugins' sources, the SDK's, and the versions of the crates they use.
 fn sources_hash(root: &Path) -> Result<String> {
     let mut files = BTreeSet::new();
-    for folder in
-        ["plugins", "guest-sdk/wit", "guest-sdk/facets", "guest-sdk/rust/src", "guest-sdk/js/src"]
-    {
+    for folder in [
+        "plugins",
+        "guest-sdk/wit",
+        "guest-sdk/text",
+        "guest-sdk/values",
+        "guest-sdk/facets",
+        "guest-sdk/rust/src",
+        "guest-sdk/js/src",
+    ] {
         collect(root, Path::new(folder), &mut files)?;
     }
     files.extend(["Cargo.toml", "guest-sdk/rust/Cargo.toml"].map(PathBuf::from));

@@ -7,7 +7,8 @@ use anyhow::Result;
 
 use crate::shell::{cargo, run};
 
-const PUBLISHED: [&str; 3] = ["provebox-facets", "provebox-sdk", "provebox"];
+const PUBLISHED: [&str; 5] =
+    ["provebox-text", "provebox-values", "provebox-facets", "provebox-sdk", "provebox"];
 
 pub fn check() -> Result<()> {
     // Cargo builds each package from its archive, which leaves that binary in `target/debug`.

@@ -6,6 +6,7 @@ mod table;
 
 use serde::Serialize;
 
+use crate::Frame;
 use crate::json::write::{fields, is_default};
 
 /// A named piece of JSON: a facet, or a key of one, that has no type here.
@@ -229,19 +230,6 @@ pub struct Trace {
     /// Further keys.
     #[serde(flatten, serialize_with = "fields")]
     pub extra: Vec<Field>,
-}
-
-/// A place in a test's source.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Frame {
-    /// The module or package, where the language has one.
-    pub package: Option<String>,
-    /// The source file.
-    pub file: String,
-    /// The line, counted from 1; 0 when unknown.
-    pub line: u32,
-    /// The function that was called there.
-    pub subname: Option<String>,
 }
 
 /// The state of a hub: the five values of Test2's `finalize`.

@@ -1,4 +1,4 @@
-//! The data that provebox's host and plugins exchange.
+//! The events that provebox's host and plugins exchange.
 //!
 //! An [`Event`] is any mix of facets, as in Perl's Test2:
 //!
@@ -10,32 +10,27 @@
 //! ```
 //!
 //! Nothing here depends on WebAssembly. Plugins use this crate through
-//! `provebox-sdk`, which re-exports it.
+//! `provebox-sdk`, which re-exports it. It re-exports in turn the two crates
+//! below it, `provebox-values` and `provebox-text`.
 
-mod arg;
-#[cfg(feature = "toml")]
-mod document;
-mod error;
 mod event;
 mod intercept;
 mod json;
 pub mod log;
 mod mark;
 mod run;
-pub mod saved;
 mod score;
-pub mod text;
-mod value;
 #[doc(hidden)]
 pub mod wire;
 
-pub use arg::{Arg, Table};
+pub use provebox_text::{self as text, saved};
+pub use provebox_values::{Arg, Cause, Error, Frame, Result, Table, Value};
 #[cfg(feature = "toml")]
-pub use document::{Document, SyntaxError};
-pub use error::{Cause, Error, Result};
+pub use provebox_values::{Document, SyntaxError};
+
 pub use event::{
-    About, Amnesty, Assert, Control, ErrorFacet, Event, Field, Frame, Info, InfoTable, Parent,
-    Plan, Totals, Trace,
+    About, Amnesty, Assert, Control, ErrorFacet, Event, Field, Info, InfoTable, Parent, Plan,
+    Totals, Trace,
 };
 pub use intercept::{Events, Flatten};
 pub use json::JsonError;
@@ -44,4 +39,3 @@ pub use run::{
     Attempt, Counts, EndCause, Failure, FileEnd, FileStart, Progress, RunEnd, Running, Setup,
 };
 pub use score::{Planned, Score};
-pub use value::Value;

@@ -1,7 +1,5 @@
 //! The usual events, ready made.
 
-use std::panic::Location;
-
 use super::{Amnesty, Assert, Control, ErrorFacet, Event, Frame, Info, Plan};
 
 impl Event {
@@ -112,24 +110,5 @@ impl Amnesty {
     /// Amnesty of the given kind.
     pub fn new(tag: &str, reason: impl Into<String>) -> Self {
         Self { tag: tag.into(), details: Some(reason.into()), ..Self::default() }
-    }
-}
-
-impl Frame {
-    /// A line of a file.
-    pub fn new(file: impl Into<String>, line: u32) -> Self {
-        Self { file: file.into(), line, ..Self::default() }
-    }
-
-    /// The call site of the outermost `#[track_caller]` function.
-    #[track_caller]
-    pub fn caller() -> Self {
-        Location::caller().into()
-    }
-}
-
-impl From<&Location<'_>> for Frame {
-    fn from(location: &Location<'_>) -> Self {
-        Self::new(location.file(), location.line())
     }
 }

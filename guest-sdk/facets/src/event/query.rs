@@ -1,7 +1,5 @@
 //! Questions to ask of an event.
 
-use std::fmt;
-
 use super::{Amnesty, Control, Event, Field, Frame, Info};
 
 impl Event {
@@ -80,13 +78,6 @@ impl Event {
     }
 }
 
-impl Frame {
-    /// How many bytes its text takes.
-    pub fn size(&self) -> usize {
-        self.file.len() + text(&self.package) + text(&self.subname)
-    }
-}
-
 fn sum<'a, T: 'a>(items: impl IntoIterator<Item = &'a T>, size: impl Fn(&T) -> usize) -> usize {
     items.into_iter().map(size).sum()
 }
@@ -107,14 +98,4 @@ fn info(info: &Info) -> usize {
     let row = |row: &Vec<String>| list(row, String::len);
     let table = sum(&info.table, |t| row(&t.header) + list(&t.rows, row) + fields(&t.extra));
     info.tag.len() + info.details.len() + table + fields(&info.extra)
-}
-
-/// `file:line`, or the file alone when the line is unknown.
-impl fmt::Display for Frame {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            0 => f.write_str(&self.file),
-            line => write!(f, "{}:{line}", self.file),
-        }
-    }
 }

@@ -1,10 +1,10 @@
 //! What the derived `Serialize` implementations cannot express.
 
+use serde::Serializer;
 use serde::ser::{Error, SerializeMap};
-use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::{Field, Frame};
+use crate::Field;
 
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -19,11 +19,4 @@ pub fn fields<S: Serializer>(fields: &[Field], serializer: S) -> Result<S::Ok, S
         map.serialize_entry(&field.name, &RawValue::from_string(json).map_err(Error::custom)?)?;
     }
     map.end()
-}
-
-/// Test2 writes a frame as Perl's `caller` returns it.
-impl Serialize for Frame {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (&self.package, &self.file, self.line, &self.subname).serialize(serializer)
-    }
 }

@@ -9,7 +9,7 @@ use crate::{Cause, Error, Result, Value};
 /// A value that knows its place among the arguments.
 ///
 /// ```
-/// use provebox_facets::{Arg, Value};
+/// use provebox_values::{Arg, Value};
 ///
 /// let args = Arg::new(Value::table([("cuont", 3)]));
 /// let error = args.table(&["count", "name"]).unwrap_err();

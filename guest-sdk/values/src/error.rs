@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use provebox_text::suggest;
+
 use crate::Frame;
 
 /// A result whose error is provebox's [`Error`].
@@ -66,7 +68,7 @@ impl fmt::Display for Error {
             Cause::Failed(why) => write!(f, "`{path}`: {why}"),
             Cause::UnknownKey(known) => {
                 let key = self.path.last().map_or("", String::as_str);
-                write!(f, "unknown key `{path}`; {}", crate::text::suggest(key, known))
+                write!(f, "unknown key `{path}`; {}", suggest(key, known))
             }
         }
     }

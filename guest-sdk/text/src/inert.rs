@@ -1,4 +1,4 @@
-//! Wording shared by the host and the plugins.
+//! Showing text that a terminal would otherwise act on.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use std::borrow::Cow;
 /// text around it, becomes a symbol for itself. Line feeds and tabs stay.
 ///
 /// ```
-/// assert_eq!(provebox_facets::text::inert("\x1b[2Jhi\r\n"), "␛[2Jhi␍\n");
+/// assert_eq!(provebox_text::inert("\x1b[2Jhi\r\n"), "␛[2Jhi␍\n");
 /// ```
 pub fn inert(text: &str) -> Cow<'_, str> {
     replace(text, |c| is_active(c) && !matches!(c, '\n' | '\t'))
@@ -44,26 +44,4 @@ fn replace(text: &str, hidden: impl Fn(char) -> bool) -> Cow<'_, str> {
         }
     }
     shown.into()
-}
-
-/// Whether Perl takes the string for true. Test2 leaves out a name or a reason that is not.
-pub fn is_true(text: &str) -> bool {
-    !matches!(text, "" | "0")
-}
-
-/// What to say about a word that is none of the known ones.
-pub fn suggest(word: &str, known: &[impl AsRef<str>]) -> String {
-    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    let word: String = word.chars().take(100).flat_map(char::to_lowercase).collect();
-    let closest = known.iter().map(|name| (strsim::osa_distance(&word, name), name)).min();
-    match closest {
-        None => "none is expected here".to_owned(),
-        Some((edits, name)) if edits <= name.len().div_ceil(3) => format!("did you mean `{name}`?"),
-        Some(_) => format!("expected one of: {}", known.join(", ")),
-    }
-}
-
-/// A number and its noun: "1 file", "2 files".
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

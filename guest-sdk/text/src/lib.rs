@@ -1,0 +1,19 @@
+//! Reading, quoting and showing text in the same way in provebox's host and its plugins.
+//!
+//! ```
+//! assert_eq!(provebox_text::shell_quote("two words"), "'two words'");
+//! assert_eq!(provebox_text::suggest("stdot", &["stdin", "stdout"]), "did you mean `stdout`?");
+//! ```
+//!
+//! Plugins reach this crate as `provebox_sdk::text`.
+
+mod inert;
+mod quote;
+pub mod saved;
+mod shebang;
+mod wording;
+
+pub use inert::{inert, inert_line, is_active, push_symbol};
+pub use quote::shell_quote;
+pub use shebang::Shebang;
+pub use wording::{counted, is_true, suggest};
