@@ -1,46 +1,61 @@
-//! Lists the templates for `scaffold` to embed, and hashes the bundled plugins.
+//! Gathers what the binary embeds: the files in `shipped.txt`, and the bundled plugins.
+//!
+//! In a checkout the SDKs are read from `../guest-sdk`, so no symbolic link is needed. The
+//! published crate has copies of them, which `cargo package` makes from the links in `packaged/`.
+//! There, `cfg(packaged)` is set.
 
 use std::error::Error;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use sha2::{Digest, Sha256};
 
+const SHIPPED: &str = include_str!("shipped.txt");
+/// Names a folder of plugins to embed in place of `bundled/`. `cargo xtask fresh` sets it.
+const BUNDLE_VARIABLE: &str = "PROVEBOX_BUNDLE";
+
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=templates\ncargo::rerun-if-changed=bundled");
-    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
-    let (templates, bundled) = (package.join("templates"), package.join("bundled"));
     let out = PathBuf::from(env::var("OUT_DIR")?);
 
-    let mut list = String::new();
-    for file in files(&templates)? {
-        writeln!(list, "({:?}, include_str!({file:?})),", file.strip_prefix(&templates)?)?;
+    let is_packaged = fs::symlink_metadata("packaged/guest-sdk/wit").is_ok_and(|it| it.is_dir());
+    println!("cargo::rustc-check-cfg=cfg(packaged)");
+    if is_packaged {
+        println!("cargo::rustc-cfg=packaged");
     }
-    fs::write(out.join("templates.rs"), format!("&[{list}]"))?;
+    fs::write(out.join("shipped.rs"), shipped(is_packaged))?;
 
-    // Hashing them at every start would take a tenth of a short run.
-    for file in files(&bundled)? {
-        let hash = format!("{:x}", Sha256::digest(fs::read(&file)?));
-        fs::write(out.join(file.strip_prefix(&bundled)?).with_extension("sha256"), hash)?;
-    }
-    Ok(())
+    let bundle = env::var_os(BUNDLE_VARIABLE).map_or_else(|| "bundled".into(), PathBuf::from);
+    println!("cargo::rerun-if-env-changed={BUNDLE_VARIABLE}");
+    println!("cargo::rerun-if-changed={}", bundle.display());
+    Ok(copy_plugins(&bundle, &out).map_err(|error| format!("{}: {error}", bundle.display()))?)
 }
 
-/// Follows links, which is how the SDKs' sources come in.
-fn files(path: &Path) -> io::Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let mut found = Vec::new();
-    for entry in fs::read_dir(path)? {
+/// A Rust slice of each shipped file's path in the repository, and its text.
+fn shipped(is_packaged: bool) -> String {
+    let entry = |path: &str| {
+        let file = match path.strip_prefix("host/") {
+            Some(own) => format!("/{own}"),
+            // Cargo would leave out a folder that has a manifest under its real name.
+            None if is_packaged => format!("/packaged/{path}").replace("Cargo.toml", "Cargo.toml.in"),
+            None => format!("/../{path}"),
+        };
+        format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {file:?}))),\n")
+    };
+    let paths = SHIPPED.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    format!("&[\n{}]", paths.map(entry).collect::<String>())
+}
+
+/// Writes `NAME.wasm` and `NAME.sha256` for each plugin. Hashing them at every start instead
+/// would take a tenth of a short run.
+fn copy_plugins(bundle: &Path, out: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(bundle)? {
         let entry = entry?;
-        let name = entry.file_name().to_string_lossy().into_owned();
-        let is_litter = name == "__pycache__" || (name.starts_with('.') && !name.ends_with(".in"));
-        if !is_litter {
-            found.extend(files(&entry.path())?);
+        let copy = out.join(entry.file_name());
+        if copy.extension().is_some_and(|extension| extension == "wasm") {
+            let component = fs::read(entry.path())?;
+            fs::write(copy.with_extension("sha256"), format!("{:x}", Sha256::digest(&component)))?;
+            fs::write(copy, component)?;
         }
     }
-    found.sort();
-    Ok(found)
+    Ok(())
 }

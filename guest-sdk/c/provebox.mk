@@ -2,6 +2,8 @@
 # include this file. The defaults suit Debian; wasm-component-ld comes with Rust.
 
 SDK := $(patsubst %/,%,$(dir $(lastword $(MAKEFILE_LIST))))
+# A scaffold's SDK holds the WIT package. In provebox's repository it is beside the SDK.
+WIT := $(firstword $(wildcard $(SDK)/wit $(SDK)/../wit))
 
 CLANG ?= clang-22
 WASI_FLAGS ?= --target=wasm32-wasi --sysroot=/usr -Wno-deprecated -isystem /usr/include/wasm32-wasi
@@ -20,5 +22,5 @@ $(OUTPUT): $(SOURCES) $(SDK_SOURCES) $(BINDINGS)/wit.c $(wildcard *.h $(SDK)/*/*
 	    -Wl,--wasi-adapter,reactor,--strip-all,-z,stack-size=1048576 \
 	    $(filter %.c,$^) $(BINDINGS)/wit_component_type.o $(LDFLAGS) -o $@
 
-$(BINDINGS)/wit.c: $(wildcard $(SDK)/wit/*.wit)
-	$(WIT_BINDGEN) c $(SDK)/wit --world $(ROLE) --rename-world wit --out-dir $(BINDINGS)
+$(BINDINGS)/wit.c: $(wildcard $(WIT)/*.wit)
+	$(WIT_BINDGEN) c $(WIT) --world $(ROLE) --rename-world wit --out-dir $(BINDINGS)

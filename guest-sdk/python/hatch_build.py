@@ -10,13 +10,19 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 class Bindings(BuildHookInterface):
     def initialize(self, version, build_data):
         self.generated = TemporaryDirectory()
-        wit = Path(self.root, "wit").resolve()
+        included = build_data["force_include"]
+        # A scaffold and an sdist have the WIT package in the SDK; the repository, beside it.
+        root = Path(self.root).resolve()
+        wit = root / "wit" if (root / "wit").is_dir() else root.parent / "wit"
+        if self.target_name == "sdist":
+            included[str(wit)] = "wit"
+            return
+
         worlds = [f"--world={world}" for world in ("test", "tool", "formatter")]
         options = ["--quiet", f"--wit-path={wit}", "--world-module=provebox_wit", *worlds]
         subprocess.run(["componentize-py", *options, "bindings", self.generated.name], check=True)
 
         # Stubs only: modules would hide the real bindings, which each build generates.
-        included = build_data["force_include"]
         included[str(wit)] = "provebox_build/wit"
         package = Path(self.generated.name, "provebox_wit")
         for module in package.rglob("*.py"):

@@ -37,6 +37,10 @@ fn next_steps(plugin: &NewPlugin) -> String {
         Role::Tool => {
             format!("Add it to provebox.toml with:\n\n    [tools]\n    {name} = \"{path}\"")
         }
+        Role::Runner => format!(
+            "Add it to provebox.toml with:\n\n    \
+             [runners.{name}]\n    path = \"{path}\"\n    files = [\"*.sums\"]"
+        ),
         Role::Formatter => format!("Use it from here with:\n\n    provebox run --format {path}"),
     };
     format!("Wrote {name}/. Try it with:\n\n    cd {name}{build} && provebox run\n\n{usage}")

@@ -1,4 +1,4 @@
-//! New projects and plugins, from the files under `templates/`.
+//! New projects and plugins, from the files that `shipped.txt` lists.
 
 mod plugin;
 mod templates;
@@ -15,6 +15,8 @@ use crate::text::reason;
 pub enum ScaffoldError {
     #[error("{} already exists, so nothing was written", .0.display())]
     Exists(PathBuf),
+    #[error("the SDK for `--lang {0}` cannot make a runner; use `--lang js` or `--lang rust`")]
+    NoRunners(String),
     #[error("cannot write {}: {}", .0.display(), reason(.1))]
     Unwritable(PathBuf, io::Error),
 }

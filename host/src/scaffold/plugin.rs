@@ -13,6 +13,7 @@ const LONGEST_NAME: usize = 64;
 pub enum Role {
     Test,
     Tool,
+    Runner,
     Formatter,
 }
 
@@ -22,6 +23,25 @@ pub enum Language {
     Js,
     Python,
     C,
+}
+
+impl Language {
+    /// The folders of `guest-sdk/` that make up its SDK, each with its place in a scaffold.
+    fn sdk(self) -> &'static [(&'static str, &'static str)] {
+        const WIT: (&str, &str) = ("wit", "sdk/wit");
+        match self {
+            Self::Rust => &[
+                ("rust", "sdk/rust"),
+                ("facets", "sdk/facets"),
+                ("values", "sdk/values"),
+                ("text", "sdk/text"),
+                WIT,
+            ],
+            Self::Js => &[("js", "sdk")],
+            Self::Python => &[("python", "sdk"), WIT],
+            Self::C => &[("c", "sdk"), WIT],
+        }
+    }
 }
 
 /// Fit to be a folder, a crate, a make target and a bare TOML key.
@@ -79,6 +99,9 @@ impl NewPlugin {
 
     /// Writes the folder, which must be new.
     pub fn write(&self) -> Result<(), ScaffoldError> {
+        if let (Role::Runner, Language::Python | Language::C) = (self.role, self.language) {
+            return Err(ScaffoldError::NoRunners(word(self.language)));
+        }
         let folder = Path::new(self.folder());
         demand_vacant(folder)?;
 
@@ -88,11 +111,20 @@ impl NewPlugin {
             format!("language/{language}"),
             format!("source/{language}/{role}"),
         ];
-        let own = layers.iter().flat_map(|layer| templates::under(layer));
+        let own = layers.iter().flat_map(|layer| templates::under(layer)).chain(self.example());
         let own = own.map(|(path, text)| (folder.join(self.fill(path)), self.fill(text)));
-        let sdk = templates::under(&format!("sdk/{language}"));
-        let sdk = sdk.map(|(path, text)| (folder.join("sdk").join(path), text.into()));
+        let sdk = self.language.sdk().iter().flat_map(|&(from, to)| {
+            templates::sdk(from).map(move |(path, text)| (folder.join(to).join(path), text.into()))
+        });
         Scaffold(own.chain(sdk).collect()).write()
+    }
+
+    /// In Rust, the plugin's source is the SDK's example of its role.
+    fn example(&self) -> Option<templates::File> {
+        let Language::Rust = self.language else { return None };
+        let name = format!("{}.rs", word(self.role));
+        let (_, text) = templates::sdk("rust/examples").find(|&(path, _)| path == name)?;
+        Some(("src/lib.rs", text))
     }
 
     fn fill(&self, template: &str) -> String {

@@ -1,15 +1,24 @@
-//! The files under `templates/`, as `build.rs` lists them.
+//! The files that `shipped.txt` lists: the templates, and the SDKs' sources.
 
-const ALL: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/templates.rs"));
+const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 
 /// Hides a template from cargo, git and `provebox run`, which would act on its real name.
 const DISGUISE: &str = ".in";
 
-/// The path within the folder, and the text, of each template there.
-pub fn under(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
-    let prefix = format!("{folder}/");
-    ALL.iter().filter_map(move |&(path, text)| {
-        let path = path.strip_prefix(&prefix)?;
-        Some((path.strip_suffix(DISGUISE).unwrap_or(path), text))
-    })
+/// A file's path within some folder, and its text.
+pub type File = (&'static str, &'static str);
+
+/// The templates in a folder of `templates/`, under their real names.
+pub fn under(folder: &str) -> impl Iterator<Item = File> + use<> {
+    shipped(format!("host/templates/{folder}/"))
+        .map(|(path, text)| (path.strip_suffix(DISGUISE).unwrap_or(path), text))
+}
+
+/// The sources in a folder of `guest-sdk/`.
+pub fn sdk(folder: &str) -> impl Iterator<Item = File> + use<> {
+    shipped(format!("guest-sdk/{folder}/"))
+}
+
+fn shipped(prefix: String) -> impl Iterator<Item = File> {
+    SHIPPED.iter().filter_map(move |&(path, text)| Some((path.strip_prefix(&prefix)?, text)))
 }

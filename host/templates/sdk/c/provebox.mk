@@ -1,1 +1,0 @@
-../../../../guest-sdk/c/provebox.mk

@@ -1,1 +1,0 @@
-../../../../../../guest-sdk/rust/examples/formatter.rs
