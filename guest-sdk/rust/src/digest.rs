@@ -16,28 +16,54 @@
 
 mod case;
 mod details;
+mod retries;
 mod tally;
+mod test;
 
 use std::mem::take;
 
-use provebox_facets::{Event, FileEnd, FileStart};
+use provebox_facets::{Event, FileEnd, FileStart, Frame, TestEnd, TestStart};
 
 pub use case::{Case, Outcome};
 pub use details::{Details, Message, clip};
+pub use retries::Retries;
 pub use tally::Tally;
+use test::OpenTest;
 
-/// The most failures kept from inside one top-level subtest.
+/// The most failures kept from inside one test, or one top-level subtest.
 const MOST_CAUSES: usize = 50;
 
 /// Turns one file's events into [`Case`]s: one for each top-level assertion, and
 /// one for each other reason why the file failed. A failed file always has a
 /// case that [fails](Outcome::fails).
 ///
+/// If it is told where tests [start](Self::start_test) and [end](Self::end_test), it gives
+/// one case for each test instead of the cases inside it:
+///
+/// ```
+/// use provebox_sdk::digest::{Digest, Outcome};
+/// use provebox_sdk::{Event, TestEnd, TestStart};
+///
+/// let mut digest = Digest::default();
+/// digest.start_test(&TestStart { name: "sorts".into(), line: 3 });
+/// digest.push(&Event::assertion(true, "status"));
+/// digest.push(&Event::assertion(false, "stdout"));
+/// digest.end_test(&TestEnd::default());
+///
+/// let test = digest.cases().next().unwrap();
+/// assert_eq!((&*test.name, test.outcome), ("sorts", Outcome::Failed));
+/// assert_eq!(test.causes[0].name, "stdout");
+/// ```
+///
 /// It expects a formatter that [hides](crate::Formatter::hide_buffered) buffered events.
 #[derive(Debug, Default)]
 pub struct Digest {
-    /// The cases that nobody has taken yet.
+    file: String,
+    /// The latest cases, of which the last may yet get diagnostics.
     cases: Vec<Case>,
+    /// The complete cases that nobody has taken yet.
+    ready: Vec<Case>,
+    test: Option<OpenTest>,
     /// The failures in subtests that are still open, each with its depth.
     causes: Vec<(u32, Case)>,
     /// How many more there were than [`MOST_CAUSES`].
@@ -63,12 +89,34 @@ enum Subject {
 impl Digest {
     /// A digest of the file that begins.
     pub fn new(file: &FileStart) -> Self {
-        Self { stamp: Some(file.stamp).filter(|&stamp| stamp > 0.0), ..Self::default() }
+        let stamp = Some(file.stamp).filter(|&stamp| stamp > 0.0);
+        Self { file: file.name.clone(), stamp, ..Self::default() }
     }
 
     /// Takes in the next event.
     pub fn push(&mut self, event: &Event) {
         self.visit(event, event.trace.nested, false);
+        if let Some(test) = &mut self.test {
+            test.observe(event);
+            self.release();
+        }
+    }
+
+    /// Starts to gather cases into one for this test.
+    pub fn start_test(&mut self, test: &TestStart) {
+        self.close_test(None);
+        self.test = Some(OpenTest::new(&test.name, Frame::new(&self.file, test.line)));
+    }
+
+    /// Completes the case of the test. Its failures are that case's [causes](Case::causes).
+    pub fn end_test(&mut self, test: &TestEnd) {
+        self.close_test(Some(test));
+    }
+
+    /// Completes the cases so far: diagnostics that follow are about something else.
+    pub fn flush(&mut self) {
+        self.subject = Subject::File;
+        self.release();
     }
 
     /// Takes in the verdict, which completes every case.
@@ -76,19 +124,34 @@ impl Digest {
         if !file.passed() {
             self.explain_failure(file);
         }
-        self.subject = Subject::File;
+        self.close_test(None);
     }
 
     /// Gives out the cases that are complete. A failure is held back for as long
     /// as diagnostics may follow it.
     pub fn cases(&mut self) -> impl Iterator<Item = Case> {
-        let held = usize::from(self.subject == Subject::LastCase);
-        self.cases.drain(..self.cases.len() - held)
+        self.release();
+        self.ready.drain(..)
     }
 
     /// The diagnostics that belong to no case.
     pub fn diagnostics(&self) -> &Details {
         &self.diagnostics
+    }
+
+    /// Passes on the cases that can get no further diagnostics.
+    fn release(&mut self) {
+        let held = usize::from(self.subject == Subject::LastCase);
+        let complete = self.cases.drain(..self.cases.len() - held);
+        match &mut self.test {
+            Some(test) => complete.for_each(|case| test.add(case)),
+            None => self.ready.extend(complete),
+        }
+    }
+
+    fn close_test(&mut self, end: Option<&TestEnd>) {
+        self.flush();
+        self.ready.extend(self.test.take().map(|test| test.into_case(end)));
     }
 
     fn visit(&mut self, event: &Event, depth: u32, hidden: bool) {

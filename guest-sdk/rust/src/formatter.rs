@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 use std::marker::PhantomData;
 
 use provebox_facets::wire::Convert;
-use provebox_facets::{Event, FileEnd, FileStart, Progress, Result, RunEnd, Setup, Totals};
+use provebox_facets::{Event, FileEnd, FileStart, Mark, Progress, Result, RunEnd, Setup, SubtestStart, TestEnd, TestStart, Totals};
 
 use crate::raw::formatter::exports::provebox::plugin::formatter_api;
 use crate::raw::{self, data, facets, run};
@@ -52,6 +52,27 @@ pub trait Formatter: Sized + 'static {
 
     /// A file begins.
     fn start_file(&mut self, out: &mut Report, file: &FileStart) {}
+
+    /// A test begins. A file may have none, or have assertions outside them, and in a damaged
+    /// log one may never end. Only events say what has failed.
+    fn start_test(&mut self, out: &mut Report, test: &TestStart) {}
+
+    /// The test has ended.
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {}
+
+    /// A subtest begins. It ends with an assertion that has a `parent` facet.
+    fn start_subtest(&mut self, out: &mut Report, subtest: &SubtestStart) {}
+
+    /// Takes an event that is only a [`Mark`], which [`write`](Self::write) never gets. By
+    /// default this calls one of the three methods above.
+    fn mark(&mut self, out: &mut Report, event: &Event) {
+        match Mark::of(event) {
+            Some(Mark::TestStart(test)) => self.start_test(out, &test),
+            Some(Mark::TestEnd(test)) => self.end_test(out, &test),
+            Some(Mark::SubtestStart(subtest)) => self.start_subtest(out, &subtest),
+            _ => {}
+        }
+    }
 
     /// This event, already written, ended its hub: a skip-all or a bail-out.
     fn terminate(&mut self, out: &mut Report, event: &Event) {}
@@ -161,8 +182,8 @@ impl<F: Formatter> formatter_api::Guest for FormatterRole<F> {
     fn write(entries: Vec<run::Entry>) {
         Self::with(|f, out| {
             for entry in entries {
-                let number = entry.number;
-                f.write(out, &entry.convert(), number);
+                let (number, event) = (entry.number, entry.convert());
+                if Mark::is_in(&event) { f.mark(out, &event) } else { f.write(out, &event, number) }
             }
         });
     }

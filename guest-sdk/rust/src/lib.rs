@@ -31,6 +31,7 @@ pub mod requests;
 mod roles;
 pub mod script;
 pub mod status;
+pub mod tests;
 pub mod tools;
 pub mod update;
 mod word;
@@ -57,5 +58,7 @@ pub use word::Word;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::formatter::FormatterRole;
-    pub use crate::roles::{ToolRole, enter_scratch, run_test, run_worker};
+    pub use crate::roles::{
+        ToolRole, check_options, enter_scratch, recognise, run_isolated, run_test, run_worker,
+    };
 }

@@ -53,6 +53,13 @@ world!(test, "test", "export_test", "::provebox_sdk::raw::test");
 world!(runner, "runner", "export_runner", "::provebox_sdk::raw::runner");
 world!(worker, "worker", "export_worker", "::provebox_sdk::raw::worker");
 world!(engine, "engine", "export_engine", "::provebox_sdk::raw::engine",);
+world!(options, "with-options", "export_options", "::provebox_sdk::raw::options",
+    "provebox:plugin/data@1.1.0" => crate::raw::data
+);
+world!(recognition, "with-recognition", "export_recognition", "::provebox_sdk::raw::recognition",);
+world!(isolation, "with-isolation", "export_isolation", "::provebox_sdk::raw::isolation",
+    "provebox:plugin/data@1.1.0" => crate::raw::data
+);
 world!(tool, "tool", "export_tool", "::provebox_sdk::raw::tool");
 world!(formatter, "formatter", "export_formatter", "::provebox_sdk::raw::formatter",
     "provebox:plugin/facets@1.1.0" => crate::raw::facets,

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
+use provebox_facets::text::shell_quote;
 use provebox_facets::{Arg, Info};
 
-pub use crate::raw::requests::{is_selected, is_updating, propose_file};
+pub use crate::raw::requests::{
+    file_bytes, is_assigned, is_selected, is_updating, propose_file, propose_removal,
+};
 use crate::{places, raw};
 
-/// The runner's table from `provebox.toml`.
+/// The runner's table from `provebox.toml`, as it is written; null if there is none.
 pub fn options() -> Arg {
     Arg::new(raw::from_nodes(raw::requests::options()))
 }
@@ -23,8 +26,6 @@ pub fn propose(bytes: Range<usize>, text: String) {
 
 /// The advice for a failure that `--update` would accept.
 pub fn update_hint() -> Info {
-    let name = places::test_name();
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "-./_".contains(c));
-    let name = if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) };
+    let name = shell_quote(places::test_name());
     Info::hint(format!("accept this output with: provebox run {name} --update"))
 }

@@ -72,6 +72,8 @@ macro_rules! test {
 
 /// Makes the crate a runner. Takes a function that is given a test file's text,
 /// and returns nothing or a [`Result`]. A runner has no current folder: see [`places`].
+/// It may add [`options!`](crate::options), [`recognition!`](crate::recognition) and
+/// [`isolation!`](crate::isolation).
 ///
 /// ```no_run
 #[doc = include_str!("../examples/runner.rs")]
@@ -88,6 +90,94 @@ macro_rules! runner {
                 }
             }
             $crate::__export!(runner, export_runner, Role);
+        };
+    };
+}
+
+/// Lets a runner refuse its options before any test runs. Takes a function that is given
+/// its table from `provebox.toml`, as an [`Arg`], and returns a [`Result`] of anything.
+///
+/// ```no_run
+/// use provebox_sdk::{Arg, Result};
+///
+/// provebox_sdk::options!(is_strict);
+///
+/// fn is_strict(options: Arg) -> Result<bool> {
+///     options.table(&["strict"])?.flag("strict")
+/// }
+/// # fn main() {}
+/// ```
+#[macro_export]
+macro_rules! options {
+    ($check:expr) => {
+        const _: () = {
+            struct Role;
+            impl $crate::raw::options::exports::provebox::plugin::options_api::Guest for Role {
+                fn check_options(
+                    options: Vec<$crate::raw::data::Node>,
+                ) -> ::core::result::Result<(), $crate::raw::data::CallError> {
+                    $crate::__private::check_options(options, $check)
+                }
+            }
+            $crate::__export!(options, export_options, Role);
+        };
+    };
+}
+
+/// Lets a runner tell its files from TAP programs that have the same ending. Takes a function
+/// that is given a file's text, and returns whether the file is this runner's.
+#[macro_export]
+macro_rules! recognition {
+    ($recognises:expr) => {
+        const _: () = {
+            use $crate::raw::recognition::exports::provebox::plugin::recognition_api;
+            struct Role;
+            impl recognition_api::Guest for Role {
+                fn recognises(source: String) -> bool {
+                    $crate::__private::recognise(&source, $recognises)
+                }
+            }
+            $crate::__export!(recognition, export_recognition, Role);
+        };
+    };
+}
+
+/// Lets a runner have [isolated](crate::tests::isolate) tests. Takes a function that runs one
+/// of them, in a new instance. It is given the file's text, the notes about the file and those
+/// about the test, and returns nothing or a [`Result`].
+///
+/// ```no_run
+/// use provebox_sdk::tests::{self, Test};
+/// use provebox_sdk::{Arg, Result, Value, command};
+///
+/// provebox_sdk::runner!(name_tests);
+/// provebox_sdk::isolation!(run_test);
+///
+/// fn name_tests(source: &str) {
+///     tests::isolate(Value::Null);
+///     for (line, text) in (1..).zip(source.lines()) {
+///         _ = Test::new(text, line).notes(text.into()).start();
+///     }
+/// }
+///
+/// fn run_test(_source: &str, _file: Value, test: Value) -> Result {
+///     command(["sh", "-c", Arg::new(test).text()?]).run().map(drop)
+/// }
+/// # fn main() {}
+/// ```
+#[macro_export]
+macro_rules! isolation {
+    ($body:expr) => {
+        const _: () = {
+            use $crate::raw::data::Node;
+            struct Role;
+            impl $crate::raw::isolation::exports::provebox::plugin::isolation_api::Guest for Role {
+                fn run_test(source: String, file: Vec<Node>, test: Vec<Node>) {
+                    let [file, test] = [file, test].map($crate::raw::from_nodes);
+                    $crate::__private::run_isolated(|| $body(&source, file, test));
+                }
+            }
+            $crate::__export!(isolation, export_isolation, Role);
         };
     };
 }
@@ -140,6 +230,26 @@ pub fn run_test<E: Ending>(body: impl FnOnce() -> E) {
     run_worker(body);
     hub::end_assertions(Frame::new(places::test_name(), 0));
     callbacks::before_exit();
+}
+
+/// Runs the body of an isolated test. The plan is the host's to make, for the whole file.
+pub fn run_isolated<E: Ending>(body: impl FnOnce() -> E) {
+    run_worker(body);
+    callbacks::before_exit();
+}
+
+/// Has a runner check its options.
+pub fn check_options<T>(
+    options: Vec<Node>,
+    check: impl FnOnce(Arg) -> Result<T>,
+) -> Result<(), CallError> {
+    check(Arg::new(from_nodes(options))).map(drop).map_err(Convert::convert)
+}
+
+/// Asks a runner whether a file is its own.
+pub fn recognise(source: &str, recognises: impl FnOnce(&str) -> bool) -> bool {
+    catch_panics();
+    recognises(source)
 }
 
 /// Runs the body of a worker.

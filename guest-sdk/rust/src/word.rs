@@ -1,6 +1,6 @@
 //! The words that a test gives to a program.
 
-use provebox_facets::text::is_active;
+use provebox_facets::text::shell_quote;
 use provebox_facets::{Arg, Result, Value};
 
 use crate::{Content, project};
@@ -79,7 +79,7 @@ impl Word {
     /// A command as one would type it, for people to read. A project path stays
     /// relative, so that test names are the same on every machine.
     pub fn command_line<'a>(words: impl IntoIterator<Item = &'a Self>) -> String {
-        let quoted: Vec<_> = words.into_iter().map(|word| quote(word.as_written())).collect();
+        let quoted: Vec<_> = words.into_iter().map(|word| shell_quote(word.as_written())).collect();
         let mut line = quoted.join(" ");
         if let Some((end, _)) = line.char_indices().nth(SHOWN) {
             line.replace_range(end.., "…");
@@ -91,34 +91,5 @@ impl Word {
 impl From<&str> for Word {
     fn from(text: &str) -> Self {
         Self::Literal(text.into())
-    }
-}
-
-/// Quotes a word as a shell would need it, on one line.
-fn quote(word: &[u8]) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "%+,-./:=@_".contains(c);
-    match str::from_utf8(word) {
-        Ok(text) if !text.is_empty() && text.chars().all(plain) => text.to_owned(),
-        Ok(text) if !text.contains(is_active) => match text {
-            _ if !text.contains('\'') => format!("'{text}'"),
-            _ if !text.contains(['"', '$', '`', '\\', '!']) => format!("\"{text}\""),
-            _ => format!("'{}'", text.replace('\'', r"'\''")),
-        },
-        _ => format!("$'{}'", word.escape_ascii()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::quote;
-
-    #[test]
-    fn words_are_quoted_for_a_shell() {
-        assert_eq!(quote("é/b-1.txt".as_bytes()), "é/b-1.txt");
-        assert_eq!(quote(b""), "''");
-        assert_eq!(quote(b"a $b"), "'a $b'");
-        assert_eq!(quote(b"it's"), "\"it's\"");
-        assert_eq!(quote(b"it's $b"), r"'it'\''s $b'");
-        assert_eq!(quote(b"a\n'\xff"), r"$'a\n\'\xff'");
     }
 }

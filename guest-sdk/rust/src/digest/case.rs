@@ -32,22 +32,23 @@ impl Outcome {
     }
 }
 
-/// An assertion or an error, with all that explains it. Its size is bounded.
+/// An assertion, an error or a test, with all that explains it. Its size is bounded.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
     /// How it came out.
     pub outcome: Outcome,
-    /// The assertion's name; for an error, its kind in parentheses.
+    /// The name of the assertion or test; for an error, its kind in parentheses.
     pub name: String,
     /// Why it was skipped or forgiven, or an error's first line. May be empty.
     pub reason: String,
     /// The call site.
     pub at: Option<Frame>,
-    /// The time since the previous assertion, or since the file began.
+    /// The time since the previous assertion, or since the file began. A test has its own.
     pub seconds: f64,
     /// Its diagnostics.
     pub details: Details,
-    /// For a subtest, the failures at any depth inside it, named `outer › inner`.
+    /// For a test or a subtest, the failures at any depth inside it. One in a subtest is
+    /// named `outer › inner`.
     pub causes: Vec<Self>,
 }
 

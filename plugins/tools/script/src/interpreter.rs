@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use provebox_sdk::text::Shebang;
 use provebox_sdk::{places, project};
 
 struct Language {
@@ -43,8 +44,7 @@ impl Interpreter {
     pub fn of(script: &Path) -> Result<Self, String> {
         let source =
             places::read(script).map_err(|error| format!("cannot read it: {}", error.kind()))?;
-        let first_line = source.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let mut words = shebang(&String::from_utf8_lossy(first_line));
+        let mut words = Shebang::of(source).map(|line| line.without_env().to_vec()).unwrap_or_default();
         if words.is_empty() {
             let extension =
                 script.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
@@ -76,30 +76,4 @@ impl Interpreter {
 
 pub fn base_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or_default()
-}
-
-/// The interpreter and options that a `#!` line names, without any `env`.
-fn shebang(line: &str) -> Vec<String> {
-    let mut words = line
-        .trim_start_matches('\u{feff}')
-        .strip_prefix("#!")
-        .unwrap_or_default()
-        .split_whitespace()
-        .peekable();
-    if words.next_if(|first| base_name(first) == "env").is_some() {
-        words.next_if_eq(&"-S");
-    }
-    words.map(String::from).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::shebang;
-
-    #[test]
-    fn env_is_seen_through() {
-        assert_eq!(shebang("#! /usr/bin/env -S perl -T\r"), ["perl", "-T"]);
-        assert_eq!(shebang("\u{feff}#!/bin/sh"), ["/bin/sh"]);
-        assert!(shebang("# !/bin/sh").is_empty());
-    }
 }
