@@ -6,7 +6,10 @@ use std::fmt::{self, Write};
 use std::marker::PhantomData;
 
 use provebox_facets::wire::Convert;
-use provebox_facets::{Event, FileEnd, FileStart, Mark, Progress, Result, RunEnd, Setup, SubtestStart, TestEnd, TestStart, Totals};
+use provebox_facets::{
+    Event, FileEnd, FileStart, Mark, Progress, Result, RunEnd, Setup, SubtestStart, TestEnd,
+    TestStart, Totals,
+};
 
 use crate::raw::formatter::exports::provebox::plugin::formatter_api;
 use crate::raw::{self, data, facets, run};

@@ -6,8 +6,18 @@
 use provebox_facets::wire::Convert;
 use provebox_facets::{Event, Setup, Value};
 
+/// wit-bindgen's `generate!` on the WIT package, which `build.rs` says where to find.
+macro_rules! generate {
+    ({ $($options:tt)* }) => {
+        #[cfg(packaged)]
+        wit_bindgen::generate!({ path: "packaged/wit", $($options)* });
+        #[cfg(not(packaged))]
+        wit_bindgen::generate!({ path: "../wit", $($options)* });
+    };
+}
+
 mod testing {
-    wit_bindgen::generate!({ world: "testing" });
+    generate!({ world: "testing" });
 }
 
 pub use formatter::provebox::plugin::{report, run};
@@ -21,7 +31,7 @@ macro_rules! world {
     ($module:ident, $world:tt, $export:tt, $path:tt, $($interface:tt => $shared:path),*) => {
         #[doc(hidden)]
         pub mod $module {
-            wit_bindgen::generate!({
+            generate!({
                 world: $world,
                 pub_export_macro: true,
                 export_macro_name: $export,

@@ -26,6 +26,17 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    /// `passed`, `failed`, `skipped`, `todo` or `error`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::Skipped => "skipped",
+            Self::Todo => "todo",
+            Self::Error => "error",
+        }
+    }
+
     /// Whether it fails the run.
     pub fn fails(self) -> bool {
         matches!(self, Self::Failed | Self::Error)
