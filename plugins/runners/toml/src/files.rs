@@ -32,6 +32,22 @@ impl Files {
         entries.into_iter().map(file).collect::<Result<_>>().map(Self)
     }
 
+    /// As the notes from which an isolated test gets them.
+    pub fn to_notes(&self) -> Value {
+        Value::table(self.0.iter().map(|(name, content)| {
+            let value = match content {
+                Content::Text(text) => text.into(),
+                Content::Bytes(bytes) => bytes.as_slice().into(),
+                Content::File(path) => Value::table([("file", path)]),
+            };
+            (name.as_str(), value)
+        }))
+    }
+
+    pub fn from_notes(notes: Value) -> Result<Self> {
+        Self::parse(Arg::new(notes).open_table()?.rest())
+    }
+
     pub fn write(self) -> Result {
         for (name, content) in self.0 {
             write(&places::scratch().join(&name), content)

@@ -27,6 +27,9 @@ impl Surprise {
         // Keys such as `stdout` and `stdout.regex`.
         let failed = part("failed").texts().unwrap_or_default();
         let has = |key: &str| failed.iter().any(|failed| failed == key);
+        if has("start") {
+            return Err(Objection::MissingProgram);
+        }
         let unwritable =
             || Objection::Other("`steps`, `files` and `tap` are never rewritten".into());
         let status = Status::parse(part("status")).map_err(|_| unwritable())?;

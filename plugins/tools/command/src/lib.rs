@@ -22,7 +22,7 @@ use steps::Step;
 
 provebox_sdk::tool!(Command);
 
-const KEYS: &[&str] = &["name", "timeout", "process", "background", "steps"];
+const KEYS: &[&str] = &["name", "timeout", "process", "background", "steps", "assert_start"];
 
 struct Command {
     name: String,
@@ -31,6 +31,8 @@ struct Command {
     process: Option<String>,
     timeout: Option<Duration>,
     steps: Vec<Step>,
+    /// Whether a program that cannot start is a failed assertion, rather than an error.
+    asserts_start: bool,
     /// `None` to leave the program running.
     expectations: Option<Expectations>,
 }
@@ -54,6 +56,7 @@ impl Tool for Command {
             expectations: (!args.flag("background")?)
                 .then(|| Expectations::parse(&mut args))
                 .transpose()?,
+            asserts_start: args.flag("assert_start")?,
             invocation,
             process,
         };
@@ -77,14 +80,22 @@ impl Tool for Command {
     }
 
     fn run(self) -> Result<Value> {
-        let Self { name, invocation, process, timeout, steps, expectations } = self;
+        let Self { name, invocation, process, timeout, steps, asserts_start, expectations } = self;
         let starts = invocation.is_some();
+        let unstarted = |why| match asserts_start {
+            true => Ok(fail_to_start(&name, why)),
+            false => Err(Error::failed(why)),
+        };
         let mut running = match (invocation, &expectations) {
             (Some(invocation), Some(expected)) if steps.is_empty() => {
-                let outcome = invocation.command(timeout)?.run().map_err(Error::failed)?;
-                return conclude(&name, expected, &invocation.subject, &outcome, timeout);
+                return invocation.command(timeout)?.run().map_or_else(unstarted, |outcome| {
+                    conclude(&name, expected, &invocation.subject, &outcome, timeout)
+                });
             }
-            (Some(invocation), _) => Running::start(invocation, process, timeout)?,
+            (Some(invocation), _) => match Running::start(invocation, process, timeout)? {
+                Ok(running) => running,
+                Err(why) => return unstarted(why),
+            },
             (None, _) => Running::resume(process.unwrap_or_default())?,
         };
         if starts && expectations.is_none() {
@@ -107,6 +118,17 @@ impl Tool for Command {
         let (subject, outcome) = running.finish(timeout)?;
         conclude(&name, &expected, &subject, &outcome, timeout)
     }
+}
+
+/// Reports a program that could not start, and gives the tool's result.
+fn fail_to_start(name: &str, why: String) -> Value {
+    hub::send(Event::assertion(false, name).with_info(Info::diag(why)));
+    Value::table([
+        ("ok", Value::from(false)),
+        ("failed", Value::list(["start"])),
+        ("stdout", "".into()),
+        ("stderr", "".into()),
+    ])
 }
 
 /// Stops a program after a step has failed, and reports that step.

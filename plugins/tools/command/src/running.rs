@@ -26,22 +26,24 @@ pub struct Running {
 }
 
 impl Running {
+    /// The inner error says why the program itself could not start.
     pub fn start(
         invocation: Invocation,
         id: Option<String>,
         timeout: Option<Duration>,
-    ) -> Result<Self> {
+    ) -> Result<Result<Self, String>> {
         let number = STARTED.replace(STARTED.with_borrow(|started| started + 1));
         let id = id.unwrap_or_else(|| format!("{} ({number})", invocation.subject.line));
         if BACKGROUND.with_borrow(|all| all.contains_key(&id)) {
             return Err(Error::failed(format!("a process called `{id}` is running already")));
         }
-        let child = invocation.command(timeout)?.start().map_err(Error::failed)?;
+        let child = invocation.command(timeout)?.start();
         let subject = Subject {
             timeout: timeout.unwrap_or(invocation.subject.timeout),
             ..invocation.subject
         };
-        Ok(Self { subject, child, output: Default::default(), passed: [0, 0], ended: false, id })
+        let (output, passed) = Default::default();
+        Ok(child.map(|child| Self { subject, child, output, passed, ended: false, id }))
     }
 
     pub fn resume(id: String) -> Result<Self> {

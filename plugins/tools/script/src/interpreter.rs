@@ -44,7 +44,8 @@ impl Interpreter {
     pub fn of(script: &Path) -> Result<Self, String> {
         let source =
             places::read(script).map_err(|error| format!("cannot read it: {}", error.kind()))?;
-        let mut words = Shebang::of(source).map(|line| line.without_env().to_vec()).unwrap_or_default();
+        let mut words =
+            Shebang::of(source).map(|line| line.without_env().to_vec()).unwrap_or_default();
         if words.is_empty() {
             let extension =
                 script.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
