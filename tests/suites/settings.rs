@@ -45,7 +45,7 @@ fn cram_and_prysk_settings_hold_for_cram_files() {
         let project = project.file("provebox.toml", "transcript.shell = 'bash'");
         project.tap("").exits(1).points("F.");
         let wrong = project.file(name, &format!("[{section}]\nindent = four"));
-        wrong.tap("").exits(2).has(&format!("{name}:2")).has("`indent` must be");
+        wrong.tap("").exits(1).has(&format!("{name}:2")).has("`indent` must be");
     }
 }
 

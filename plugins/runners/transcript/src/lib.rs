@@ -6,6 +6,7 @@
 //! reply with the expected lines, `report` sends the result, and `update` accepts new output.
 
 mod align;
+mod cramrc;
 mod expectation;
 mod glob;
 mod options;
@@ -14,24 +15,29 @@ mod parse;
 mod python;
 mod report;
 mod script;
+mod settings;
 mod shell;
 mod update;
 mod verdict;
 
+use provebox_sdk::tests::{self, Coupling};
 use provebox_sdk::{Event, Info, Result, hub};
 
 use options::Options;
 use output::Reading;
 use parse::Transcript;
 use report::Report;
+use settings::Settings;
 use shell::Shell;
 use update::Update;
 use verdict::Verdict;
 
 provebox_sdk::runner!(run);
+provebox_sdk::options!(Settings::parse);
+provebox_sdk::recognition!(options::is_cram);
 
 fn run(source: &str) -> Result {
-    let options = Options::read()?;
+    let options = Options::of(source)?;
     let transcript = Transcript::parse(source, options.syntax);
     let mut report = Report::new(source);
     for (line, why) in &transcript.passed_over {
@@ -41,17 +47,24 @@ fn run(source: &str) -> Result {
         hub::abort(options.syntax.advice_if_empty(), None);
     }
 
+    tests::arrange(Coupling::Sequence);
+    if tests::is_listing() {
+        transcript.commands.iter().for_each(|command| drop(report::test(command).start()));
+        return Ok(());
+    }
+
     let mut shell = Shell::start(&options, &transcript.commands)?;
     let reading = Reading::new(&options, shell::temporary_folder());
     let mut update = Update::new(source, &transcript, &reading);
     for (index, command) in transcript.commands.iter().enumerate() {
+        report.start(command);
         let reply = shell.reply(index, |output| report.expect(command, output))?;
         if shell.has_skipped() {
             report.skip(&transcript.commands[index..], shell.hint());
             return Ok(());
         }
         let verdict = Verdict::of(command, &reply, &reading)?;
-        report.add(command.line, verdict.event(command));
+        report.conclude(command, verdict.event(command));
         update.consider(index, reply, verdict);
     }
 

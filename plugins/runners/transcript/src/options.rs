@@ -1,13 +1,26 @@
-//! The runner's options: `[transcript]` in `provebox.toml`, and what the host adds to it.
+//! How a file is read and run: by `[transcript]` in `provebox.toml`, and by cram's own settings.
 
 use std::time::Duration;
 
-use provebox_sdk::{Arg, Result, places, requests};
+use provebox_sdk::{Result, Value, places, requests};
 
-use crate::parse::Syntax;
+use crate::cramrc;
+use crate::parse::{self, Syntax};
+use crate::settings::{DEFAULT_SHELL, Settings};
 
+const DEFAULT_INDENT: usize = 2;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
 
+/// Whether a file is a cram file. While the indent is not known, any command will do, so that
+/// running the file reports what is wrong with the settings.
+pub fn is_cram(source: &str) -> bool {
+    match cram_settings() {
+        Ok(settings) => parse::has_prompt(source, settings.indent.unwrap_or(DEFAULT_INDENT)),
+        Err(_) => source.lines().any(parse::looks_like_command),
+    }
+}
+
+/// The settings of one file.
 pub struct Options {
     pub syntax: Syntax,
     pub shell: String,
@@ -19,23 +32,28 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn read() -> Result<Self> {
-        let mut table = requests::options().open_table().unwrap_or_default();
-        let indent = table.read("indent", |arg| arg.integer(1..=16))?.unwrap_or(2);
-        let cram = Syntax::Cram { indent };
-        let syntax = table.read("syntax", |arg| match arg.text()? {
-            "cram" => Ok(cram),
-            "markdown" => Ok(Syntax::Markdown),
-            other => Err(arg.invalid(format!("must be \"cram\" or \"markdown\", not {other:?}"))),
-        })?;
-        let by_name = || if places::test_name().ends_with(".md") { Syntax::Markdown } else { cram };
-        let mut words = table.read("shell", Arg::texts)?.unwrap_or_default().into_iter();
+    pub fn of(source: &str) -> Result<Self> {
+        let is_markdown =
+            places::test_name().ends_with(".md") && !(requests::is_assigned() && is_cram(source));
+        let settings = if is_markdown { common_settings() } else { cram_settings() }?;
+        let cram = Syntax::Cram { indent: settings.indent.unwrap_or(DEFAULT_INDENT) };
+        let mut words = settings.shell.into_iter().flatten();
         Ok(Self {
-            syntax: syntax.unwrap_or_else(by_name),
-            shell: words.next().unwrap_or_else(|| "/bin/sh".into()),
+            syntax: if is_markdown { Syntax::Markdown } else { cram },
+            shell: words.next().unwrap_or_else(|| DEFAULT_SHELL.into()),
             shell_options: words.collect(),
-            timeout: table.read("timeout", |arg| arg.seconds())?.unwrap_or(DEFAULT_TIMEOUT),
-            dos2unix: table.flag("dos2unix")?,
+            timeout: settings.timeout.unwrap_or(DEFAULT_TIMEOUT),
+            dos2unix: settings.dos2unix.unwrap_or_default(),
         })
     }
+}
+
+/// Those that hold for every transcript.
+fn common_settings() -> Result<Settings> {
+    let options = requests::options();
+    if *options.value() == Value::Null { Ok(Settings::default()) } else { Settings::parse(options) }
+}
+
+fn cram_settings() -> Result<Settings> {
+    Ok(common_settings()?.or(cramrc::read()?))
 }

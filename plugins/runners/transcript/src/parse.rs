@@ -148,6 +148,12 @@ fn command(line: &str) -> Option<&str> {
     line.strip_prefix("$ ")
 }
 
+/// Whether some line is one of cram's commands.
+pub fn has_prompt(source: &str, indent: usize) -> bool {
+    let margin = " ".repeat(indent);
+    source.lines().any(|line| line.strip_prefix(&margin).and_then(command).is_some())
+}
+
 /// Whether a reader would take the line for a command, however it is indented.
 pub fn looks_like_command(line: &str) -> bool {
     line.trim().strip_prefix('$').is_some_and(|rest| rest.starts_with(char::is_whitespace))
