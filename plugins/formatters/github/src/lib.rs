@@ -5,9 +5,10 @@
 
 mod annotation;
 
-use provebox_sdk::digest::{Case, Digest, Tally};
+use provebox_sdk::digest::{Case, Digest, Retries, Tally};
 use provebox_sdk::{
-    Arg, Event, FileEnd, FileStart, Formatter, Frame, Report, Result, RunEnd, Setup,
+    Arg, Attempt, Event, FileEnd, FileStart, Formatter, Frame, Report, Result, RunEnd, Setup,
+    TestEnd,
 };
 
 use annotation::{Annotation, Level};
@@ -20,6 +21,7 @@ struct Github {
     directory: Option<String>,
     file: String,
     digest: Digest,
+    retries: Retries,
     tally: Tally,
 }
 
@@ -44,17 +46,20 @@ impl Formatter for Github {
         self.annotate_failures(out);
     }
 
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        self.retries.record(test);
+        if test.is_flaky() {
+            self.warn_if_retried(out, &format!("{}::{}", self.file, test.name), &test.attempts);
+        }
+    }
+
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         self.tally.record(file);
         self.digest.finish(file);
         self.annotate_failures(out);
-        if file.is_flaky()
-            && let Some(first) = file.attempts.iter().flat_map(Case::of_attempt).next()
-        {
-            let title =
-                format!("flaky: {} passed on attempt {}", self.file, file.attempts.len() + 1);
-            let (at, message) = (Some(self.place(&first)), message(&first));
-            writeln!(out, "{}", Annotation { level: Level::Warning, at, title, message });
+        let earlier = self.retries.of_file(file);
+        if file.passed() {
+            self.warn_if_retried(out, &self.file, &earlier);
         }
     }
 
@@ -80,6 +85,15 @@ impl Github {
             for case in failure.causes.iter().chain((!is_summary).then_some(failure)) {
                 error(out, case, Some(self.place(case)));
             }
+        }
+    }
+
+    /// `id` is that of a file or a test that has passed.
+    fn warn_if_retried(&self, out: &mut Report, id: &str, earlier: &[Attempt]) {
+        if let Some(first) = earlier.iter().flat_map(Case::of_attempt).next() {
+            let title = format!("flaky: {id} passed on attempt {}", earlier.len() + 1);
+            let (at, message) = (Some(self.place(&first)), message(&first));
+            writeln!(out, "{}", Annotation { level: Level::Warning, at, title, message });
         }
     }
 

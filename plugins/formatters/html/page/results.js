@@ -1,7 +1,7 @@
-// The list of files. A file's cases are rendered when it is opened, a page at a time.
+// The list of files. What is in a file or a test is rendered when that is opened, a page at a time.
 
 import { appendPaged, duration, element } from "./elements.js";
-import { needsAttention } from "./run.js";
+import { byTest, needsAttention } from "./run.js";
 
 const PAGE = 100;
 const MOST_OPEN_FILES = 20;
@@ -18,33 +18,48 @@ export function showResults(parent, selection, filtered) {
 }
 
 function fileCard(file, cases, open, filtered) {
-  const card = element("details", `card file ${file.outcome}`);
-  card.append(row("summary", file, element("span", "dim", file.summary)));
-  const fill = () => {
-    card.ontoggle = null;
-    const failures = filtered ? 0 : cases.filter(needsAttention).length;
-    const first = Math.min(failures, FIRST_FAILURES) || PAGE;
-    appendPaged(card, cases, (item) => caseEntry(item, file), first, PAGE);
+  const heading = row("summary", file, element("span", "dim", file.summary));
+  return disclosure(`card file ${file.outcome}`, heading, open, (card) => {
+    const groups = byTest(cases);
+    const failures = groups.filter((group) => group.cases.some(needsAttention));
+    const render = (group) => (group.test ? testEntry(group, file, filtered) : caseEntry(group.cases[0], file));
+    appendPaged(card, groups, render, firstPage(failures, filtered), PAGE);
     if (file.details) {
       card.append(element("div", "case", element("div", "row dim", "Diagnostics"), output(file.details)));
     }
-  };
-  card.open = open;
-  if (open) fill();
-  else card.ontoggle = fill;
-  return card;
+  });
+}
+
+function testEntry({ test, cases }, file, filtered) {
+  const heading = row("summary", test, place(test, file));
+  return disclosure(`test ${test.outcome}`, heading, filtered || needsAttention(test), (entry) => {
+    appendPaged(entry, cases, (item) => caseEntry(item, file), firstPage(cases.filter(needsAttention), filtered), PAGE);
+  });
+}
+
+/** How many rows to show at first: only the failures, if there are any. */
+const firstPage = (failures, filtered) => (filtered ? 0 : Math.min(failures.length, FIRST_FAILURES)) || PAGE;
+
+/** A `<details>` that is filled when it is first opened. */
+function disclosure(className, heading, open, fill) {
+  const node = element("details", className, heading);
+  node.open = open;
+  if (open) fill(node);
+  else node.addEventListener("toggle", () => fill(node), { once: true });
+  return node;
 }
 
 function caseEntry(item, file) {
-  const place = item.line ? `${item.source ?? file.name}:${item.line}` : item.source;
   return element(
     "div",
     `case ${item.outcome}`,
-    row("div", item, element("span", "place", place)),
+    row("div", item, place(item, file)),
     item.details && output(item.details),
     ...(item.causes ?? []).map((cause) => caseEntry(cause, file)),
   );
 }
+
+const place = ({ source, line }, file) => element("span", "place", line ? `${source ?? file.name}:${line}` : source);
 
 function row(tag, { outcome, attempt, name, reason, time }, aside) {
   return element(

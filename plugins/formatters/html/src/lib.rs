@@ -6,18 +6,25 @@
 mod page;
 mod record;
 
-use provebox_sdk::digest::{Case, Digest, Tally};
-use provebox_sdk::{Arg, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup};
+use provebox_sdk::digest::{Case, Digest, Retries, Tally, clip};
+use provebox_sdk::{
+    Arg, Attempt, Event, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup, TestEnd,
+    TestStart,
+};
 
 use record::Record;
 
 provebox_sdk::formatter!(Html);
+
+/// The most bytes shown of a test's name.
+const LONGEST_NAME: usize = 1000;
 
 #[derive(Default)]
 struct Html {
     stamp: f64,
     file: String,
     digest: Digest,
+    retries: Retries,
     tally: Tally,
 }
 
@@ -48,20 +55,35 @@ impl Formatter for Html {
             .end_line();
     }
 
+    fn start_test(&mut self, out: &mut Report, test: &TestStart) {
+        self.digest.flush();
+        self.write_cases(out);
+        Record::new(out)
+            .text("kind", "test")
+            .text("name", &clip(&test.name, LONGEST_NAME))
+            .number("line", test.line.into())
+            .end_line();
+    }
+
     fn write(&mut self, out: &mut Report, event: &Event, _number: u64) {
         self.digest.push(event);
         self.write_cases(out);
+    }
+
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        self.digest.flush();
+        self.write_cases(out);
+        self.retries.record(test);
+        self.write_attempts(out, &test.attempts);
+        Record::new(out).text("kind", "testEnd").time("time", test.seconds).end_line();
     }
 
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         self.tally.record(file);
         self.digest.finish(file);
         self.write_cases(out);
-        for (attempt, number) in file.attempts.iter().zip(1..) {
-            for failure in Case::of_attempt(attempt) {
-                Record::new(out).number("attempt", number).case(&failure, &self.file).end_line();
-            }
-        }
+        let earlier = self.retries.of_file(file);
+        self.write_attempts(out, &earlier);
         let outcome = match &file.skipped {
             _ if !file.passed() => "failed",
             _ if file.is_flaky() => "flaky",
@@ -91,6 +113,14 @@ impl Formatter for Html {
 }
 
 impl Html {
+    fn write_attempts(&self, out: &mut Report, earlier: &[Attempt]) {
+        for (attempt, number) in earlier.iter().zip(1..) {
+            for failure in Case::of_attempt(attempt) {
+                Record::new(out).number("attempt", number).case(&failure, &self.file).end_line();
+            }
+        }
+    }
+
     fn write_cases(&mut self, out: &mut Report) {
         self.digest.cases().for_each(|case| Record::new(out).case(&case, &self.file).end_line());
     }

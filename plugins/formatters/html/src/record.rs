@@ -1,7 +1,7 @@
 //! A JSON object that is safe inside a `<script>`. `page/run.js` reads them.
 
 use provebox_sdk::Report;
-use provebox_sdk::digest::{Case, Details, Outcome};
+use provebox_sdk::digest::{Case, Details};
 use provebox_sdk::text::inert;
 
 /// Written as it is built. An empty value is left out.
@@ -48,15 +48,8 @@ impl<'a> Record<'a> {
 
     /// Adds a case's keys. Its file is named only if it is not `file`.
     pub fn case(self, case: &Case, file: &str) -> Self {
-        let outcome = match case.outcome {
-            Outcome::Passed => "passed",
-            Outcome::Failed => "failed",
-            Outcome::Skipped => "skipped",
-            Outcome::Todo => "todo",
-            Outcome::Error => "error",
-        };
         let (source, line) = case.at.as_ref().map_or((file, 0), |at| (&at.file, at.line));
-        self.text("outcome", outcome)
+        self.text("outcome", case.outcome.name())
             .text("name", &case.name)
             .text("reason", &case.reason)
             .text("source", if source == file { "" } else { source })

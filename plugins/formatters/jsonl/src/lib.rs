@@ -48,6 +48,10 @@ impl Formatter for Jsonl {
         line(out, serde_json::to_string(event));
     }
 
+    fn mark(&mut self, out: &mut Report, event: &Event) {
+        line(out, serde_json::to_string(event));
+    }
+
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         line(out, Boundary::FileEnd(file.clone()).to_json());
     }

@@ -14,10 +14,11 @@ const MOST_BYTES: usize = 4 << 20;
 #[derive(Default)]
 pub struct Suite {
     name: String,
+    classname: String,
     file: Option<FileStart>,
     names: Names,
     testcases: Vec<Testcase>,
-    /// How many of the testcases stand for assertions.
+    /// How many assertions the testcases stand for.
     assertions: u64,
     bytes: usize,
     /// The time that earlier elements have accounted for.
@@ -25,20 +26,27 @@ pub struct Suite {
 }
 
 impl Suite {
-    pub fn new(name: String, file: Option<&FileStart>) -> Self {
-        Self { name, file: file.cloned(), ..Self::default() }
+    pub fn new(name: String, classname: String, file: Option<&FileStart>) -> Self {
+        Self { name, classname, file: file.cloned(), ..Self::default() }
     }
 
-    /// Adds a case of the file's digest.
-    pub fn add_assertion_or_error(&mut self, case: Case) {
-        self.assertions += u64::from(case.outcome != Outcome::Error);
-        self.add(case);
+    pub fn count_assertion(&mut self) {
+        self.assertions += 1;
     }
 
     pub fn add(&mut self, case: Case) {
         let testcase = Testcase { name: self.names.unique(&case.name), case, reruns: Vec::new() };
         self.bytes += testcase.size() + 2 * self.name.len();
         self.testcases.push(testcase);
+    }
+
+    /// Gives the failures of a test's earlier attempts to its testcase, which was added last.
+    pub fn add_reruns_to_last(&mut self, failures: impl Iterator<Item = Case>) {
+        if let Some(testcase) = self.testcases.last_mut() {
+            self.bytes -= testcase.size();
+            testcase.reruns.extend(failures);
+            self.bytes += testcase.size();
+        }
     }
 
     /// Gives a failure from an earlier attempt to the testcase that it is about.
@@ -83,7 +91,7 @@ impl Suite {
         }
         out.print(">\n");
         let file = self.file.as_ref().map(|file| file.name.as_str());
-        self.testcases.drain(..).for_each(|testcase| testcase.write(out, &self.name, file));
+        self.testcases.drain(..).for_each(|testcase| testcase.write(out, &self.classname, file));
         if !diagnostics.is_empty() {
             writeln!(out, "    <system-err>{}</system-err>", Text(&diagnostics.to_string()));
         }

@@ -23,7 +23,7 @@ impl Testcase {
             let file = case.at.as_ref().map_or(0, |at| at.file.len());
             size_of::<Case>() + case.name.len() + case.reason.len() + file + case.details.size()
         };
-        size(&self.case) + self.case.causes.iter().map(size).sum::<usize>()
+        size(&self.case) + self.case.causes.iter().chain(&self.reruns).map(size).sum::<usize>()
     }
 
     /// `file` is its place if it has no call site.

@@ -9,11 +9,18 @@ pub struct Events {
     verbosity: i8,
     /// Whether the latest heading is a failure, which later diagnostics explain.
     after_failure: bool,
+    /// The place and the command of the latest failure, while the report is still about it.
+    command: Option<(String, String)>,
 }
 
 impl Events {
     pub fn new(file: &str, verbosity: i8) -> Self {
-        Self { file: file.into(), verbosity, after_failure: false }
+        Self { file: file.into(), verbosity, after_failure: false, command: None }
+    }
+
+    /// Makes the next failure show its command, even if the latest had the same.
+    pub fn forget_command(&mut self) {
+        self.command = None;
     }
 
     pub fn show(&mut self, page: &mut Page, event: &Event) {
@@ -42,7 +49,7 @@ impl Events {
             halt.map(|halt| ("BAIL", Color::Red, halt.details.clone().unwrap_or_default())),
         );
 
-        let info: Vec<&Info> =
+        let mut info: Vec<&Info> =
             event.info.iter().filter(|info| info.debug || verbose || failure).collect();
         if headings.is_empty() && !self.after_failure && info.iter().any(|info| info.debug) {
             if self.verbosity < 0 {
@@ -50,8 +57,15 @@ impl Events {
             }
             headings.push(("DIAG", Color::Yellow, String::new()));
         }
+        let goes_on = failure && self.repeats_command(event);
+        if goes_on {
+            info.retain(|info| info.tag != Info::COMMAND);
+            page.close_gap();
+        } else if !failure && !headings.is_empty() && !self.is_at_command(event) {
+            self.forget_command();
+        }
         for (label, color, text) in &headings {
-            if failure {
+            if failure && !goes_on {
                 page.gap();
             }
             page.heading(label, *color, depth, &self.place(event), text);
@@ -61,6 +75,21 @@ impl Events {
             self.after_failure = true;
             page.gap();
         }
+    }
+
+    /// Takes note of a failure's command, and tells whether it has just been shown.
+    fn repeats_command(&mut self, failure: &Event) -> bool {
+        let commands: Vec<_> = failure.info.iter().filter(|it| it.tag == Info::COMMAND).collect();
+        let command = match commands[..] {
+            [only] => Some((self.place(failure), only.details.clone())),
+            _ => None,
+        };
+        let shown = std::mem::replace(&mut self.command, command);
+        shown.is_some() && shown == self.command
+    }
+
+    fn is_at_command(&self, event: &Event) -> bool {
+        self.command.as_ref().is_some_and(|(place, _)| *place == self.place(event))
     }
 
     fn place(&self, event: &Event) -> String {

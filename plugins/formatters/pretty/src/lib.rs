@@ -8,8 +8,9 @@ mod page;
 mod progress;
 mod summary;
 
+use provebox_sdk::digest::Retries;
 use provebox_sdk::{
-    Arg, Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup,
+    Arg, Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup, TestEnd,
 };
 
 use events::Events;
@@ -21,6 +22,7 @@ provebox_sdk::formatter!(Pretty);
 struct Pretty {
     page: Page,
     events: Events,
+    retries: Retries,
     summary: Summary,
     verbosity: i8,
     file: String,
@@ -32,6 +34,7 @@ impl Formatter for Pretty {
         Ok(Self {
             page: Page::new(setup.color),
             events: Events::new("", setup.verbosity),
+            retries: Retries::default(),
             summary: Summary::new(setup.files),
             verbosity: setup.verbosity,
             file: String::new(),
@@ -57,10 +60,20 @@ impl Formatter for Pretty {
         self.page.flush(out);
     }
 
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        self.events.forget_command();
+        self.retries.record(test);
+        if !test.attempts.is_empty() {
+            summary::show_retried_test(&mut self.page, &self.file, test);
+            self.page.flush(out);
+        }
+    }
+
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         self.summary.record(&self.file, file);
+        let earlier = self.retries.of_file(file);
         if !file.passed() || file.is_flaky() || self.verbosity >= 0 {
-            summary::show_file(&mut self.page, &self.file, file);
+            summary::show_file(&mut self.page, &self.file, file, &earlier);
             self.page.flush(out);
         }
     }
@@ -73,6 +86,7 @@ impl Formatter for Pretty {
     }
 
     fn notice(&mut self, out: &mut Report, text: &str) {
+        self.events.forget_command();
         self.page.gap();
         self.page.heading("INFO", Color::Yellow, 0, "", text);
         self.page.flush(out);

@@ -58,6 +58,11 @@ impl Page {
         self.gap_due = self.started;
     }
 
+    /// Takes that back: the next heading belongs with what came before.
+    pub fn close_gap(&mut self) {
+        self.gap_due = false;
+    }
+
     /// Adds `LABEL place  text`. Further lines of the text become details.
     pub fn heading(&mut self, label: &str, color: Color, depth: u32, place: &str, text: &str) {
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));

@@ -2,7 +2,7 @@
 
 use provebox_sdk::digest::{Case, Tally};
 use provebox_sdk::text::inert_line;
-use provebox_sdk::{FileEnd, RunEnd};
+use provebox_sdk::{Attempt, FileEnd, RunEnd, TestEnd};
 
 use crate::page::{Color, Page, duration};
 
@@ -57,11 +57,24 @@ impl Summary {
     }
 }
 
-pub fn show_file(page: &mut Page, name: &str, file: &FileEnd) {
+/// The verdict on an isolated test that was tried more than once.
+pub fn show_retried_test(page: &mut Page, file: &str, test: &TestEnd) {
+    let (id, last) = (format!("{file}::{}", test.name), test.attempts.len() + 1);
+    if test.passed {
+        page.heading("FLAKY", Color::Yellow, 0, &id, &format!("passed on attempt {last}"));
+        show_first_failure(page, &test.attempts);
+    } else {
+        page.heading("FAIL", Color::Red, 0, &id, &format!("failed all {last} attempts"));
+    }
+    page.gap();
+}
+
+/// `earlier` has the attempts of the file as a whole.
+pub fn show_file(page: &mut Page, name: &str, file: &FileEnd, earlier: &[Attempt]) {
     let mut text =
         format!("{} in {}", Tally::describe_assertions(file.counts), duration(file.seconds));
-    if !file.attempts.is_empty() {
-        text += &format!(", on attempt {}", file.attempts.len() + 1);
+    if !earlier.is_empty() {
+        text += &format!(", on attempt {}", earlier.len() + 1);
     }
     match &file.skipped {
         _ if !file.passed() => {
@@ -73,15 +86,15 @@ pub fn show_file(page: &mut Page, name: &str, file: &FileEnd) {
         }
         _ if file.is_flaky() => {
             page.heading("FLAKY", Color::Yellow, 0, name, &text);
-            show_first_failure(page, file);
+            show_first_failure(page, earlier);
         }
         Some(reason) => page.heading("SKIP", Color::Yellow, 0, name, reason),
         None => page.heading("PASS", Color::Green, 0, name, &text),
     }
 }
 
-fn show_first_failure(page: &mut Page, file: &FileEnd) {
-    let Some(first) = file.attempts.iter().flat_map(Case::of_attempt).next() else { return };
+fn show_first_failure(page: &mut Page, earlier: &[Attempt]) {
+    let Some(first) = earlier.iter().flat_map(Case::of_attempt).next() else { return };
     let place = first.at.map(|at| format!(" at {at}")).unwrap_or_default();
     let text = format!("attempt 1 failed{place}: {}\n{}", first.name, first.details);
     text.lines().for_each(|line| page.detail(Color::Plain, 0, line));

@@ -4,10 +4,11 @@
 mod lines;
 mod point;
 
-use provebox_sdk::digest::Case;
+use provebox_sdk::digest::{Case, Retries};
 use provebox_sdk::text::{inert, inert_line};
 use provebox_sdk::{
-    Arg, Event, Field, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup,
+    Arg, Attempt, Event, Field, FileEnd, FileStart, Formatter, Report, Result, RunEnd, Setup,
+    TestEnd,
 };
 
 use lines::{Message, Renderer, Stream, is_perls, is_plain_pass};
@@ -33,6 +34,7 @@ struct Tap {
     ended: u64,
     /// A bail-out that must wait until the files' subtests are closed.
     bail_out: Option<Event>,
+    retries: Retries,
 }
 
 impl Formatter for Tap {
@@ -48,6 +50,7 @@ impl Formatter for Tap {
             file: String::new(),
             ended: 0,
             bail_out: None,
+            retries: Retries::default(),
         })
     }
 
@@ -78,10 +81,19 @@ impl Formatter for Tap {
         self.print(out, messages, depth);
     }
 
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        if !test.attempts.is_empty() {
+            self.retries.record(test);
+            let id = format!("{}::{}", self.file, inert_line(&test.name));
+            self.print(out, attempts(&id, &test.attempts, test.passed), self.wrapped.into());
+        }
+    }
+
     fn end_file(&mut self, out: &mut Report, file: &FileEnd) {
         let problems = file.problems.iter().map(|problem| format!("{}: {problem}", self.file));
         self.print(out, problems.map(|text| diagnostic(&text)).collect(), self.wrapped.into());
-        self.print(out, self.attempts(file), self.wrapped.into());
+        let earlier = self.retries.of_file(file);
+        self.print(out, attempts(&self.file, &earlier, file.passed()), self.wrapped.into());
         self.ended += 1;
         if self.wrapped {
             let verdict = match &file.skipped {
@@ -125,22 +137,6 @@ impl Tap {
         self.last_number = number;
     }
 
-    /// Comments on the file's earlier attempts.
-    fn attempts(&self, file: &FileEnd) -> Vec<Message> {
-        let mut comments = Vec::new();
-        for (attempt, number) in file.attempts.iter().zip(1..) {
-            for Case { name, at, details, .. } in Case::of_attempt(attempt) {
-                let place = at.map(|at| format!(" at {at}")).unwrap_or_default();
-                comments.push(format!("attempt {number} failed{place}: {name}\n{details}"));
-            }
-        }
-        if file.is_flaky() {
-            let last = file.attempts.len() + 1;
-            comments.push(format!("{} is flaky: it passed on attempt {last}", self.file));
-        }
-        comments.iter().map(|text| diagnostic(text)).collect()
-    }
-
     /// Nearly every event is one of these, so it goes straight into the report.
     fn print_pass(&self, out: &mut Report, event: &Event, number: u64, depth: u32) {
         (0..depth).for_each(|_| out.print(INDENT));
@@ -169,6 +165,21 @@ impl Tap {
             }
         }
     }
+}
+
+/// Comments on the earlier attempts of a file or a test.
+fn attempts(id: &str, earlier: &[Attempt], passed: bool) -> Vec<Message> {
+    let mut comments = Vec::new();
+    for (attempt, number) in earlier.iter().zip(1..) {
+        for Case { name, at, details, .. } in Case::of_attempt(attempt) {
+            let place = at.map(|at| format!(" at {at}")).unwrap_or_default();
+            comments.push(format!("attempt {number} failed{place}: {name}\n{details}"));
+        }
+    }
+    if passed && !earlier.is_empty() {
+        comments.push(format!("{id} is flaky: it passed on attempt {}", earlier.len() + 1));
+    }
+    comments.iter().map(|text| diagnostic(text)).collect()
 }
 
 fn diagnostic(text: &str) -> Message {
