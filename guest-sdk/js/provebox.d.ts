@@ -1,4 +1,4 @@
-/** The module that a `*.test.js` file, or a tool in JavaScript, imports. */
+/** The module that a `*.test.js` file, or a tool or runner in JavaScript, imports. */
 declare module "provebox" {
   /** Text, or exactly these bytes. */
   export type Bytes = string | Uint8Array;
@@ -25,6 +25,25 @@ declare module "provebox" {
   export function note(...values: unknown[]): void;
   /** A diagnostic, always shown. */
   export function diag(...values: unknown[]): void;
+
+  // Tests: the parts of a file that can be listed, and chosen as `FILE::NAME` or `FILE:LINE`.
+
+  export interface TestOptions {
+    /** For `--tag` and `--skip-tag`. */
+    tags?: string[];
+    /** The line of the test file where it starts, and where its assertions are then reported. */
+    line?: number;
+    /** A reason not to run it. */
+    skip?: string | boolean;
+    /** A reason why its failures do not count yet. */
+    todo?: string | boolean;
+  }
+  /**
+   * Runs `body` if the test is chosen. It fails if `body` throws or asserts nothing, and the file goes on.
+   * Inside a subtest, an intercept, another test, a tool or a worker it is a subtest.
+   */
+  export function test<B>(name: string, body: () => B): Scoped<B, void>;
+  export function test<B>(name: string, options: TestOptions, body: () => B): Scoped<B, void>;
 
   // Plans and scopes.
 
@@ -78,6 +97,8 @@ declare module "provebox" {
     merge?: boolean;
     pty?: boolean | { rows?: number; columns?: number };
     steps?: Step[];
+    /** If the program cannot start, fail an assertion rather than throw. The result then has no status. */
+    assert_start?: boolean;
   }
   /** Left out, the status must be 0 and a stream must be empty. */
   export interface Expectations {
@@ -320,6 +341,35 @@ declare module "provebox" {
   /** Tells whether the choice holds: this file must be the only one, with no `--format` given. */
   export function test2FormatterSet(name: string): boolean;
 
+  // Runners. A runner's default export is a `Runner`. It may export `check` too, which throws to refuse its options.
+
+  export type Runner = (source: string) => unknown;
+  /** Runs `body` with its events reported at this line of the test file. */
+  export function atLine<T>(line: number, body: () => T): T;
+  export const requests: {
+    /** The runner's table from `provebox.toml`. */
+    options(): Table;
+    /** The test file's path as reports show it. */
+    testName(): string;
+    /** Its absolute path. */
+    testFile(): string;
+    /** The test file as it is saved, before any decoding. */
+    fileBytes(): Uint8Array;
+    /** Whether the user gave this file to this runner, with `[kinds]` or `--as`. */
+    isAssigned(): boolean;
+    /** Whether only the names of the tests are wanted, so that no body runs. */
+    isListing(): boolean;
+    /** Whether `--update` was given. If not, proposals are ignored. */
+    isUpdating(): boolean;
+    /** Proposes to replace `source.slice(start, end)`. No two proposals may overlap. */
+    propose(start: number, end: number, text: string): void;
+    /** Proposes the content of a file of expected output, which is relative to the test file. */
+    proposeFile(path: string, content: Bytes): void;
+    proposeRemoval(path: string): void;
+    /** Tells the user that `--update` would accept the failure before this. */
+    hintUpdate(): void;
+  };
+
   // Workers.
 
   /** Whether this instance is a worker, in which the test file's top level runs again. */
@@ -337,26 +387,77 @@ declare module "provebox" {
   export function test2IpcGetTimeout(): number;
   export function test2IpcSetTimeout(seconds: number): void;
 
-  // Formatters. A formatter's file imports nothing; its default export is a class like this.
+  // Formatters. A formatter's file imports only "provebox/formatter"; its default export is a class like this.
 
   export interface Report { print(text: string): void; diagnose(text: string): void }
   /** What the class's constructor is given. */
   export interface Setup { files: number; verbosity: number; terminal: boolean; color: boolean; options: Table; stamp: number }
-  /** An earlier run of a file, which failed. */
+  /** An earlier run of a file or an isolated test, which failed. */
   export interface Attempt { failures?: { name: string; at?: string; details?: string }[]; seconds: number }
   export interface Counts { passed: number; failed: number; skipped: number; todo: number }
+  export interface FileStart { name: string; index: number; stamp: number }
+  export interface FileEnd {
+    exit_code: number; counts: Counts; skipped: string | null; problems: string[]; seconds: number; attempts?: Attempt[];
+    /** What cut the file short, if anything did. */
+    cause?: "load" | "timeout" | "limit" | "crash" | "bail_out" | "stopped" | "error";
+  }
+  /** `line` is 0 when unknown. */
+  export interface TestStart { name: string; line: number }
+  export interface TestEnd { name: string; passed: boolean; counts: Counts; seconds: number; attempts?: Attempt[] }
   export interface Formatter {
     write(out: Report, event: Facets, number: number): void;
     hideBuffered?: boolean;
     supportsTables?: boolean;
     inSuiteOrder?: boolean;
     startRun?(out: Report): void;
-    startFile?(out: Report, file: { name: string; index: number; stamp: number }): void;
+    startFile?(out: Report, file: FileStart): void;
+    startTest?(out: Report, test: TestStart): void;
+    endTest?(out: Report, test: TestEnd): void;
+    startSubtest?(out: Report, subtest: { name: string }): void;
     terminate?(out: Report, event: Facets): void;
     finalize?(out: Report, totals: { planned: number | null; count: number; failed: number; passing: boolean; is_subtest: boolean }): void;
-    endFile?(out: Report, file: { exit_code: number; counts: Counts; skipped: string | null; problems: string[]; seconds: number; attempts?: Attempt[] }): void;
+    endFile?(out: Report, file: FileEnd): void;
     progress?(out: Report, progress: { ended: number; columns: number; running: { name: string; assertions: number; seconds: number }[] }): void;
     notice?(out: Report, text: string): void;
     endRun?(out: Report, run: { passed: boolean; not_run: number; signal: number | null; problems: string[]; seconds: number }): void;
+  }
+}
+
+/** The module that a formatter imports. */
+declare module "provebox/formatter" {
+  import type { Facets, FileEnd, FileStart, TestEnd, TestStart } from "provebox";
+
+  /** Whether the event has a failed assertion or a fatal error, and no amnesty. */
+  export function causesFailure(event: Facets): boolean;
+
+  /** An assertion, an error or a test, with all that explains it. Its size is bounded. */
+  export interface Case {
+    outcome: "passed" | "failed" | "skipped" | "todo" | "error";
+    /** Whether it fails the run. */
+    fails: boolean;
+    /** For an error, its kind in parentheses. */
+    name: string;
+    /** Why it was skipped or forgiven, or an error's first line. */
+    reason: string;
+    at: { file: string; line: number } | null;
+    seconds: number;
+    /** Its diagnostics, as lines. */
+    details: string;
+    /** For a test or a subtest, the failures inside it. */
+    causes: Case[];
+  }
+
+  /** Turns one file's events into cases. Once it has finished, a failed file has a case that fails. */
+  export class Digest {
+    constructor(file: FileStart);
+    push(event: Facets): void;
+    /** With these two, a test is one case. Without them, each of its assertions is. */
+    startTest(test: TestStart): void;
+    endTest(test: TestEnd): void;
+    finish(file: FileEnd): void;
+    /** Gives out the cases that are complete. A failure is held back while diagnostics may follow it. */
+    cases(): Case[];
+    /** The diagnostics that belong to no case. */
+    diagnostics(): string;
   }
 }

@@ -32,3 +32,7 @@ export function truth(name, value) {
   if (isPromise(value)) throw new TypeError(`\`${name}\` is a promise; await it first`);
   return Boolean(value);
 }
+
+export const path = (value) => demand(typeof value === "string", "path", "a string", value);
+
+export const content = (value) => demand(typeof value === "string" || value instanceof Uint8Array, "content", "a string or bytes", value);

@@ -8,6 +8,8 @@ export const state = {
   /** Whether anything could tell that the API's own tools acquire no context. */
   observed: false,
   ending: false,
+  /** Whether this instance runs a test file. A tool or a worker can have no tests. */
+  hasTests: false,
   uuidVia: undefined,
 };
 

@@ -1,8 +1,6 @@
 // Reading the project, and reading and writing the scratch folder, where relative paths start.
-import { demand } from "./arguments.js";
+import { content, path } from "./arguments.js";
 import host from "./host.js";
-
-const path = (value) => demand(typeof value === "string", "path", "a string", value);
 
 export const project = (relative = "") => host.project(path(relative));
 export const scratch = (relative) => [host.scratch(), ...(relative === undefined ? [] : [path(relative)])].join("/");
@@ -16,9 +14,6 @@ export function readFile(name) {
   return text;
 }
 
-export function writeFile(name, content) {
-  demand(typeof content === "string" || content instanceof Uint8Array, "content", "a string or bytes", content);
-  host.writeFile(path(name), content);
-}
+export const writeFile = (name, bytes) => host.writeFile(path(name), content(bytes));
 
 export const env = Object.freeze(host.variables());

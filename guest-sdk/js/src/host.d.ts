@@ -36,7 +36,7 @@ declare const host: {
   addFollowUp(hub: Id, token: number): void;
   takeFollowUp(): number | undefined;
   doneTesting(at: Site): undefined;
-  hubs(): { id: Id; ended: boolean; plan: number | "SKIP" | null }[];
+  hubs(): { id: Id; count: number; ended: boolean; plan: number | "SKIP" | null }[];
   exitCode(): number;
   setExitCode(code: number): void;
   exit(): never;
@@ -61,6 +61,24 @@ declare const host: {
   formatter(): string;
   formatters(): string[];
   chooseFormatter(name: string): boolean;
+
+  testName(): string;
+  testFile(): string;
+  startTest(name: string, line: number, tags: string[]): boolean;
+  endTest(): void;
+  isListing(): boolean;
+  options(): Record<string, unknown> | null;
+  fileBytes(): Uint8Array;
+  isAssigned(): boolean;
+  isUpdating(): boolean;
+  /** `start` and `end` are indexes into the runner's source, as a string has them. */
+  propose(start: number, end: number, text: string): void;
+  proposeFile(path: string, content: Bytes): void;
+  proposeRemoval(path: string): void;
+  updateHint(): Json;
+
+  causesFailure(event: Json): boolean;
+  newDigest(file: Json): Record<"push" | "startTest" | "endTest" | "finish", (json: Json) => void> & { cases(): unknown[]; diagnostics(): string };
 
   callTool(name: string, args: unknown, at: Site): unknown;
   checkTool(name: string, args: unknown): string | undefined;

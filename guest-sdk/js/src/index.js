@@ -17,8 +17,10 @@ export { InterceptResult, TestEvent, facets, filterEvents, filterEvents as filte
 export * from "./files.js";
 export { test2AddCallbackTestingDone, test2AddUuidVia, test2IsTestingDone, test2Stack } from "./hub.js";
 export { sleep } from "./loop.js";
+export { requests } from "./requests.js";
 export * from "./scopes.js";
 export * from "./script.js";
+export { atLine, test } from "./tests.js";
 export {
   cull, isWorker, startWorker, waitForWorkers,
   test2HasIpc, test2IpcDisable, test2IpcDisablePolling, test2IpcDisabled, test2IpcEnablePolling,

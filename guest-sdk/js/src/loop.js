@@ -56,7 +56,7 @@ export function complete(body) {
   return outcome();
 }
 
-const isAsync = (body) => body[Symbol.toStringTag] === "AsyncFunction";
+export const isAsync = (body) => body[Symbol.toStringTag] === "AsyncFunction";
 
 /** Runs `scope`, which completes `body`. For an async `body` the result is a promise, as one would expect. */
 export function around(body, scope) {

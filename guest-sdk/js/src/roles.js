@@ -1,4 +1,4 @@
-// What the engine calls to run a script as a test, a worker or a tool.
+// What the engine calls to run a script as a test, a runner, a worker or a tool.
 import { whole } from "./arguments.js";
 import { lists, state } from "./callbacks.js";
 import { acquire, holding } from "./context.js";
@@ -28,13 +28,17 @@ function runExitCallbacks() {
   host.setExitCode(whole("the exit code", chosen.value, 255));
 }
 
-export function runTest(name) {
+/** Runs the test file called `name`, whose steps `body` takes. */
+function runFile(name, body) {
+  state.hasTests = true;
   setBeforeExit(runExitCallbacks);
-  wholly(() => import(name));
+  wholly(body);
   wholly(runFollowUps);
   endAssertions([null, name, 0, null]);
   wholly(runExitCallbacks);
 }
+
+export const runTest = (name) => runFile(name, () => import(name));
 
 export function runWorker(test, entry, argument) {
   becomeWorker();
@@ -45,12 +49,16 @@ export function runWorker(test, entry, argument) {
   wholly(runFollowUps);
 }
 
-let tool;
+/** The module of a tool or a runner. */
+let plugin;
 
-export function load(name) {
-  tool = complete(() => import(name));
-  if (typeof tool.default !== "function") throw new Error("it is not a tool: its default export must be a function");
+export function load(name, role) {
+  plugin = complete(() => import(name));
+  if (typeof plugin.default !== "function") throw new Error(`it is not a ${role}: its default export must be a function`);
 }
 
-export const checkTool = (args) => complete(() => tool.check?.(args));
-export const callTool = (args) => wholly(() => tool.default(args));
+export const checkTool = (args) => complete(() => plugin.check?.(args));
+export const callTool = (args) => wholly(() => plugin.default(args));
+
+export const checkOptions = (options) => void wholly(() => plugin.check?.(options));
+export const runRunner = (name, source) => runFile(name, () => plugin.default(source));

@@ -1,4 +1,4 @@
-// Keeping each task's events out of a `todo` or `intercept` that another task has open.
+// Keeping each task's events out of a `test`, `todo` or `intercept` that another task has open.
 //
 // While such a block awaits, the event loop runs every task, and the block is still the
 // innermost scope in the host. So each job and timer has an owner: the block that was open
@@ -9,13 +9,15 @@
 // each job, and names its owner. A job with no mark is older than every open block.
 import host from "./host.js";
 
-/** @typedef {{ parent?: Owner, closed?: boolean, held: object[] }} Owner */
+/** @typedef {{ parent?: Owner, closed?: boolean, held: (object | (() => void))[] }} Owner */
 
 /** @type {Owner} */
 const file = { held: [] };
 /** The owner of the code that is running. */
 let current = file;
 let openBlocks = 0;
+/** While a job runs in an intercept of its own: how many hubs there are with that one. */
+let asideDepth;
 /** The owner that the latest job named, if that was a mark. */
 let marked;
 /** Set while promises are used without anything awaiting them. */
@@ -68,7 +70,7 @@ Object.assign(globalThis, {
 
 export const currentOwner = () => current;
 
-/** Runs a `todo` or `intercept`, from its push to its pop. */
+/** Runs a `test`, `todo` or `intercept`, from its start to its end. */
 export function asBlock(scope) {
   const block = { parent: current, closed: false, held: [] };
   if (openBlocks++ === 0) setMarking(true);
@@ -86,20 +88,33 @@ export function asBlock(scope) {
 export function runFor(owner, work) {
   while (owner.closed) owner = owner.parent;
   if (owner === current) return work();
-  const interrupted = current;
+  const [interrupted, depth] = [current, asideDepth];
   host.pushIntercept();
+  asideDepth = host.hubs().length;
   current = owner;
   try {
     return work();
   } finally {
     owner.held.push(...JSON.parse(host.popIntercept()));
+    asideDepth = depth;
     returnTo(interrupted);
   }
 }
 
+/** Whether an event would now be held, because another task's block is open. */
+export const isAside = () => asideDepth !== undefined && asideDepth === host.hubs().length;
+
+/** Does `work` once the running code's owner is innermost again. */
+export function postpone(work) {
+  current.held.push(work);
+}
+
 function returnTo(owner) {
   current = owner;
-  for (const event of owner.held.splice(0)) resend(event);
+  for (const item of owner.held.splice(0)) {
+    if (typeof item === "function") item();
+    else resend(item);
+  }
 }
 
 /** Only the host can make a subtest, so one comes as its verdict and the reasons for it. */

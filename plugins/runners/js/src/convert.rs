@@ -133,3 +133,8 @@ impl<'js> IntoJs<'js> for Site {
             .into_js(ctx)
     }
 }
+
+/// Throws an error, whose stack then leads to the script's line.
+pub fn raise<T>(ctx: &Ctx<'_>, result: std::result::Result<T, impl ToString>) -> Result<T> {
+    result.map_err(|error| Exception::throw_message(ctx, &error.to_string()))
+}

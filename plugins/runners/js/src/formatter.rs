@@ -1,7 +1,8 @@
 //! A script as a formatter.
 
 use provebox_sdk::{
-    Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup, Totals, Value,
+    Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup, SubtestStart,
+    TestEnd, TestStart, Totals, Value,
 };
 use rquickjs::Function;
 use serde::Serialize;
@@ -74,6 +75,18 @@ impl Formatter for Script {
 
     fn start_file(&mut self, out: &mut Report, file: &FileStart) {
         forward(out, "startFile", [file]);
+    }
+
+    fn start_test(&mut self, out: &mut Report, test: &TestStart) {
+        forward(out, "startTest", [test]);
+    }
+
+    fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        forward(out, "endTest", [test]);
+    }
+
+    fn start_subtest(&mut self, out: &mut Report, subtest: &SubtestStart) {
+        forward(out, "startSubtest", [subtest]);
     }
 
     fn terminate(&mut self, out: &mut Report, event: &Event) {

@@ -1,14 +1,16 @@
-//! The JavaScript engine: QuickJS, as a runner and as the host of tools and formatters.
+//! The JavaScript engine: QuickJS, as a runner and as the host of runners, tools and formatters.
 //!
 //! The API that scripts import is JavaScript too, in `guest-sdk/js`. This crate
 //! loads modules, and gives that API the host's functions.
 
 mod convert;
+mod digest;
 mod engine;
 mod formatter;
 mod jobs;
 mod modules;
 mod natives;
+mod runner;
 mod stack;
 
 use provebox_sdk::raw::engine::exports::provebox::plugin::script_api;
@@ -18,6 +20,7 @@ use convert::Data;
 use formatter::Script;
 
 provebox_sdk::runner!(run);
+provebox_sdk::options!(runner::check_options);
 provebox_sdk::workers!(work);
 provebox_sdk::tool!(Call);
 provebox_sdk::formatter!(Script);
@@ -26,14 +29,17 @@ const _: () = {
 };
 
 fn run(source: &str) -> Result {
+    if runner::module().is_some() {
+        return runner::run(source);
+    }
     let name = places::test_name();
     modules::provide(&name, source);
     engine::call("roles.js", "runTest", [name.into()]).map(drop)
 }
 
 fn work(entry: &str, argument: Value) -> Result {
-    engine::call("roles.js", "runWorker", [places::test_name().into(), entry.into(), argument])
-        .map(drop)
+    let module = runner::module().unwrap_or_else(places::test_name);
+    engine::call("roles.js", "runWorker", [module.into(), entry.into(), argument]).map(drop)
 }
 
 struct Engine;
@@ -49,10 +55,12 @@ impl script_api::Guest for Engine {
             _ => ("roles.js", modules::name_of(path.as_ref())),
         };
         modules::provide(&name, &source);
-        if role == "formatter" {
-            modules::stand_alone();
+        match role.as_str() {
+            "formatter" => modules::stand_alone(),
+            "runner" => runner::set_module(&name),
+            _ => {}
         }
-        engine::call(module, "load", [name.into()])
+        engine::call(module, "load", [name.into(), role.into()])
             .map(drop)
             .map_err(|error| engine::with_place(&error))
     }

@@ -28,6 +28,7 @@ const SOURCES: &[(&str, &str)] = sources![
     "command.js",
     "compare.js",
     "context.js",
+    "digest.js",
     "events.js",
     "files.js",
     "formatter.js",
@@ -36,10 +37,12 @@ const SOURCES: &[(&str, &str)] = sources![
     "inspect.js",
     "loop.js",
     "regex.js",
+    "requests.js",
     "roles.js",
     "scopes.js",
     "script.js",
     "tasks.js",
+    "tests.js",
     "workers.js"
 ];
 
@@ -59,7 +62,7 @@ pub fn pin(name: String, source: String) {
     PINNED.with_borrow_mut(|all| all.insert(name, source));
 }
 
-/// Keeps the provided module from importing any other.
+/// Keeps the provided module from importing any other but the one for formatters.
 pub fn stand_alone() {
     ALONE.set(true);
 }
@@ -97,6 +100,9 @@ pub fn resolve(ctx: &Ctx<'_>, base: &str, name: &str) -> Result<String> {
     let refuse = |why| {
         Err(Exception::throw_message(ctx, &format!("cannot import \"{name}\" in {base}: {why}")))
     };
+    if name == "provebox/formatter" {
+        return Ok([API, "digest.js"].concat());
+    }
     if ALONE.get() {
         return refuse("a formatter is one file, with no access to any other");
     }

@@ -5,15 +5,15 @@ use std::io::Write;
 use std::time::Duration;
 
 use provebox_sdk::process::Status;
-use provebox_sdk::raw::{contexts, formats, hooks, hub, intercept, workers};
+use provebox_sdk::raw::{contexts, formats, hooks, hub, intercept, tests, workers};
 use provebox_sdk::wire::Convert;
-use provebox_sdk::{Arg, Event, Frame, Value, compare, diff, places, raw, status};
+use provebox_sdk::{Arg, Event, Frame, Value, compare, diff, places, raw, requests, status};
 use rquickjs::function::Opt;
 use rquickjs::module::{Declarations, Exports, ModuleDef};
-use rquickjs::{Ctx, Exception, Function, Object, Result};
+use rquickjs::{Ctx, Function, Object, Result};
 
-use crate::convert::{Data, Site, Text};
-use crate::{jobs, modules, stack};
+use crate::convert::{Data, Site, Text, raise};
+use crate::{digest, jobs, modules, runner, stack};
 
 /// Where this crate keeps things on the global object.
 const SHELF: &str = "provebox:shelf";
@@ -27,7 +27,7 @@ impl ModuleDef for Host {
 
     fn evaluate<'js>(ctx: &Ctx<'js>, exports: &Exports<'js>) -> Result<()> {
         let host = shelf(ctx)?;
-        [add_engine, add_hub, add_toolkit, add_tools, add_files]
+        [add_engine, add_hub, add_toolkit, add_runner, add_formatter, add_tools, add_files]
             .iter()
             .try_for_each(|add| add(&host))?;
         exports.export("default", host).map(drop)
@@ -112,6 +112,25 @@ natives! {
         "formatters" => formats::known,
         "chooseFormatter" => |ctx: Ctx<'js>, Text(name)| raise(&ctx, formats::choose(&name)),
     }
+    fn add_runner {
+        "testName" => places::test_name,
+        "testFile" => || places::test_file().display().to_string(),
+        "startTest" => start_test,
+        "endTest" => tests::end,
+        "isListing" => tests::is_listing,
+        "options" => || Data(requests::options().into_value()),
+        "fileBytes" => || Data(requests::file_bytes().into()),
+        "isAssigned" => requests::is_assigned,
+        "isUpdating" => requests::is_updating,
+        "propose" => |ctx: Ctx<'js>, start: u64, end: u64, Text(text)| raise(&ctx, runner::propose(start, end, text)),
+        "proposeFile" => |Text(path), Data(content)| requests::propose_file(&path, content.as_bytes().unwrap_or_default()),
+        "proposeRemoval" => |Text(path)| requests::propose_removal(&path),
+        "updateHint" => || json(&requests::update_hint()),
+    }
+    fn add_formatter {
+        "causesFailure" => digest::causes_failure,
+        "newDigest" => digest::new,
+    }
     fn add_tools {
         "callTool" => |ctx: Ctx<'js>, Text(name), Data(args), Site(at)| raise(&ctx, provebox_sdk::tools::invoke(&name, args, at)).map(Data),
         "checkTool" => |ctx: Ctx<'js>, Text(name), Data(args)| raise(&ctx, provebox_sdk::tools::check(&name, args)),
@@ -132,11 +151,6 @@ natives! {
     }
 }
 
-/// Throws an error, whose stack then leads to the script's line.
-fn raise<T>(ctx: &Ctx<'_>, result: std::result::Result<T, impl ToString>) -> Result<T> {
-    result.map_err(|error| Exception::throw_message(ctx, &error.to_string()))
-}
-
 fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
@@ -146,6 +160,11 @@ fn send(ctx: Ctx<'_>, Text(facets): Text, Site(at): Site, Opt(to): Opt<Option<u6
     event.trace.frame.get_or_insert(at);
     let event = event.convert();
     Ok(to.flatten().map_or_else(|| hub::send(&event), |to| hub::send_to(to, &event)) as u8)
+}
+
+fn start_test(Text(name): Text, line: u32, tags: Vec<Text>) -> bool {
+    let tags = tags.into_iter().map(|Text(tag)| tag).collect();
+    tests::start(&tests::Test { name, line, tags, notes: raw::to_nodes(Value::Null) })
 }
 
 fn acquire(ctx: Ctx<'_>, hub: Option<u64>, at: Site, depth: Option<u32>) -> Result<Object<'_>> {
