@@ -36,7 +36,9 @@ fn shipped(is_packaged: bool) -> String {
         let file = match path.strip_prefix("host/") {
             Some(own) => format!("/{own}"),
             // Cargo would leave out a folder that has a manifest under its real name.
-            None if is_packaged => format!("/packaged/{path}").replace("Cargo.toml", "Cargo.toml.in"),
+            None if is_packaged => {
+                format!("/packaged/{path}").replace("Cargo.toml", "Cargo.toml.in")
+            }
             None => format!("/../{path}"),
         };
         format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {file:?}))),\n")

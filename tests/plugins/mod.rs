@@ -1,5 +1,6 @@
 //! Plugins in Rust, JavaScript, Python and C, made as their authors would make them.
 
+mod bundle;
 mod formatters;
 mod languages;
 mod scaffolds;

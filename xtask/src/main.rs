@@ -10,8 +10,12 @@ mod package;
 mod python;
 mod scaffolds;
 mod shell;
+#[cfg(test)]
+mod shipped;
 mod soak;
 mod system;
+mod test;
+mod tree;
 
 use std::path::Path;
 
@@ -22,7 +26,9 @@ use shell::{cargo, run};
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
-  test [ARGS]    install what is missing, then run every test; ARGS go to `cargo test`
+  test           install what is missing, run every test, check the package's size, then `fresh`
+  test ARGS      install what is missing, then run only `cargo test ARGS`
+  fresh          build the plugins, and test them unless host/bundled/ has the same bytes
   lint           run the linters and type checkers, for every language
   macos          check that the host compiles for macOS
   bundle         rebuild the plugins in host/bundled/
@@ -35,10 +41,12 @@ usage: cargo xtask TASK
   scaffold DIR   build the Rust scaffold in DIR, with or without wasm32-wasip2";
 
 fn main() -> Result<()> {
-    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    std::env::set_current_dir(tree::root())?;
     let args: Vec<String> = std::env::args().skip(1).collect();
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["test", ref args @ ..] => test(args),
+        ["test"] => test::everything(),
+        ["test", ref args @ ..] => test::chosen(args),
+        ["fresh"] => test::fresh_plugins(),
         ["lint"] => lint(),
         ["bundle"] => bundle::rebuild(),
         ["bench"] => bench::run(""),
@@ -54,17 +62,6 @@ fn main() -> Result<()> {
         ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
         _ => bail!("{USAGE}"),
     }
-}
-
-fn test(args: &[&str]) -> Result<()> {
-    system::require(system::TEST_PROGRAMS)?;
-    let toolchains = scaffolds::toolchains()?;
-    let fixtures = guests::fixtures()?;
-    run(cargo()
-        .args(["test", "--workspace", "--locked"])
-        .args(args)
-        .env("PROVEBOX_TOOLCHAINS", toolchains)
-        .env("PROVEBOX_FIXTURES", fixtures))
 }
 
 fn lint() -> Result<()> {
