@@ -2,8 +2,8 @@
 
 mod agreement;
 mod github;
-mod html;
-mod junit;
+pub mod html;
+pub mod junit;
 
 use serde_json::{Value, json};
 
