@@ -12,8 +12,9 @@ WIT_BINDGEN ?= wit-bindgen
 CFLAGS ?= -O2 -Wall -Wextra -Werror
 
 BINDINGS := build/$(ROLE)
-PARTS := values wire roles/$(ROLE)
-PARTS += $(if $(filter-out formatter,$(ROLE)),hub compare tools events json places)
+PARTS := values wire json roles/$(ROLE)
+PARTS += $(if $(filter-out formatter,$(ROLE)),hub compare tools events places)
+PARTS += $(if $(filter test,$(ROLE)),tests)
 SDK_SOURCES := $(PARTS:%=$(SDK)/src/%.c)
 
 $(OUTPUT): $(SOURCES) $(SDK_SOURCES) $(BINDINGS)/wit.c $(wildcard *.h $(SDK)/*/*.h)

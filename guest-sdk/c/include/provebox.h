@@ -69,6 +69,11 @@ const char *pb_test_name(void);
 
 // Blocks: PB_SUBTEST("name") { ... }. `break` and `return` leave one properly.
 
+// A named part of a test, which the user can list and choose: PB_TEST("name", "tag", ...) { ... }.
+// The block runs only if it is chosen, and fails if it asserts nothing. It cannot be inside
+// another, a subtest or an intercept, nor in a tool. Only those before the first assertion or
+// command outside any such block are listed.
+#define PB_TEST(...) PB_BLOCK(pb_enter_test(PB_HERE, PB_ARRAY(const char *, __VA_ARGS__)))
 #define PB_SUBTEST(name) PB_BLOCK(pb_enter_subtest(PB_HERE, name, false))
 #define PB_BUFFERED_SUBTEST(name) PB_BLOCK(pb_enter_subtest(PB_HERE, name, true))
 #define PB_TODO(reason) PB_BLOCK(pb_enter_todo(reason))
@@ -118,6 +123,7 @@ _Noreturn void pb_abort_at(pb_site at, const char *message);
 pb_value pb_call_at(pb_site at, const char *tool, pb_value args);
 pb_value pb_try_call_at(pb_site at, const char *tool, pb_value args);
 pb_value pb_query_at(pb_site at, pb_value subject, const char *method, pb_value args);
+pb_block pb_enter_test(pb_site at, const char *const *name_and_tags, size_t length);
 pb_block pb_enter_subtest(pb_site at, const char *name, bool buffered);
 pb_block pb_enter_todo(const char *reason);
 pb_block pb_enter_context(pb_site at);

@@ -45,6 +45,21 @@ typedef struct {
 // A formatter defines this.
 extern const pb_formatter provebox_formatter;
 
+// Where tests start and end, and where subtests start. Any member may be left out. A file may have
+// no tests, or have assertions outside them, and in a damaged log a test may never end. Only
+// events say what has failed.
+typedef struct {
+    // Takes a table of `name` and `line`.
+    void (*start_test)(pb_value test);
+    // Takes a table of `name`, `passed`, `counts`, `seconds` and, after retries, `attempts`.
+    void (*end_test)(pb_value test);
+    // Takes a table of `name`. The subtest ends with an assertion that has a `parent` facet.
+    void (*start_subtest)(pb_value subtest);
+} pb_marks;
+
+// A formatter may define this.
+extern const pb_marks provebox_marks;
+
 // Whether an event has a failed assertion or a fatal error, and no amnesty.
 bool pb_causes_failure(const pb_event *event);
 

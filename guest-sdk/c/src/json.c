@@ -1,4 +1,4 @@
-// Values as JSON: the form of intercepted events, and of values in diagnostics.
+#include "json.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "testing.h"
+#include "wire.h"
 
 // Each letter that may follow a backslash, and what it stands for.
 static const char LETTERS[] = "\"\\bfnrt", ESCAPED[] = "\"\\\b\f\n\r\t";

@@ -3,6 +3,7 @@
 #ifndef PROVEBOX_TESTING_H
 #define PROVEBOX_TESTING_H
 
+#include "json.h"
 #include "provebox.h"
 #include "wire.h"
 
@@ -18,9 +19,5 @@ bool pb_settle(void);
 
 // Makes relative paths start in the scratch folder.
 void pb_enter_scratch(void);
-
-const char *pb_to_json(pb_value value);
-// The text must be valid, as the host's is.
-pb_value pb_from_json(const char *json);
 
 #endif

@@ -1,5 +1,8 @@
 // What makes a component a formatter.
 
+#include <string.h>
+
+#include "../json.h"
 #include "../wire.h"
 #include "provebox_formatter.h"
 
@@ -36,9 +39,37 @@ bool API(new_root)(pb_setup *setup, pb_call_error *error) {
     return answer.kind != PB_ERROR;
 }
 
+// A formatter's own definition takes the place of this one.
+__attribute__((weak)) const pb_marks provebox_marks = {0};
+
+// The JSON of an event that only marks a place; NULL for any other.
+static const char *mark_of(const pb_event *event) {
+    static const char FACET[] = "provebox_mark";
+    if (event->assert.is_some || event->plan.is_some || event->control.is_some) return NULL;
+    if (event->errors.len > 0 || event->info.len > 0) return NULL;
+    for (size_t i = 0; i < event->extra.len; i++) {
+        const provebox_plugin_facets_field_t *facet = &event->extra.ptr[i];
+        if (facet->name.len == strlen(FACET) && !memcmp(facet->name.ptr, FACET, strlen(FACET))) {
+            return pb_copy(facet->json);
+        }
+    }
+    return NULL;
+}
+
+static void announce(pb_value mark) {
+    const char *kind = pb_get(mark, "kind").text;
+    void (*hook)(pb_value) = NULL;
+    if (strcmp(kind, "test_start") == 0) hook = provebox_marks.start_test;
+    if (strcmp(kind, "test_end") == 0) hook = provebox_marks.end_test;
+    if (strcmp(kind, "subtest_start") == 0) hook = provebox_marks.start_subtest;
+    if (hook && pb_get(mark, "name").kind == PB_TEXT) hook(mark);
+}
+
 void API(write)(API(list_entry_t) *entries) {
-    for (size_t i = 0; provebox_formatter.write && i < entries->len; i++) {
-        provebox_formatter.write(&entries->ptr[i]);
+    for (size_t i = 0; i < entries->len; i++) {
+        const char *mark = mark_of(&entries->ptr[i].event);
+        if (mark) announce(pb_from_json(mark));
+        else if (provebox_formatter.write) provebox_formatter.write(&entries->ptr[i]);
     }
     API(list_entry_free)(entries);
     pb_end_call();

@@ -1,8 +1,8 @@
 """Write provebox tests, tools and formatters in Python.
 
-`provebox-build ROLE FILE` makes a component of a module. A test or a tool defines `main`;
-a formatter, a subclass of `provebox.formatter.Formatter`. The module's top level runs during
-the build, and only what it imports is there afterwards.
+`provebox-build ROLE FILE` makes a component of a module. A test defines `main`, or functions marked
+`@test`; a tool, `main`; a formatter, a subclass of `provebox.formatter.Formatter`. The module's
+top level runs during the build, and only what it imports is there afterwards.
 """
 
 from importlib.util import find_spec
@@ -18,6 +18,7 @@ if TYPE_CHECKING or find_spec("provebox_wit.imports.hub"):
     from .events import Event, Events
     from .places import project, scratch, test_name
     from .scopes import Subtest, context, intercept, subtest, todo
+    from .tests import test
     from .tools import Output, Status, command, tool
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "skip",
     "skip_all",
     "subtest",
+    "test",
     "test_name",
     "todo",
     "tool",

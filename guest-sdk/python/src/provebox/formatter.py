@@ -7,7 +7,21 @@ from provebox_wit.imports import facets
 from provebox_wit.imports.facets import Totals
 from provebox_wit.imports.run import FileEnd, FileStart, Progress, RunEnd, Setup
 
-__all__ = ["Event", "FileEnd", "FileStart", "Formatter", "Progress", "RunEnd", "Setup", "Totals"]
+from .marks import SubtestStart, TestEnd, TestStart
+
+__all__ = [
+    "Event",
+    "FileEnd",
+    "FileStart",
+    "Formatter",
+    "Progress",
+    "RunEnd",
+    "Setup",
+    "SubtestStart",
+    "TestEnd",
+    "TestStart",
+    "Totals",
+]
 
 
 @dataclass
@@ -45,6 +59,19 @@ class Formatter:
 
     def start_file(self, file: FileStart) -> None:
         """A file begins."""
+
+    def start_test(self, test: TestStart) -> None:
+        """A test begins.
+
+        A file may have no tests, or have assertions outside them, and in a damaged log a test
+        may never end. Only events say what has failed: see `provebox.digest`.
+        """
+
+    def end_test(self, test: TestEnd) -> None:
+        """The test has ended."""
+
+    def start_subtest(self, subtest: SubtestStart) -> None:
+        """A subtest begins. It ends with an assertion that has a `parent` facet."""
 
     def write(self, event: Event, number: int) -> None:
         """Reports an event. `number` is that of this assertion in its hub, else of the last."""

@@ -13,6 +13,7 @@ from provebox_wit.imports import facets, report, run
 
 from ..errors import to_call_error
 from ..formatter import Event, Formatter
+from ..marks import SubtestStart, TestEnd, TestStart, is_mark, mark_of
 from ..sites import describe
 from ..values import decode, printable
 
@@ -52,7 +53,10 @@ def export(module: ModuleType) -> type[exports.FormatterApi]:
         @_fatal_errors()
         def write(self, entries: list[run.Entry]) -> None:
             for entry in entries:
-                formatter.write(_tree(entry.event, iter(entry.descendants)), entry.number)
+                if is_mark(entry.event):
+                    _announce(formatter, entry.event)
+                else:
+                    formatter.write(_tree(entry.event, iter(entry.descendants)), entry.number)
 
         @_fatal_errors()
         def terminate(self, entry: run.Entry) -> None:
@@ -98,6 +102,16 @@ def _fatal_errors() -> Iterator[None]:
     except BaseException as error:
         report.write_diagnostics(describe(error).encode())
         os.abort()
+
+
+def _announce(formatter: Formatter, event: facets.Event) -> None:
+    match mark_of(event):
+        case TestStart() as start:
+            formatter.start_test(start)
+        case TestEnd() as end:
+            formatter.end_test(end)
+        case SubtestStart() as subtest:
+            formatter.start_subtest(subtest)
 
 
 def _is_formatter_of(module: ModuleType, value: object) -> bool:

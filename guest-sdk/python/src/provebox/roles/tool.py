@@ -11,6 +11,7 @@ from provebox_wit.imports import data, places
 
 from ..errors import ArgumentError, ToolError, UnknownKeyError, to_call_error
 from ..hub import Closed, flush
+from ..tests import take_declared
 from ..values import decode, encode
 
 # The annotations that are checked, each with its name and the types that it accepts.
@@ -26,6 +27,8 @@ _KINDS: dict[object, tuple[str, set[type]]] = {
 
 
 def export(module: ModuleType) -> type[exports.ToolApi]:
+    if take_declared():
+        raise TypeError("a tool cannot have functions marked with `@test`")
     main = module.main
     declared = signature(main, eval_str=True)
 
