@@ -6,7 +6,7 @@ use std::fs;
 use std::sync::LazyLock;
 
 use super::{BuiltTool, Language, Scaffold, in_each_language};
-use crate::harness::{Project, guest};
+use crate::harness::{Project, Ran, guest};
 
 const RUST: &str = include_str!("../guests/examples/languages.rs");
 const JS: &str = include_str!("guests/scenarios.js");
@@ -142,6 +142,33 @@ fn awkward_text_and_values_survive() {
     for language in [Language::Python, Language::C] {
         playing("awkward", language).tap("").exits(0).points("......");
     }
+}
+
+/// Checks a file of four tests: `good`, which has the tag `quick`, `broken`, `idle` and `good`.
+fn has_parts(project: &Project, file: &str) -> Ran {
+    let ids = ["good", "broken", "idle", "good #2"].map(|name| format!("{file}::{name}\n"));
+    project.provebox("list --tests .").exits(0).prints(&ids.concat());
+    project.provebox(&format!("run {file}::good --format tap")).exits(0).points(".");
+    project.provebox(&format!("run {file}::broken --format tap")).exits(1).points("F");
+    project.tap("--tag quick").exits(0).points(".");
+    project.tap("").exits(1).points(".FF.").has("the test made no assertion")
+}
+
+#[test]
+fn a_c_test_has_parts_that_can_be_chosen() {
+    has_parts(&playing("parts", Language::C), "parts.test.wasm")
+        .has(&place(Language::C, "asserts nothing"));
+}
+
+#[test]
+fn so_does_a_python_test_whose_main_prepares_for_them() {
+    let text = include_str!("guests/parts.py");
+    let line = |part| text.lines().position(|line| line.contains(part)).unwrap() + 1;
+    let scaffold = Scaffold::new("test", Language::Python).replace("test.py", text).build();
+    let component = fs::read(scaffold.path("python-test.test.wasm")).unwrap();
+    has_parts(&Project::new().bytes("a.test.wasm", &component), "a.test.wasm")
+        .has(&format!("RuntimeError at test.py line {}: `@test` belongs", line("too late")))
+        .has(&format!("at test.py line {}.", line("\"idle\"")));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Plugins in Rust, JavaScript, Python and C, made as their authors would make them.
 
 mod bundle;
+mod digest;
 mod formatters;
 mod languages;
 mod scaffolds;

@@ -65,6 +65,47 @@ fn a_new_formatter_passes_its_test(language: Language) {
     Scaffold::new("formatter", language).build().run_own_test().exits(0).points("...");
 }
 
+mod a_new_runner_passes_its_sample_and_fails_bad_sums {
+    crate::plugins::in_each_language!(a_new_runner_passes_its_sample_and_fails_bad_sums: rust Rust, js Js);
+}
+fn a_new_runner_passes_its_sample_and_fails_bad_sums(language: Language) {
+    let scaffold = Scaffold::new("runner", language).build();
+    scaffold.run_own_test().exits(0).points("..");
+
+    let sums =
+        "# a comment\n1 2 3\n\n2 2 5\n1 1\n1 1 2 9\n1 x 1\n9007199254740992 1 9007199254740992";
+    let scaffold = scaffold.replace("sample.sums", sums);
+    let ran = scaffold.run_own_test().exits(1).points(".FFFFF");
+    ran.has("at sample.sums line 4.").has("at sample.sums line 7.").has("but found `1 x 1`");
+    let there = |words| scaffold.project.sh(&format!("cd {} && provebox {words}", scaffold.name));
+    there("list --tests").exits(0).has("sample.sums::2 2 5\n");
+    there("run sample.sums:2 --format tap").exits(0).points(".");
+}
+
+#[test]
+fn the_table_that_a_new_runner_prints_works() {
+    let project = Project::new().file("a.sums", "2 2 5\n");
+    let said = project.provebox("new runner mine").exits(0).stdout;
+    let (_, table) = said.split_once("provebox.toml with:").unwrap();
+    project.file("provebox.toml", table).provebox("run a.sums --format tap").exits(1).points("F");
+}
+
+#[test]
+fn new_refuses_a_runner_in_a_language_that_has_none() {
+    let project = Project::new();
+    for language in ["python", "c"] {
+        let ran = project.provebox(&format!("new runner mine --lang {language}")).exits(2);
+        ran.has(&format!("`--lang {language}` cannot make a runner; use `--lang js` or"));
+    }
+    assert!(project.list("").is_empty());
+}
+
+#[test]
+fn the_manual_shows_the_new_runner() {
+    assert_in_manual(&Scaffold::new("runner", Language::Js), "runner.js");
+    assert_in_manual(&Scaffold::new("runner", Language::Rust), "src/lib.rs");
+}
+
 in_each_language!(the_manual_shows_the_new_formatter);
 fn the_manual_shows_the_new_formatter(language: Language) {
     let file = match language {
@@ -73,7 +114,11 @@ fn the_manual_shows_the_new_formatter(language: Language) {
         Language::Python => "formatter.py",
         Language::C => "formatter.c",
     };
-    let text = fs::read_to_string(Scaffold::new("formatter", language).path(file)).unwrap();
+    assert_in_manual(&Scaffold::new("formatter", language), file);
+}
+
+fn assert_in_manual(scaffold: &Scaffold, file: &str) {
+    let text = fs::read_to_string(scaffold.path(file)).unwrap();
     let (_title, code) = text.split_once("\n\n").unwrap();
     assert!(fs::read_to_string(source("docs/plugins.md")).unwrap().contains(code), "{code}");
 }

@@ -103,6 +103,16 @@ static void leaves(void) {
     pb_fail("unforgiven");
 }
 
+static void parts(void) {
+    PB_TEST("good", "quick") pb_pass("holds");
+    PB_TEST("broken") {
+        pb_fail("does not hold");
+        break;
+    }
+    PB_TEST("idle") {} // asserts nothing
+    PB_TEST("good") PB_SUBTEST("nested") pb_pass("holds too");
+}
+
 #define PLAY(scenario) if (strcmp(pb_test_name(), #scenario ".test.wasm") == 0) scenario()
 
 void provebox_test(void) {
@@ -112,4 +122,5 @@ void provebox_test(void) {
     PLAY(missing);
     PLAY(awkward);
     PLAY(leaves);
+    PLAY(parts);
 }
