@@ -166,3 +166,13 @@ fn a_log_of_the_release_has_no_tests() {
         agreed_replay(&fs::read_to_string(source("tests/fixtures/version-1.jsonl")).unwrap());
     assert!(report.contains("\nassertion ") && !report.contains("> start"), "{report}");
 }
+
+#[test]
+fn the_manuals_formatter_lists_each_tests_failures() {
+    let manual = fs::read_to_string(source("docs/plugins.md")).unwrap();
+    let code = manual.split("```").find(|block| block.contains("class Failures")).unwrap();
+    let script = "test('a', () => pass('b')); test('c', () => { fail('d'); diag('why'); });";
+    let project = Project::new().file("a.test.js", &format!("{IMPORTS}{script}"));
+    let project = project.file("failures.js", code.strip_prefix("js").unwrap());
+    project.provebox("run . --format ./failures.js").exits(1).prints("c \n  d\nwhy\n");
+}
