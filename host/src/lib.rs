@@ -4,25 +4,30 @@
 //! tools, file runners and formatters are sandboxed WebAssembly components,
 //! written with `provebox-sdk`.
 //!
-//! Data flows one way: `config`, `suite`, `runtime`, `hub`, `report`. Only
-//! `runtime` knows of wasmtime.
+//! `docs/architecture.md` follows one test through its modules.
 
 mod cli;
 mod clock;
 mod config;
 mod confine;
+mod engine;
+mod formatting;
+mod halt;
 mod hub;
 mod limits;
+mod lock;
+mod plugin;
 mod policy;
 mod process;
 mod replay;
 mod report;
-mod runtime;
 mod scaffold;
+mod signal;
 mod stop;
 mod store;
 mod suite;
 mod tap;
+mod testing;
 mod text;
 
 pub use cli::main;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use crate::process::signal_name;
+use crate::signal::signal_name;
 
 /// How often anything that waits looks up to see whether it should stop.
 pub const PATIENCE: Duration = Duration::from_millis(50);

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use provebox_facets::saved::{self, Undecodable};
+use provebox_text::saved::{self, Undecodable};
 
 use crate::limits::{Breach, Limit, Limits};
 

@@ -5,6 +5,8 @@ mod bundle;
 mod guests;
 mod javascript;
 mod kernels;
+#[cfg(test)]
+mod layers;
 mod macos;
 mod package;
 mod python;

@@ -16,4 +16,4 @@ mod wording;
 pub use inert::{inert, inert_line, is_active, push_symbol};
 pub use quote::shell_quote;
 pub use shebang::Shebang;
-pub use wording::{counted, is_true, suggest};
+pub use wording::{counted, is_true, nearest, suggest};

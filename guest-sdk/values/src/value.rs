@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 /// JSON-like data in which bytes survive.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Value {
     /// No value.
@@ -22,6 +22,7 @@ pub enum Value {
     /// Unicode text.
     Text(String),
     /// Arbitrary bytes.
+    #[serde(skip_deserializing)]
     Bytes(Vec<u8>),
     /// Values in order.
     List(Vec<Value>),

@@ -6,12 +6,13 @@ use clap::{Args, ValueEnum};
 
 use super::args::{Run, absolute};
 use super::formats::variable;
-use super::{Result, tell};
-use crate::config::{self, Config};
+use super::project::Project;
+use super::tell;
+use crate::config;
 use crate::confine::Choice;
-use crate::limits::Limits;
-use crate::policy::{Grants, Mode, Policy, Trust};
-use crate::runtime::Cache;
+use crate::engine::Cache;
+use crate::policy::{Grants, Policy, Trust};
+use anyhow::{Result, anyhow, bail};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sandbox")]
@@ -69,7 +70,7 @@ impl Access {
             Some("1") => Trust::Full,
             None | Some("0") => Trust::Usual,
             Some(other) => {
-                return Err(format!("PROVEBOX_TRUST must be 1 or 0, not `{other}`").into());
+                bail!("PROVEBOX_TRUST must be 1 or 0, not `{other}`");
             }
         })
     }
@@ -78,41 +79,38 @@ impl Access {
         let (None, Some(name)) = (self.sandbox, variable("PROVEBOX_SANDBOX")) else {
             return Ok(self.sandbox.unwrap_or_default());
         };
-        Choice::from_str(&name, true).map_err(|_| {
-            format!("PROVEBOX_SANDBOX must be auto, room or landlock, not `{name}`").into()
-        })
+        Choice::from_str(&name, true)
+            .map_err(|_| anyhow!("PROVEBOX_SANDBOX must be auto, room or landlock, not `{name}`"))
     }
 }
 
-/// Sets up the sandbox, and tells the user where it is weaker than they may think.
-pub fn confine(
-    args: &Run,
-    config: &Config,
-    limits: Limits,
-    cache: Option<&Cache>,
-) -> Result<Policy> {
-    let trust = args.access.trust(args.bounds.untrusted)?;
-    let mode = Mode {
-        layers: args.access.layers()?,
-        project_access: config.project_access,
-        has_config: config::has_config(&config.root),
-        explain: args.access.explain,
-        temporary: args.scratch.clone(),
-        keep_scratch: args.keep,
-        trust,
-        limits,
-    };
-    let grants = args.access.add_to(config.grants.clone())?;
-    let policy = Policy::new(&config.root, grants, mode, cache.map(Cache::folder))?;
+impl Run {
+    /// Adds what the flags say of the sandbox to what the project says.
+    pub fn shape_sandbox(&self, Project { mode, grants, .. }: &mut Project<'_>) -> Result<()> {
+        mode.trust = self.access.trust(self.bounds.untrusted)?;
+        mode.layers = self.access.layers()?;
+        mode.explain = self.access.explain;
+        mode.temporary.clone_from(&self.scratch);
+        mode.keep_scratch = self.keep;
+        *grants = self.access.add_to(grants.clone())?;
+        Ok(())
+    }
 
-    if let Some(gaps) = policy.guarantees().shortfall() {
-        tell(&format_args!("on this system a test could {gaps}; see `provebox doctor`"));
+    /// Sets up the sandbox, and tells the user where it is weaker than they may think.
+    pub fn confine(&self, project: &Project<'_>, cache: Option<&Cache>) -> Result<Policy> {
+        let Project { config, grants, mode, .. } = project;
+        let policy =
+            Policy::new(&config.root, grants.clone(), mode.clone(), cache.map(Cache::folder))?;
+
+        if let Some(gaps) = policy.guarantees().shortfall() {
+            tell(&format_args!("on this system a test could {gaps}; see `provebox doctor`"));
+        }
+        let beyond: Vec<_> =
+            config.grants.beyond(&config.root).iter().map(ToString::to_string).collect();
+        if !beyond.is_empty() && !self.reporting.quiet && mode.trust != Trust::Full {
+            let (file, flags) = (config::FILE_NAME, beyond.join(" "));
+            tell(&format_args!("{file} grants {flags}; --untrusted would ignore that"));
+        }
+        Ok(policy)
     }
-    let beyond: Vec<_> =
-        config.grants.beyond(&config.root).iter().map(ToString::to_string).collect();
-    if !beyond.is_empty() && !args.reporting.quiet && trust != Trust::Full {
-        let (file, flags) = (config::FILE_NAME, beyond.join(" "));
-        tell(&format_args!("{file} grants {flags}; --untrusted would ignore that"));
-    }
-    Ok(policy)
 }

@@ -8,10 +8,12 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::access::Access;
-use crate::config::Config;
+use crate::config::{Config, split_command};
 use crate::limits::{Limits, Setting};
+use crate::plugin::Role;
 use crate::suite::shard::Part;
-use crate::suite::{Harness, Selection};
+use crate::suite::{Harness, Naming};
+use crate::testing::Selection;
 
 /// Tests command-line programs, in a sandbox
 #[derive(Debug, Parser)]
@@ -34,13 +36,13 @@ pub enum Command {
     Run(Box<Run>),
     /// Report on event logs or TAP, with any formatter
     Replay(Replay),
-    /// List the test files that `run` would run
-    List(Paths),
+    /// List the test files that `run` would run, or their tests
+    List(List),
     /// Show what the sandbox can enforce on this system, and how to get the rest
     Doctor,
     /// Write a small project in the current folder
     Init,
-    /// Write a folder with a new test, tool or formatter
+    /// Write a folder with a new test, tool, runner or formatter
     New(super::new::New),
     /// Examine plugins
     #[command(subcommand)]
@@ -55,7 +57,7 @@ pub enum Command {
 
 #[derive(Debug, Subcommand)]
 pub enum PluginCommand {
-    /// Show a plugin's role, interface version and imports; try a formatter on awkward runs
+    /// Show a plugin's role, interface version and imports; try a formatter or a runner on awkward input
     Check(PluginCheck),
 }
 
@@ -63,6 +65,10 @@ pub enum PluginCommand {
 pub struct PluginCheck {
     /// A .wasm or .js file
     pub file: PathBuf,
+
+    /// Its role, if that is guessed wrongly
+    #[arg(long)]
+    pub role: Option<Role>,
 
     #[command(flatten)]
     pub bounds: Bounds,
@@ -82,7 +88,7 @@ pub struct Run {
     #[command(flatten)]
     pub paths: Paths,
 
-    /// How many files to run at once [default: the number of cores]
+    /// How many files and isolated tests to run at once [default: the number of cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
 
@@ -94,9 +100,13 @@ pub struct Run {
     #[arg(long)]
     pub fail_fast: bool,
 
-    /// Run a file that fails up to N more times; one that then passes is shown as flaky
+    /// Run a file or isolated test that fails up to N more times; one that then passes is flaky
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub retries: u32,
+
+    /// Fail the run if anything is flaky
+    #[arg(long)]
+    pub fail_flaky: bool,
 
     /// Accept the output of failing commands into their TOML, cram and Markdown files
     #[arg(long, conflicts_with_all = ["retries", "untrusted"])]
@@ -145,28 +155,52 @@ pub struct Replay {
 }
 
 #[derive(Debug, Args)]
+pub struct List {
+    #[command(flatten)]
+    pub paths: Paths,
+
+    /// Print the id of each test that is known without running a command
+    #[arg(long)]
+    pub tests: bool,
+
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Debug, Args)]
 pub struct Paths {
-    /// Test files, or folders to search [default: `paths` in provebox.toml, else t/ and tests/]
+    /// Test files, folders to search, or single tests as FILE::NAME or FILE:LINE
+    /// [default: `paths` in provebox.toml, else t/ and tests/]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+
+    /// Give the files that are named to this runner; `tap` runs them as TAP programs
+    #[arg(long = "as", value_name = "RUNNER")]
+    runner: Option<String>,
+}
+
+impl Paths {
+    pub fn naming(&self) -> Naming<'_> {
+        self.runner.as_deref().map_or(Naming::Usual, Naming::As)
+    }
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Choosing tests")]
 pub struct Choice {
-    /// Run only files, and tests in TOML files, whose name has this text or regex; may be repeated
+    /// Run only files and tests whose name has this text or regex; may be repeated
     #[arg(long, value_name = "PATTERN")]
     pub filter: Vec<String>,
 
-    /// Run only TOML tests that have one of these tags
+    /// Run only tests that have one of these tags
     #[arg(long = "tag", value_name = "TAG", value_delimiter = ',')]
     pub tags: Vec<String>,
 
-    /// Leave out TOML tests that have one of these tags
+    /// Leave out tests that have one of these tags
     #[arg(long = "skip-tag", value_name = "TAG", value_delimiter = ',')]
     pub skipped_tags: Vec<String>,
 
-    /// Run only the files that failed, or did not get their turn, and have not passed since
+    /// Run only the files and isolated tests that failed, or did not get their turn, and have not passed since
     #[arg(long)]
     pub failed: bool,
 
@@ -213,7 +247,7 @@ pub struct Prove {
     recurse: bool,
 
     /// Run each file with this command, and read what it prints as TAP; '' executes the file itself
-    #[arg(short, long, value_name = "COMMAND")]
+    #[arg(short, long, value_name = "COMMAND", conflicts_with = "runner")]
     exec: Option<String>,
 
     #[arg(skip)]
@@ -221,17 +255,15 @@ pub struct Prove {
 }
 
 impl Prove {
-    pub fn harness(&self, config: &Config, verbose: bool) -> io::Result<Harness> {
+    pub fn harness(&self, config: &Config, verbose: bool) -> anyhow::Result<Harness> {
         let usual = [(self.lib, "lib"), (self.blib, "blib/lib"), (self.blib, "blib/arch")];
         let usual = usual
             .into_iter()
             .filter(|(wanted, _)| *wanted)
             .map(|(_, folder)| config.root.join(folder));
+        let exec = self.exec.as_deref().map(split_command).transpose();
         Ok(Harness {
-            exec: self
-                .exec
-                .as_ref()
-                .map(|command| command.split_whitespace().map(String::from).collect()),
+            exec: exec.map_err(|why| anyhow::anyhow!("--exec: {why}"))?,
             includes: usual.chain(absolute(&self.includes)?).collect(),
             args: self.args.clone(),
             verbose,
@@ -293,7 +325,7 @@ pub struct Bounds {
 
 impl Bounds {
     /// The project's settings, as far as they are trusted, and the limits that then hold.
-    pub fn configure(&self) -> super::Result<(Config, Limits)> {
+    pub fn configure(&self) -> anyhow::Result<(Config, Limits)> {
         let config = if self.untrusted { Config::find_untrusted() } else { Config::find() }?;
         let limits = config.limits.iter().chain(&self.limits).copied().collect();
         Ok((config, limits))

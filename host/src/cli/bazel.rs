@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Result;
 use super::args::Run;
 use super::formats::variable;
 use crate::text::reason;
+use anyhow::{Result, anyhow};
 
 /// Turns the variables into the flags that they stand for. A flag that is given wins.
 pub fn apply(args: &mut Run) -> Result<()> {
@@ -16,7 +16,7 @@ pub fn apply(args: &mut Run) -> Result<()> {
             .ok()
             .and_then(|index| format!("{}/{total}", index.checked_add(1)?).parse().ok());
         let wrong = || {
-            format!(
+            anyhow!(
                 "TEST_SHARD_INDEX must be a number from 0 that is below TEST_TOTAL_SHARDS, not `{index}` of `{total}`"
             )
         };
@@ -25,7 +25,7 @@ pub fn apply(args: &mut Run) -> Result<()> {
         if let Some(path) = variable("TEST_SHARD_STATUS_FILE") {
             let touched = std::fs::File::options().create(true).append(true).open(&path);
             touched
-                .map_err(|error| format!("TEST_SHARD_STATUS_FILE: {path}: {}", reason(&error)))?;
+                .map_err(|error| anyhow!("TEST_SHARD_STATUS_FILE: {path}: {}", reason(&error)))?;
         }
     }
     if args.choice.filter.is_empty() {

@@ -5,7 +5,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::args::{Cli, Schema};
-use super::{Result, print};
+use super::print;
+use anyhow::Result;
 
 pub fn completions(shell: Shell) -> Result<u8> {
     let mut script = Vec::new();
@@ -36,8 +37,8 @@ pub fn man() -> Result<u8> {
 }
 
 pub fn schema(schema: Schema) -> Result<u8> {
-    print(match schema {
-        Schema::Test => include_bytes!("../../schemas/test.json"),
-        Schema::Config => include_bytes!("../../schemas/config.json"),
-    })
+    match schema {
+        Schema::Test => print(include_bytes!("../../schemas/test.json")),
+        Schema::Config => print(crate::config::schema()?.as_bytes()),
+    }
 }

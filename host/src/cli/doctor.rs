@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use provebox_facets::text::inert;
+use provebox_text::inert;
 
-use super::{FAILED, Result, print};
+use super::{FAILED, print};
 use crate::config::Config;
 use crate::confine::Checkup;
 use crate::policy::{Grants, Mode, Policy, PolicyError};
+use anyhow::Result;
 
 /// Exits with 0 if commands can be confined here.
 pub fn doctor() -> Result<u8> {

@@ -1,18 +1,18 @@
-//! Remembering, for `--failed`, the files that have yet to pass.
+//! `--failed`: remembering the files and tests that have yet to pass, and choosing them.
 
 use std::path::Path;
 use std::sync::OnceLock;
 
 use crate::limits::Limits;
 use crate::replay::History;
-use crate::store::{Names, Store};
-use crate::suite::Member;
+use crate::store::{Ledger, Store};
+use crate::suite::{Catalogue, Member, Verdict};
 
 /// What the runs before this one left.
 pub struct Earlier<'a> {
     root: &'a Path,
     /// What their logs say has failed, if they kept no ledger.
-    failures: Names,
+    failures: Ledger,
 }
 
 impl<'a> Earlier<'a> {
@@ -20,21 +20,52 @@ impl<'a> Earlier<'a> {
     pub fn new(root: &'a Path, limits: Limits) -> Self {
         let store = Store::of(root);
         let logs = if store.outstanding().is_some() { Vec::new() } else { store.logs() };
-        Self { root, failures: History::read(&logs, None, limits).0.failures().collect() }
+        let files = History::read(&logs, None, limits).0.failures().collect();
+        Self { root, failures: Ledger { files, ..Ledger::default() } }
     }
 
-    /// Adds the files that failed or did not run, and strikes those that passed with all their tests.
-    pub fn record(self, members: &[Member], verdicts: &[OnceLock<bool>], is_unfiltered: bool) {
-        let change = |names: &mut Names| {
-            for (member, verdict) in members.iter().zip(verdicts) {
-                if verdict.get() != Some(&true) {
-                    names.insert(member.name.clone());
-                } else if is_unfiltered || !member.is_divisible() {
-                    names.remove(&member.name);
+    /// Adds what failed or did not run, and strikes what passed.
+    pub fn record(self, members: &[Member], verdicts: &[OnceLock<Verdict>]) {
+        let change = |ledger: &mut Ledger| {
+            for (Member { name, .. }, verdict) in members.iter().zip(verdicts) {
+                match verdict.get() {
+                    Some(Verdict { tests, .. }) if !tests.is_empty() => {
+                        ledger.note_tests(name, tests)
+                    }
+                    Some(Verdict { passed: true, is_whole: true, .. }) => ledger.strike(name),
+                    // The test that failed may have been left out.
+                    Some(Verdict { passed: true, .. }) => {}
+                    _ => ledger.add(name),
                 }
             }
         };
         // A project that cannot be written to still runs.
         _ = Store::of(self.root).settle(|| self.failures, change);
     }
+}
+
+/// Leaves the files that have yet to pass, and of a file with isolated tests only those tests.
+pub fn keep<'a>(
+    members: &mut Vec<Member>,
+    ledger: &Ledger,
+    history: &History,
+    catalogue: impl FnOnce() -> anyhow::Result<&'a Catalogue<'a>>,
+) -> anyhow::Result<()> {
+    // A run that was killed shows only in its log.
+    members.retain(|it| ledger.files.contains(&it.name) || history.has_failed(&it.name));
+    let failed_tests = |member: &Member| {
+        ledger.tests.get(&member.name).filter(|_| !history.is_unfinished(&member.name))
+    };
+    if members.iter().all(|member| failed_tests(member).is_none()) {
+        return Ok(());
+    }
+    let isolated = catalogue()?.isolated(members.iter().filter(|it| failed_tests(it).is_some()))?;
+    members.retain_mut(|member| match (failed_tests(member), isolated.get(&member.name)) {
+        // A test that has failed and is gone may be there under another name.
+        (Some(failed), Some(tests)) if failed.iter().all(|name| tests.has(name)) => {
+            member.restrict(failed & &tests.chosen())
+        }
+        _ => true,
+    });
+    Ok(())
 }

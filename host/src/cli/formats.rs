@@ -6,13 +6,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use provebox_facets::Value;
-use provebox_facets::text::suggest;
+use provebox_text::suggest;
 
-use super::Result;
 use super::args::{Reporting, When};
 use crate::config::Config;
+use crate::plugin::{Plugin, bundle};
 use crate::report::{Format, Outbox, Style, Target};
-use crate::runtime::{Formats, Plugin};
+use crate::testing::Formats;
+use anyhow::{Result, bail};
 
 impl Reporting {
     pub fn style(&self, files: u64, one_at_a_time: bool, stamp: f64) -> Style {
@@ -57,11 +58,10 @@ impl Reporting {
             for file in files {
                 let identity = identity(file);
                 if identity.as_ref().is_some_and(|identity| taken.contains(identity)) {
-                    return Err(format!(
+                    bail!(
                         "{}: a report would overwrite an input or another report",
                         file.display()
-                    )
-                    .into());
+                    );
                 }
                 taken.extend(identity);
             }
@@ -88,11 +88,10 @@ pub fn refuse_planted_links(formats: &[Format], root: &Path) -> Result<()> {
                     .is_some_and(|parent| parent.starts_with(root))
         };
         if let Some(link) = path.ancestors().find(|part| is_planted(part)) {
-            return Err(format!(
+            bail!(
                 "{}: --untrusted will not write a report through a link in the project",
                 link.display()
-            )
-            .into());
+            );
         }
     }
     Ok(())
@@ -104,7 +103,7 @@ fn known(config: &Config) -> BTreeMap<String, Plugin> {
         .formatters
         .iter()
         .filter_map(|(name, entry)| Some((name.clone(), entry.plugin.clone()?)));
-    Plugin::bundled_formatters().chain(own).collect()
+    bundle::formatters().chain(own).collect()
 }
 
 /// What tests may know of the formatters. With an `outbox`, they may choose one.
@@ -137,7 +136,9 @@ fn default_format(known: &BTreeMap<String, Plugin>) -> String {
         let name = class.trim_start_matches('+').trim_start_matches("Test2::Formatter::");
         known.keys().find(|known| known.eq_ignore_ascii_case(name)).cloned()
     };
-    variable("PROVEBOX_FORMAT").or_else(from_test2).unwrap_or_else(|| "pretty".into())
+    variable("PROVEBOX_FORMAT")
+        .or_else(from_test2)
+        .unwrap_or_else(|| bundle::DEFAULT_FORMATTER.into())
 }
 
 /// Reads `NAME[=FILE]`.
@@ -145,17 +146,17 @@ fn format(request: &str, known: &BTreeMap<String, Plugin>, config: &Config) -> R
     let (name, target) = match request.split_once('=') {
         None => (request, Target::Stdout),
         Some((name, "-" | "/dev/stdout")) => (name, Target::Stdout),
-        Some((name, "")) => return Err(format!("--format {name}= lacks the name of a file").into()),
+        Some((name, "")) => bail!("--format {name}= lacks the name of a file"),
         Some((name, file)) => (name, Target::File(file.into())),
     };
     let plugin = match known.get(name) {
         Some(plugin) => plugin.clone(),
-        None if name.ends_with(".wasm") || Plugin::file(name).engine().is_some() => {
+        None if name.ends_with(".wasm") || bundle::interpreter(&Plugin::file(name)).is_some() => {
             Plugin::file(name)
         }
         None => {
             let advice = suggest(name, &known.keys().collect::<Vec<_>>());
-            return Err(format!("there is no formatter `{name}`; {advice}").into());
+            bail!("there is no formatter `{name}`; {advice}");
         }
     };
     let options = config.formatters.get(name).and_then(|entry| entry.options.clone());

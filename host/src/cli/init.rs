@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Result;
 use crate::scaffold::Scaffold;
+use anyhow::Result;
 
 pub fn init() -> Result<u8> {
     let project = Scaffold::project();

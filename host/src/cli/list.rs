@@ -1,15 +1,64 @@
 //! `provebox list`
 
-use provebox_facets::text::inert_line;
+use anyhow::Result;
+use provebox_text::inert_line;
 
-use super::args::Paths;
-use super::{Result, print};
-use crate::config::Config;
-use crate::suite;
+use super::args::List;
+use super::project::Project;
+use super::{BROKEN, print, tell};
+use crate::engine::{Cache, Engine};
+use crate::process::stop_on_signals;
+use crate::stop::Stop;
+use crate::suite::{self, Member, choice};
+use crate::testing::{Launcher, Listing, ListingEnd, Selection};
 
-pub fn list(args: &Paths) -> Result<u8> {
-    let members = suite::discover(&Config::find()?, &args.paths, false)?;
-    let listing: String =
-        members.iter().map(|member| format!("{}\n", inert_line(&member.name))).collect();
-    print(listing.as_bytes())
+pub fn list(args: &List, stop: &Stop) -> Result<u8> {
+    let (config, limits) = args.bounds.configure()?;
+    let mut members = suite::discover(&config, &args.paths.paths, args.paths.naming())?;
+    let is_picked = choice::needs_listing(&members, &Selection::default());
+    if !args.tests && !is_picked {
+        return print_lines(members.into_iter().map(|member| member.name));
+    }
+
+    stop_on_signals(stop.clone())?;
+    let launcher = Launcher::new(Engine::new(Cache::locate(), limits)?);
+    let project = Project::new(&config, &launcher, stop);
+    project.check_options()?;
+    if is_picked {
+        choice::choose(project.catalogue()?, &mut members)?;
+    }
+    if !args.tests {
+        return print_lines(members.into_iter().map(|member| member.name));
+    }
+    let listings = project.catalogue()?.list(&members)?;
+    let status = print_lines(members.iter().zip(&listings).flat_map(ids))?;
+    Ok(members.iter().zip(&listings).map(tell_of_gaps).fold(status, u8::max))
+}
+
+/// A file with no test that is known stands for itself.
+fn ids((member, listing): (&Member, &Listing)) -> Vec<String> {
+    let tests = listing.roster.tests.iter().filter(|test| test.is_chosen);
+    let ids: Vec<_> = tests.map(|test| member.id(&test.name)).collect();
+    if ids.is_empty() { vec![member.name.clone()] } else { ids }
+}
+
+/// Says why a file may have further tests, and gives the exit status for that.
+fn tell_of_gaps((member, Listing { roster, end }): (&Member, &Listing)) -> u8 {
+    match end {
+        ListingEnd::Failed(error) | ListingEnd::Refused(error) => {
+            let at = error.trace.frame.as_ref().map_or(member.name.clone(), ToString::to_string);
+            tell(&format_args!("{at}: {}", error.error_messages().join("\n")));
+            return BROKEN;
+        }
+        ListingEnd::CutShort if roster.coupling.is_some() || !roster.tests.is_empty() => {
+            let why = "tests after its first assertion or command outside a test are not listed";
+            tell(&format_args!("{}: {why}", member.name));
+        }
+        ListingEnd::CutShort | ListingEnd::Complete => {}
+    }
+    0
+}
+
+fn print_lines(lines: impl Iterator<Item = String>) -> Result<u8> {
+    print(lines.map(|line| format!("{}\n", inert_line(&line))).collect::<String>().as_bytes())
 }

@@ -5,12 +5,15 @@ mod args;
 mod bazel;
 mod describe;
 mod doctor;
+mod examine;
 mod failed;
 mod formats;
 mod init;
 mod list;
+mod narrow;
 mod new;
 mod plugin;
+mod project;
 mod replay;
 mod run;
 mod watch;
@@ -18,9 +21,10 @@ mod watch;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use anyhow::{Result, bail};
 use clap::Parser;
 use provebox_facets::RunEnd;
-use provebox_facets::text::inert;
+use provebox_text::inert;
 
 use crate::report::ReportError;
 use crate::stop::Stop;
@@ -32,9 +36,6 @@ const FAILED: u8 = 1;
 const BROKEN: u8 = 2;
 /// Added to the number of a signal.
 const SIGNALLED: u8 = 128;
-
-/// Anything that keeps a command from doing its job. Each says all there is to say.
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Does what the process's arguments ask, as the `provebox` program.
 ///
@@ -64,11 +65,11 @@ fn dispatch(stop: &Stop) -> Result<u8> {
             run::run(&args, stop)
         }
         Command::Replay(args) => replay::replay(args, stop),
-        Command::List(args) => list::list(&args),
+        Command::List(args) => list::list(&args, stop),
         Command::Doctor => doctor::doctor(),
         Command::Init => init::init(),
         Command::New(args) => new::new(args),
-        Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args),
+        Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args, stop),
         Command::Completions { shell } => describe::completions(shell),
         Command::Man => describe::man(),
         Command::Schema { schema } => describe::schema(schema),
@@ -80,9 +81,7 @@ fn print(bytes: &[u8]) -> Result<u8> {
     match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Ok(()) => Ok(0),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(BROKEN),
-        Err(error) => {
-            Err(format!("cannot write to standard output: {}", crate::text::reason(&error)).into())
-        }
+        Err(error) => bail!("cannot write to standard output: {}", crate::text::reason(&error)),
     }
 }
 

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use clap::Args;
 
-use super::Result;
 use crate::scaffold::{Language, Name, NewPlugin, Role};
+use anyhow::Result;
 
 #[derive(Debug, Args)]
 pub struct New {

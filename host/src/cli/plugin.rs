@@ -1,19 +1,27 @@
 //! `provebox plugin check`
 
 use std::fmt::Write;
+use std::path::Path;
 
-use provebox_facets::text::inert;
+use provebox_text::inert;
 
 use super::args::PluginCheck;
-use super::{BROKEN, FAILED, Result, print};
-use crate::report::trials;
-use crate::runtime::{Cache, INTERFACE, Plugin, Role, Runtime};
+use super::examine::examine;
+use super::project::Project;
+use super::{BROKEN, FAILED, print};
+use crate::engine::{Cache, Engine};
+use crate::plugin::{INTERFACE, Plugin, Role, Runner};
+use crate::stop::Stop;
+use crate::testing::Launcher;
+use crate::{report, suite};
+use anyhow::{Result, anyhow};
 
-pub fn check(args: &PluginCheck) -> Result<u8> {
-    let (_, limits) = args.bounds.configure()?;
-    let runtime = Runtime::new(Cache::locate(), limits)?;
-    let (plugin, name) = (Plugin::file(&args.file), args.file.display());
-    let found = runtime.examine(&plugin).map_err(|error| format!("{name}: {error}"))?;
+pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
+    let (config, limits) = args.bounds.configure()?;
+    let launcher = Launcher::new(Engine::new(Cache::locate(), limits)?);
+    let (plugin, name) = (Plugin::file(std::path::absolute(&args.file)?), args.file.display());
+    let found = examine(&launcher, &config, &args.file, args.role);
+    let found = found.map_err(|error| anyhow!("{name}: {error}"))?;
 
     let role = match (&found.outline, found.role) {
         (None, role) => format!("{}, in JavaScript", role.name()),
@@ -33,19 +41,34 @@ pub fn check(args: &PluginCheck) -> Result<u8> {
         writeln!(text, "{:11}{import}", if index == 0 { "imports" } else { "" })?;
     }
 
-    let mut status = 0;
-    if found.role == Role::Formatter {
-        text.push('\n');
-        for (trial, result) in trials::play_all(&runtime, &plugin) {
-            match result {
-                Ok(None) => writeln!(text, "ok    {trial}")?,
-                Ok(Some(slow)) => writeln!(text, "SLOW  {trial}: {slow}")?,
-                Err(why) => {
-                    status = FAILED;
-                    writeln!(text, "FAIL  {trial}: {}", why.replace('\n', "\n      "))?;
-                }
-            }
+    let trials = match found.role {
+        Role::Formatter => try_formatter(&launcher, &Plugin::file(&args.file)),
+        Role::Runner => try_runner(&Project::new(&config, &launcher, stop), plugin)?,
+        Role::Test | Role::Tool => Vec::new(),
+    };
+    let status = if trials.iter().any(|(_, result)| result.is_err()) { FAILED } else { 0 };
+    text.extend((!trials.is_empty()).then_some('\n'));
+    for (trial, result) in trials {
+        match result {
+            Ok(None) => writeln!(text, "ok    {trial}")?,
+            Ok(Some(slow)) => writeln!(text, "SLOW  {trial}: {slow}")?,
+            Err(why) => writeln!(text, "FAIL  {trial}: {}", why.replace('\n', "\n      "))?,
         }
     }
     Ok(if print(inert(&text).as_bytes())? == BROKEN { BROKEN } else { status })
+}
+
+/// Each trial's name, and its fault or else how it was slow.
+type Trials = Vec<(&'static str, Result<Option<String>, String>)>;
+
+fn try_formatter(launcher: &Launcher, plugin: &Plugin) -> Trials {
+    let trials = report::trials::play_all(launcher.engine(), plugin).into_iter();
+    trials.map(|(name, result)| (name, result.map_err(|error| error.to_string()))).collect()
+}
+
+fn try_runner(project: &Project<'_>, plugin: Plugin) -> Result<Trials> {
+    let name = plugin.path().and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
+    let runner = Runner::new(name.into(), plugin.clone()).into();
+    let trials = suite::trials::play_all(project.catalogue()?, &runner)?.into_iter();
+    Ok(trials.map(|(name, fault)| (name, fault.map_or(Ok(None), Err))).collect())
 }

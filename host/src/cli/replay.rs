@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use super::args::Replay;
-use super::{Result, exit_status, formats};
+use super::{exit_status, formats};
 use crate::clock;
+use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;
 use crate::replay::{self, Log};
 use crate::report::{Dispatcher, Style};
-use crate::runtime::{Cache, Runtime};
 use crate::stop::Stop;
 use crate::store::Store;
 use crate::suite::shard;
+use anyhow::{Context, Result};
 
 pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
     let (config, limits) = args.bounds.configure()?;
@@ -20,7 +21,7 @@ pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
             .logs()
             .into_iter()
             .next()
-            .ok_or("no log was named, and .provebox/ has none")
+            .context("no log was named, and .provebox/ has none")
     };
     let paths = if args.logs.is_empty() { vec![latest()?] } else { args.logs };
     let inputs = paths.iter().map(|path| if path == "-" { Path::new("/dev/stdin") } else { path });
@@ -31,7 +32,7 @@ pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
 
     stop_on_signals(stop.clone())?;
     let logs = paths.iter().map(|path| Log::open(path, limits, stop.clone()));
-    let logs = logs.collect::<std::result::Result<Vec<_>, _>>()?;
+    let logs = logs.collect::<Result<Vec<_>, _>>()?;
     let stamp = logs.iter().filter_map(Log::stamp).reduce(f64::min).unwrap_or_else(clock::stamp);
     let layers = logs.first().and_then(Log::layers);
     let style = Style {
@@ -42,8 +43,8 @@ pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
     let problems =
         shard::problems(&logs.iter().filter_map(Log::shard).collect::<Vec<_>>(), args.partial);
 
-    let runtime = Runtime::new(Cache::locate(), limits)?;
-    let dispatcher = Dispatcher::open(&runtime, formats, style, stop.clone())?;
+    let engine = Engine::new(Cache::locate(), limits)?;
+    let dispatcher = Dispatcher::open(&engine, formats, style, stop.clone())?;
     Ok(exit_status(dispatcher.serve(|outbox| {
         let mut ending = replay::play(logs, limits, &outbox);
         ending.problems.extend(problems);

@@ -13,11 +13,12 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::args::Run;
-use super::{Result, tell};
+use super::tell;
 use crate::config::Config;
 use crate::policy::Trust;
 use crate::process::stop_on_signals;
 use crate::stop::{PATIENCE, Stop};
+use anyhow::{Result, anyhow};
 
 /// How long the project must be still before a run starts.
 const DEBOUNCE: Duration = Duration::from_millis(200);
@@ -101,7 +102,7 @@ impl Project {
                 _ = sender.send(());
             }
         });
-        let watcher = watcher.map_err(|error| format!("cannot watch the project: {error}"))?;
+        let watcher = watcher.map_err(|error| anyhow!("cannot watch the project: {error}"))?;
         let formats = args.reporting.formats(config, std::iter::empty())?;
         let reports = formats.iter().filter_map(|format| std::path::absolute(format.file()?).ok());
         let grants = args.access.add_to(config.grants.clone())?.write.into_iter();

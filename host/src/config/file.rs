@@ -1,149 +1,157 @@
-//! The keys of `provebox.toml`, described in `docs/cli.md`.
+//! From the keys of `provebox.toml` to a project's settings.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use provebox_facets::{Arg, Result, Table, Value};
+use provebox_values::{Cause, Error, Result, Value};
 
-use super::{Config, FormatterConfig, Kinds, Patterns, ToolConfig};
+use super::keys::{self, Access, PluginKeys, RunnerKeys, Sections};
+use super::patterns::Patterns;
+use super::runners::{RunnerRow, Runners};
+use super::values::{Pattern, ProjectPath, Sha256, ShortOr};
+use super::{Config, FormatterConfig};
 use crate::confine::ProjectAccess;
-use crate::limits::{Limit, Setting};
+use crate::plugin::{Plugin, Runner, Tool, bundle};
 use crate::policy::Grants;
-use crate::runtime::Plugin;
 
 pub fn parse(root: &Path, content: Value) -> Result<Config> {
-    let mut top = Arg::new(content).table(&[
-        "paths",
-        "exclude",
-        "serial",
-        "kinds",
-        "transcript",
-        "allow",
-        "sandbox",
-        "limits",
-        "tools",
-        "formatters",
-    ])?;
-    let tools = top.entries("tools")?.into_iter().map(|(name, arg)| Ok((name, tool(root, arg)?)));
-    let formatters = top.entries("formatters")?.into_iter().map(|(name, arg)| {
-        let formatter = formatter(root, &name, arg)?;
-        Ok((name, formatter))
-    });
+    let (keys, sections) = keys::read(content)?;
+    let project = Project(root);
+    let tools =
+        keys.tools.into_iter().map(|(name, it)| Ok((name.clone(), project.tool(&name, it.0)?)));
+    let formatter =
+        |(name, ShortOr(keys)): (String, _)| Ok((name.clone(), project.formatter(&name, keys)?));
     Ok(Config {
         root: root.into(),
-        paths: top.read("paths", |arg| paths(root, arg))?,
-        serial: top.read("serial", |arg| Patterns::parse(root, arg))?.unwrap_or_default(),
-        exclude: top.read("exclude", |arg| Patterns::parse(root, arg))?.unwrap_or_default(),
-        kinds: top.read("kinds", |arg| kinds(root, arg))?.unwrap_or_default(),
-        transcript: top.read("transcript", transcript)?.unwrap_or_default(),
-        grants: top.read("allow", |arg| grants(root, arg))?.unwrap_or_default(),
-        project_access: top.read("sandbox", project_access)?.flatten(),
-        limits: top.read("limits", limits)?.unwrap_or_default(),
+        paths: keys.paths.map(|paths| project.paths(paths)),
+        serial: project.patterns(&["serial"], keys.serial)?,
+        exclude: project.patterns(&["exclude"], keys.exclude)?,
+        grants: Grants {
+            read: project.paths(keys.allow.read),
+            write: project.paths(keys.allow.write),
+            env: keys.allow.env,
+            net: keys.allow.net,
+            programs: keys.allow.programs,
+        },
+        project_access: keys.sandbox.project.map(|access| match access {
+            Access::Copy => ProjectAccess::Copy,
+            Access::ReadOnly => ProjectAccess::ReadOnly,
+        }),
+        limits: keys.limits.0,
         tools: tools.collect::<Result<_>>()?,
-        formatters: formatters.collect::<Result<_>>()?,
+        runners: project.runners(keys.runners, sections, keys.kinds)?,
+        formatters: keys.formatters.into_iter().map(formatter).collect::<Result<_>>()?,
         ..Config::default()
     })
 }
 
-fn path(root: &Path, arg: &Arg) -> Result<PathBuf> {
-    match arg.text()? {
-        "" => Err(arg.invalid("must not be empty; the project root is \".\"")),
-        text if text.contains('\0') => Err(arg.invalid("must not contain a NUL character")),
-        text => Ok(root.join(text).components().collect()),
+/// The root, which paths and patterns start from.
+#[derive(Clone, Copy)]
+struct Project<'a>(&'a Path);
+
+impl Project<'_> {
+    fn paths(self, paths: Vec<ProjectPath>) -> Vec<PathBuf> {
+        paths.into_iter().map(|path| path.under(self.0)).collect()
+    }
+
+    fn patterns(self, key: &[&str], patterns: Vec<Pattern>) -> Result<Patterns> {
+        let patterns = Patterns::new(self.0, patterns.iter().map(|pattern| &*pattern.0));
+        patterns.map_err(|error| mistake(key, Cause::Invalid(error.to_string())))
+    }
+
+    /// `None` if neither key is given.
+    fn plugin(
+        self,
+        key: &[&str],
+        path: Option<ProjectPath>,
+        sha256: Option<Sha256>,
+    ) -> Result<Option<Plugin>> {
+        match (path, sha256.map(|hash| hash.0)) {
+            (Some(path), sha256) => Ok(Some(Plugin::File { path: path.under(self.0), sha256 })),
+            (None, Some(_)) => Err(lacks_path(key)),
+            (None, None) => Ok(None),
+        }
+    }
+
+    fn tool(self, name: &str, PluginKeys { path, sha256, options }: PluginKeys) -> Result<Tool> {
+        let key = ["tools", name];
+        let plugin = self.plugin(&key, path, sha256)?.ok_or_else(|| lacks_path(&key))?;
+        Ok(Tool { options: options.map(|options| options.0).unwrap_or_default(), ..plugin.into() })
+    }
+
+    fn formatter(self, name: &str, keys: PluginKeys) -> Result<FormatterConfig> {
+        let key = ["formatters", name];
+        let plugin = self.plugin(&key, keys.path, keys.sha256)?;
+        if plugin.is_none() && bundle::formatters().all(|(bundled, _)| bundled != name) {
+            return Err(lacks_path(&key));
+        }
+        Ok(FormatterConfig { plugin, options: keys.options.map(|options| options.0.into()) })
+    }
+
+    fn runners(
+        self,
+        own: BTreeMap<String, ShortOr<RunnerKeys>>,
+        sections: Sections,
+        kinds: BTreeMap<String, Vec<Pattern>>,
+    ) -> Result<Runners> {
+        let mut runners = Runners::default();
+        for (name, options) in sections {
+            let row = runners.rows.get_mut(name).expect("a section is a bundled runner's");
+            row.set_options(&[name], options.0);
+        }
+        for (name, ShortOr(keys)) in own {
+            let row = self.runner(&name, runners.rows.remove(&name), keys)?;
+            runners.rows.insert(name, row);
+        }
+        for (name, patterns) in kinds {
+            let key = ["kinds", &name];
+            let patterns = self.patterns(&key, patterns)?;
+            match runners.rows.get_mut(&name) {
+                Some(row) => row.assigned = patterns,
+                None if name == Runners::TAP => runners.tap = patterns,
+                None => return Err(mistake(&key, Cause::UnknownKey(runners.names()))),
+            }
+        }
+        Ok(runners)
+    }
+
+    fn runner(self, name: &str, bundled: Option<RunnerRow>, keys: RunnerKeys) -> Result<RunnerRow> {
+        let key = ["runners", name];
+        let invalid = |key, why: &str| Err(mistake(key, Cause::Invalid(why.into())));
+        let mut row = match (bundled, self.plugin(&key, keys.path, keys.sha256)?) {
+            _ if name == Runners::TAP => {
+                return invalid(&key, "is the name of TAP programs; give the runner another");
+            }
+            (Some(mut row), Some(plugin)) => {
+                row.runner_mut().plugin = plugin;
+                row
+            }
+            (Some(row), None) => row,
+            (None, Some(plugin)) => Runner::new(name.into(), plugin).into(),
+            (None, None) => return Err(lacks_path(&key)),
+        };
+        if let Some(options) = keys.options {
+            let key = ["runners", name, "options"];
+            if row.runner.options != Value::Null {
+                return Err(mistake(
+                    &key,
+                    Cause::Invalid(format!("repeats `{name}`; keep one of the two")),
+                ));
+            }
+            row.set_options(&key, options.0);
+        }
+        row.files = self.patterns(&["runners", name, "files"], keys.files)?;
+        let traits = &mut row.runner_mut().traits;
+        traits.is_binary = keys.binary.unwrap_or(traits.is_binary);
+        traits.is_foreign = keys.foreign.unwrap_or(traits.is_foreign);
+        Ok(row)
     }
 }
 
-fn paths(root: &Path, arg: Arg) -> Result<Vec<PathBuf>> {
-    arg.list()?.iter().map(|item| path(root, item)).collect()
+fn mistake(key: &[&str], cause: Cause) -> Error {
+    Error { path: key.iter().map(|&part| part.into()).collect(), ..cause.into() }
 }
 
-fn grants(root: &Path, arg: Arg) -> Result<Grants> {
-    let mut table = arg.table(&["read", "write", "env", "net", "programs"])?;
-    Ok(Grants {
-        read: table.read("read", |arg| paths(root, arg))?.unwrap_or_default(),
-        write: table.read("write", |arg| paths(root, arg))?.unwrap_or_default(),
-        env: table.read("env", Arg::texts)?.unwrap_or_default(),
-        net: table.flag("net")?,
-        programs: table.read("programs", Arg::texts)?,
-    })
-}
-
-fn project_access(arg: Arg) -> Result<Option<ProjectAccess>> {
-    arg.table(&["project"])?.read("project", |arg| match arg.text()? {
-        "copy" => Ok(ProjectAccess::Copy),
-        "read-only" => Ok(ProjectAccess::ReadOnly),
-        _ => Err(arg.invalid("must be \"copy\" or \"read-only\"")),
-    })
-}
-
-fn limits(arg: Arg) -> Result<Vec<Setting>> {
-    let mut table = arg.table(&Limit::ALL.map(Limit::name))?;
-    let given = Limit::ALL.into_iter().filter_map(|limit| Some((limit, table.take(limit.name())?)));
-    let setting = |(limit, arg): (Limit, Arg)| {
-        let text = match arg.value() {
-            Value::Integer(number) => number.to_string(),
-            Value::Float(number) => number.to_string(),
-            Value::Text(text) => text.clone(),
-            _ => return Err(arg.expected("a number, or a string such as \"64MiB\"")),
-        };
-        limit.set_to(&text).map_err(|why| arg.invalid(why))
-    };
-    given.map(setting).collect()
-}
-
-fn kinds(root: &Path, arg: Arg) -> Result<Kinds> {
-    let mut table = arg.table(&["tap", "transcript"])?;
-    let mut patterns =
-        |key| table.read(key, |arg| Patterns::parse(root, arg)).map(Option::unwrap_or_default);
-    Ok(Kinds { tap: patterns("tap")?, transcript: patterns("transcript")? })
-}
-
-fn transcript(arg: Arg) -> Result<Value> {
-    let mut table = arg.table(&["indent", "shell", "timeout", "dos2unix"])?;
-    let indent = table.read("indent", |arg| arg.integer(1..=16_u8))?;
-    let shell = table.read("shell", |arg| match arg.value() {
-        Value::Text(line) if !line.trim().is_empty() => Ok(Value::list(line.split_whitespace())),
-        Value::List(words) if !words.is_empty() => arg.texts().map(Value::list),
-        _ => Err(arg.invalid("must name a shell, as in \"bash\" or [\"bash\", \"-u\"]")),
-    })?;
-    let timeout = table.read("timeout", |arg| Ok(arg.seconds()?.as_secs_f64()))?;
-    Ok(Value::table([
-        ("indent", Value::from(indent)),
-        ("shell", shell.into()),
-        ("timeout", timeout.into()),
-        ("dos2unix", table.read("dos2unix", |arg| arg.bool())?.into()),
-    ]))
-}
-
-fn tool(root: &Path, arg: Arg) -> Result<ToolConfig> {
-    let Value::Table(_) = arg.value() else {
-        return Ok(Plugin::file(path(root, &arg)?).into());
-    };
-    let mut table = arg.table(&["path", "sha256", "options"])?;
-    let options = table.entries("options")?.into_iter().map(|(key, arg)| (key, arg.into_value()));
-    Ok(ToolConfig { options: options.collect(), ..plugin(root, &mut table)?.into() })
-}
-
-fn formatter(root: &Path, name: &str, arg: Arg) -> Result<FormatterConfig> {
-    let Value::Table(keys) = arg.value() else {
-        return Ok(FormatterConfig {
-            plugin: Some(Plugin::file(path(root, &arg)?)),
-            options: None,
-        });
-    };
-    let is_bundled = Plugin::bundled_formatters().any(|(bundled, _)| bundled == name);
-    let has_file = !is_bundled || keys.contains_key("path") || keys.contains_key("sha256");
-    let mut table = arg.table(&["path", "sha256", "options"])?;
-    let options =
-        table.read("options", |arg| arg.clone().open_table().map(|_| arg.into_value()))?;
-    Ok(FormatterConfig { plugin: has_file.then(|| plugin(root, &mut table)).transpose()?, options })
-}
-
-fn plugin(root: &Path, table: &mut Table) -> Result<Plugin> {
-    let sha256 = table.read("sha256", |arg| match arg.text()? {
-        hex if hex.len() == 64 && hex.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
-            Ok(hex.to_ascii_lowercase())
-        }
-        _ => Err(arg.invalid("must be 64 hex digits")),
-    })?;
-    Ok(Plugin::File { path: path(root, &table.require("path")?)?, sha256 })
+fn lacks_path(key: &[&str]) -> Error {
+    mistake(key, Cause::Invalid("lacks the key `path`".into()))
 }

@@ -1,23 +1,28 @@
 //! The project: its `provebox.toml`, and the settings that it has for other runners.
 
-mod cramrc;
 mod file;
+mod keys;
 mod patterns;
 mod proverc;
+mod reader;
+mod runners;
+mod values;
 
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use provebox_facets::{Document, Frame, SyntaxError, Value};
+use provebox_values::{Cause, Document, Frame, SyntaxError, Value};
 
 use crate::confine::ProjectAccess;
 use crate::limits::{Limits, Setting};
+use crate::plugin::{Plugin, Tool, bundle};
 use crate::policy::Grants;
-use crate::runtime::Plugin;
 use crate::text;
+pub use keys::schema;
 use patterns::Patterns;
-pub use proverc::Proverc;
+pub use proverc::{Proverc, split_command};
+pub use runners::{RunnerRow, Runners};
 
 pub const FILE_NAME: &str = "provebox.toml";
 
@@ -39,29 +44,6 @@ pub struct FormatterConfig {
     pub options: Option<Value>,
 }
 
-/// An entry under `[tools]`.
-#[derive(Clone, Debug)]
-pub struct ToolConfig {
-    pub plugin: Plugin,
-    /// Arguments for each call that does not give them itself.
-    pub options: BTreeMap<String, Value>,
-    /// Whether `--untrusted` forbids its use.
-    pub is_dropped: bool,
-}
-
-impl From<Plugin> for ToolConfig {
-    fn from(plugin: Plugin) -> Self {
-        Self { plugin, options: BTreeMap::new(), is_dropped: false }
-    }
-}
-
-/// Which files are of which kind, whatever they look like.
-#[derive(Clone, Debug, Default)]
-pub struct Kinds {
-    pub tap: Patterns,
-    pub transcript: Patterns,
-}
-
 /// A project's settings. All paths are absolute.
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -76,14 +58,14 @@ pub struct Config {
     pub serial: Patterns,
     /// What a search passes over.
     pub exclude: Patterns,
-    pub kinds: Kinds,
     pub proverc: Proverc,
-    /// Options of the transcript runner that hold for cram files only, and yield to `transcript`.
-    pub cramrc: BTreeMap<String, Value>,
-    /// The options of the transcript runner.
-    pub transcript: Value,
-    pub tools: BTreeMap<String, ToolConfig>,
+    pub runners: Runners,
+    pub tools: BTreeMap<String, Tool>,
     pub formatters: BTreeMap<String, FormatterConfig>,
+    /// Whether it is a stranger's, and has lost all that would widen access.
+    pub is_untrusted: bool,
+    /// That of `provebox.toml`.
+    text: String,
 }
 
 impl Config {
@@ -95,8 +77,7 @@ impl Config {
     /// Finds a stranger's project.
     pub fn find_untrusted() -> Result<Self, ConfigError> {
         let root = Self::find_root()?;
-        let names = [FILE_NAME, proverc::FILE_NAME].into_iter().chain(cramrc::FILES.map(|it| it.0));
-        for path in names.map(|name| root.join(name)) {
+        for path in [FILE_NAME, proverc::FILE_NAME].map(|name| root.join(name)) {
             // An error message would quote the file that the link leads to.
             if path.canonicalize().is_ok_and(|real| !real.starts_with(&root)) {
                 let why = "it is a link to a file outside the project".into();
@@ -110,9 +91,29 @@ impl Config {
     }
 
     /// The bundled tools, and the project's own.
-    pub fn all_tools(&self) -> BTreeMap<String, ToolConfig> {
-        let bundled = Plugin::bundled_tools().map(|(name, plugin)| (name, plugin.into()));
+    pub fn all_tools(&self) -> BTreeMap<String, Tool> {
+        let bundled = bundle::tools().map(|(name, plugin)| (name, plugin.into()));
         bundled.chain(self.tools.clone()).collect()
+    }
+
+    /// The files of the project's own plugins.
+    pub fn plugin_files(&self) -> impl Iterator<Item = &Path> {
+        let runners = self.runners.rows.values().map(|row| &row.runner.plugin);
+        let formatters = self.formatters.values().flat_map(|formatter| &formatter.plugin);
+        let all = self.tools.values().map(|tool| &tool.plugin).chain(runners).chain(formatters);
+        all.filter_map(Plugin::path)
+    }
+
+    /// Places a runner's refusal of its options in `provebox.toml`.
+    pub fn refusal(&self, row: &RunnerRow, mut error: provebox_values::Error) -> ConfigError {
+        if let (Cause::Invalid(why), []) = (&error.cause, &error.path[..]) {
+            // It is a sentence of its own, and does not continue the key's name.
+            error.cause = Cause::Failed(why.clone());
+        }
+        error.path.splice(0..0, row.options_key.iter().cloned());
+        let line = Document::parse(&self.text).map_or(0, |document| document.line(&error.path));
+        let at = Frame::new(self.root.join(FILE_NAME).to_string_lossy(), line);
+        ConfigError::Invalid { at, why: error.to_string() }
     }
 
     pub fn find_root() -> Result<PathBuf, ConfigError> {
@@ -124,29 +125,16 @@ impl Config {
     fn at(root: &Path) -> Result<Self, ConfigError> {
         let own = read(root, FILE_NAME, |text| {
             let document = Document::parse(text)?;
-            file::parse(root, document.value()?).map_err(|error| SyntaxError {
+            let config = file::parse(root, document.value()?).map_err(|error| SyntaxError {
                 line: document.line(&error.path),
                 message: error.to_string(),
-            })
+            })?;
+            Ok(Self { text: text.into(), ..config })
         })?;
         let mut config = own.unwrap_or_else(|| Self { root: root.into(), ..Self::default() });
         let proverc = read(root, proverc::FILE_NAME, |text| Proverc::parse(root, text))?;
         config.proverc = proverc.unwrap_or_default();
-        for (name, section) in cramrc::FILES {
-            let options = read(root, name, |text| cramrc::parse(text, section))?;
-            config.cramrc.extend(options.unwrap_or_default());
-        }
         Ok(config)
-    }
-
-    /// The options of the transcript runner, for a cram file.
-    pub fn cram(&self) -> Value {
-        let mut options = self.cramrc.clone();
-        if let Value::Table(own) = &self.transcript {
-            options.extend(own.clone().into_iter().filter(|(_, value)| *value != Value::Null));
-        }
-        options.insert("syntax".into(), "cram".into());
-        Value::Table(options)
     }
 
     /// Drops whatever would widen access, raise a limit, reach outside the
@@ -154,19 +142,21 @@ impl Config {
     fn untrusted(mut self) -> Self {
         let root = self.root.clone();
         let inside =
-            |path: &PathBuf| path.canonicalize().ok().is_none_or(|real| real.starts_with(&root));
-        let is_own = |plugin: &Plugin| matches!(plugin, Plugin::File { path, .. } if inside(path));
+            |path: &Path| path.canonicalize().ok().is_none_or(|real| real.starts_with(&root));
+        let is_own = |plugin: &Plugin| plugin.path().is_some_and(inside);
 
         self.grants = Grants { programs: self.grants.programs, ..Grants::default() };
+        self.is_untrusted = true;
         self.limits.retain(|setting| !setting.is_above_default());
-        self.paths.iter_mut().for_each(|paths| paths.retain(inside));
-        self.proverc.paths.retain(inside);
+        self.paths.iter_mut().for_each(|paths| paths.retain(|path| inside(path)));
+        self.proverc.paths.retain(|path| inside(path));
         self.tools.values_mut().for_each(|tool| tool.is_dropped = !is_own(&tool.plugin));
+        self.runners.distrust(is_own);
         self.formatters.retain(|_, formatter| formatter.plugin.as_ref().is_none_or(is_own));
-        for (name, _) in Plugin::bundled_tools() {
+        for (name, _) in bundle::tools() {
             self.tools.remove(&name);
         }
-        for (name, _) in Plugin::bundled_formatters() {
+        for (name, _) in bundle::formatters() {
             self.formatters.remove(&name);
         }
         self
@@ -188,18 +178,6 @@ fn read<T>(
     let text = text::read_text(&path, &Limits::default())
         .map_err(|error| invalid(error.line(), error.to_string()))?;
     parse(&text).map(Some).map_err(|SyntaxError { line, message }| invalid(line, message))
-}
-
-/// The words of a line of options, up to a comment. A word may be in quotes.
-fn words(line: &str) -> Vec<&str> {
-    let (mut words, mut rest) = (Vec::new(), line.trim_start());
-    while !rest.is_empty() && !rest.starts_with('#') {
-        let quoted = ['\'', '"'].into_iter().find_map(|it| rest.strip_prefix(it)?.split_once(it));
-        let (word, after) = quoted.or(rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
-        words.push(word);
-        rest = after.trim_start();
-    }
-    words
 }
 
 /// Even a broken link counts: going on to a folder above would hide the mistake.

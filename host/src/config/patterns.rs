@@ -3,23 +3,20 @@
 use std::path::Path;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use provebox_facets::{Arg, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct Patterns(Option<Gitignore>);
 
 impl Patterns {
-    pub fn parse(root: &Path, arg: Arg) -> Result<Self> {
+    pub fn new<'a>(
+        root: &Path,
+        patterns: impl Iterator<Item = &'a str>,
+    ) -> Result<Self, ignore::Error> {
         let mut builder = GitignoreBuilder::new(root);
-        for item in arg.clone().list()? {
-            let pattern = item.text()?;
-            let pattern =
-                pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
-            builder
-                .add_line(None, pattern)
-                .map_err(|error| item.invalid(format!("is not a valid pattern: {error}")))?;
+        for pattern in patterns {
+            builder.add_line(None, pattern)?;
         }
-        builder.build().map(Some).map(Self).map_err(|error| arg.invalid(error.to_string()))
+        builder.build().map(Some).map(Self)
     }
 
     /// Whether a pattern matches this file, or a folder that it is in.

@@ -5,9 +5,7 @@
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use provebox_facets::SyntaxError;
-
-use super::words;
+use provebox_values::SyntaxError;
 
 pub const FILE_NAME: &str = ".proverc";
 
@@ -94,7 +92,7 @@ impl Proverc {
             "l" | "lib" => self.includes.push(root.join("lib")),
             "b" | "blib" => self.includes.extend(["blib/lib", "blib/arch"].map(|it| root.join(it))),
             "I" => self.includes.push(root.join(value)),
-            "e" | "exec" => self.exec = Some(value.split_whitespace().map(Into::into).collect()),
+            "e" | "exec" => self.exec = Some(split_command(value)?),
             "ext" if !value.is_empty() => self.extensions.push(value.into()),
             "t" | "T" | "w" | "W" => self.switches.push(format!("-{name}")),
             "m" | "merge" => self.merge = true,
@@ -106,6 +104,25 @@ impl Proverc {
         }
         Ok(())
     }
+}
+
+/// The words of a command, as a shell would split them.
+pub fn split_command(command: &str) -> Result<Vec<String>, String> {
+    shlex::split(command).ok_or_else(|| {
+        format!("`{command}` has a quote that is not closed, or ends in a backslash")
+    })
+}
+
+/// The words of a line of options, up to a comment. A word may be in quotes.
+fn words(line: &str) -> Vec<&str> {
+    let (mut words, mut rest) = (Vec::new(), line.trim_start());
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let quoted = ['\'', '"'].into_iter().find_map(|it| rest.strip_prefix(it)?.split_once(it));
+        let (word, after) = quoted.or(rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
+        words.push(word);
+        rest = after.trim_start();
+    }
+    words
 }
 
 #[cfg(test)]

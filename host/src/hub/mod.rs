@@ -4,15 +4,21 @@
 //! [`Stack`] of them; [`Recorded`] rebuilds them from a log. Both give out the
 //! same [`Record`]s, so a formatter cannot tell a run from its replay.
 
+mod marks;
 pub mod queries;
 mod recorded;
 mod stack;
 
-use provebox_facets::{Event, FileEnd, Frame, Score, Totals};
+use provebox_facets::{EndCause, Event, FileEnd, Frame, Score, Totals};
 use serde::{Deserialize, Serialize};
 
+pub use marks::{OpenTest, TestNames, subtest_start, test_id};
 pub use recorded::Recorded;
-pub use stack::{Flow, Stack, StackError};
+pub use stack::{Flow, Stack, StackError, Testimony};
+
+/// The stack of a thread that handles events. They are walked recursively, and may be nested
+/// hundreds deep.
+pub const STACK_BYTES: usize = 16 << 20;
 
 /// Something that a hub has to tell the formatters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +29,14 @@ pub struct Record {
 }
 
 impl Record {
+    /// Passes a mark on to the formatters. No hub scores one, and no hook sees one.
+    pub fn mark(event: Event) -> Self {
+        Self {
+            buffered: event.trace.buffered,
+            call: Call::Write { event: event.into(), number: 0 },
+        }
+    }
+
     /// The event, if this writes one.
     pub fn into_event(self) -> Option<Event> {
         if let Call::Write { event, .. } = self.call { Some(*event) } else { None }
@@ -44,7 +58,7 @@ pub type Sink = Box<dyn FnMut(Record) + Send>;
 pub fn refuse(sink: Sink, at: Frame, why: String) -> FileEnd {
     let mut hubs = Recorded::new(sink);
     hubs.send(Event::error(why).at(at));
-    hubs.finish()
+    hubs.finish().with_cause(Some(EndCause::Load))
 }
 
 /// One file or subtest.
@@ -53,6 +67,8 @@ struct Hub {
     is_subtest: bool,
     buffered: bool,
     score: Score,
+    /// The test that is under way. Only a file's hub has one.
+    test: Option<OpenTest>,
 }
 
 impl Hub {
@@ -72,6 +88,7 @@ impl Hub {
     /// Scores an event and passes it on.
     fn process(&mut self, event: Event, sink: &mut dyn FnMut(Record)) {
         let ends = self.score.record(&event);
+        self.test.iter_mut().for_each(|test| test.note(&event));
         let (event, number) = (Box::new(event), self.score.counts.total());
         let terminate = ends.then(|| Call::Terminate { event: event.clone(), number });
         for call in [Call::Write { event, number }].into_iter().chain(terminate) {
@@ -125,6 +142,7 @@ impl Hub {
             problems: problem.into_iter().collect(),
             ..FileEnd::default()
         }
+        .with_cause(score.bailed_out.as_ref().map(|_| EndCause::BailOut))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The methods of intercepted events, by their Perl names, for SDKs in other languages than Rust.
 
-use provebox_facets::text::suggest;
 use provebox_facets::{Arg, Cause, Event, Events, Flatten, Result, Value};
+use provebox_text::suggest;
 use serde::Serialize;
 use serde_json::Value as Json;
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use provebox_facets::{Event, Field, FileEnd};
+use provebox_facets::{Event, Field, FileEnd, Mark};
 
-use super::{Hub, Sink};
+use super::{Hub, Record, Sink};
 
 /// A subtest's depth, and the `hid` that Test2 gave its hub.
 type HubId = (u32, Option<String>);
@@ -26,6 +26,9 @@ impl Recorded {
     }
 
     pub fn send(&mut self, event: Event) {
+        if Mark::is_in(&event) {
+            return (self.sink)(Record::mark(event));
+        }
         let depth = event.trace.nested;
         let hid = Field::find(&event.trace.extra, "hid").map(str::to_owned);
         if event.assert.is_some() {

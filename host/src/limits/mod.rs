@@ -101,7 +101,7 @@ impl FromStr for Setting {
     fn from_str(text: &str) -> Result<Self, String> {
         let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as cpu=120")?;
         let limit = Limit::ALL.into_iter().find(|limit| limit.name() == name).ok_or_else(|| {
-            let advice = provebox_facets::text::suggest(name, &Limit::ALL.map(Limit::name));
+            let advice = provebox_text::suggest(name, &Limit::ALL.map(Limit::name));
             format!("unknown limit `{name}`; {advice}")
         })?;
         limit.set_to(value).map_err(|why| format!("`{name}` {why}"))

@@ -169,6 +169,22 @@ impl Policy {
         })
     }
 
+    /// For guests that only list their tests. They may start no command, so nothing has to
+    /// be confined, and they may write to their scratch folders alone.
+    pub fn for_listing(
+        project: &Path,
+        mut grants: Grants,
+        mode: Mode,
+    ) -> Result<Self, PolicyError> {
+        grants.read.extend(grants.write.drain(..).filter(|path| path.exists()));
+        grants.programs = Some(Vec::new());
+        // A stranger's project ends at its root, as one with a `provebox.toml` does.
+        let has_config = mode.has_config || mode.trust == Trust::None;
+        let mode =
+            Mode { trust: Trust::Full, explain: false, keep_scratch: false, has_config, ..mode };
+        Self::new(project, grants, mode, None)
+    }
+
     /// Tries each layer that this system could have, as it would serve this project.
     pub fn examine(project: &Path) -> Result<Vec<Checkup>, PolicyError> {
         let (mode, roots) = (Mode::default(), Toolchains::find(project).roots);

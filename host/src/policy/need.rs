@@ -4,6 +4,7 @@ use std::fmt;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
+use provebox_text::shell_quote;
 use rustix::fs::{Access, access};
 
 use crate::confine::{Attempt, HARMLESS_DEVICES, ProjectAccess, Reach, Right, View};
@@ -23,19 +24,13 @@ pub enum Need {
 impl fmt::Display for Need {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Read(path) => write!(f, "--allow-read {}", quote(&path.to_string_lossy())),
-            Self::Write(path) => write!(f, "--allow-write {}", quote(&path.to_string_lossy())),
-            Self::Variable(name) => write!(f, "--allow-env {}", quote(name)),
+            Self::Read(path) => write!(f, "--allow-read {}", shell_quote(&*path.to_string_lossy())),
+            Self::Write(path) => {
+                write!(f, "--allow-write {}", shell_quote(&*path.to_string_lossy()))
+            }
+            Self::Variable(name) => write!(f, "--allow-env {}", shell_quote(name)),
             Self::Network => f.write_str("--allow-net"),
         }
-    }
-}
-
-fn quote(word: &str) -> String {
-    if word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+@%:,=".contains(c)) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
 

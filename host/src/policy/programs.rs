@@ -4,8 +4,9 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+
+use provebox_text::Shebang;
 
 use crate::confine::View;
 
@@ -61,7 +62,6 @@ pub fn interpreter(program: &Path) -> Option<PathBuf> {
     let mut start = [0; 256];
     let mut file = View::Machine.is_executable(program).then(|| File::open(program).ok())??;
     let length = file.read(&mut start).ok()?;
-    let mut words =
-        start[..length].strip_prefix(b"#!")?.trim_ascii().split(u8::is_ascii_whitespace);
-    Some(PathBuf::from(OsStr::from_bytes(words.next()?))).filter(|path| path.is_absolute())
+    let line = Shebang::of(&start[..length])?;
+    Some(PathBuf::from(line.program())).filter(|path| path.is_absolute())
 }

@@ -22,7 +22,7 @@ use crate::limits::Limit;
 pub use background::{Background, Order};
 pub use child::Child;
 pub use group::{Group, OwnGroup};
-pub use signals::{signal_name, signal_number, stop_on_signals};
+pub use signals::stop_on_signals;
 pub use terminal::Terminal;
 
 /// Without a subreaper, what leaves its process group is beyond reach.

@@ -73,9 +73,3 @@ fn a_leak_is_noticed_with_or_without_the_pipes() {
     assert!(sh("sleep 600 >/dev/null 2>&1 &", TERMS).leaked);
     assert!(!sh("true & wait", TERMS).leaked);
 }
-
-#[test]
-fn signals_have_names() {
-    assert_eq!(["TERM", "SIGTERM", "term"].map(signal_number), [Some(15); 3]);
-    assert_eq!((signal_name(9), signal_number("SIG")), (Some("KILL"), None));
-}

@@ -6,9 +6,8 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use provebox_facets::log::{Boundary, FACET};
-use provebox_facets::saved::Encoding;
 use provebox_facets::{Event, JsonError};
+use provebox_text::saved::Encoding;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use crate::limits::{Limit, Limits};
@@ -63,15 +62,16 @@ impl Lines {
         }
     }
 
-    /// Skips to the next boundary, without parsing the events on the way.
-    pub fn next_boundary(&mut self) -> Option<Boundary> {
-        let start = format!("{{\"{FACET}\"");
+    /// Skips to the next event with one of these facets, without parsing those on the way.
+    pub fn next_with(&mut self, facets: &[&str]) -> Option<Event> {
+        let keys: Vec<_> = facets.iter().map(|facet| format!("\"{facet}\":")).collect();
+        let finders: Vec<_> = keys.iter().map(memchr::memmem::Finder::new).collect();
         loop {
             let line = self.read_line().ok().filter(|line| !line.is_empty())?;
-            if line.starts_with(start.as_bytes())
-                && let Some(Ok(boundary)) = self.parse(&line).ok().as_ref().and_then(Boundary::of)
+            if finders.iter().any(|key| key.find(&line).is_some())
+                && let Ok(event) = self.parse(&line)
             {
-                return Some(boundary);
+                return Some(event);
             }
         }
     }

@@ -218,7 +218,9 @@ impl Player<'_> {
             Some(recorded) if scored.passed() && !recorded.passed() => {
                 FileEnd { counts: scored.counts, ..recorded }
             }
-            Some(FileEnd { seconds, attempts, .. }) => FileEnd { seconds, attempts, ..scored },
+            Some(FileEnd { seconds, attempts, extra, .. }) => {
+                FileEnd { seconds, attempts, extra, ..scored }
+            }
             None => scored,
         };
         self.outbox.end_file(index, end);

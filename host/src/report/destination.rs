@@ -10,7 +10,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 
 use super::terminal::Filter;
-use crate::runtime::{Output, Stream};
+use crate::formatting::{Output, Stream};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {

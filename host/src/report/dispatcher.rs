@@ -14,15 +14,16 @@ use super::mailbox::{Inbox, Letter};
 use super::outlet::Outlet;
 use super::sequence::{Order, Sequence};
 use super::{Outbox, ReportError, Step, Target};
+use crate::engine::Engine;
+use crate::formatting::FormatterError;
+use crate::hub::STACK_BYTES;
+use crate::plugin::Plugin;
 use crate::process::orphans;
-use crate::runtime::{Plugin, Runtime};
 use crate::stop::{Reason, Stop};
 
 /// The longest that an event waits before it is formatted.
 const FLUSH: Duration = Duration::from_millis(25);
 const REDRAW: Duration = Duration::from_millis(100);
-/// Events are walked recursively, and may be nested hundreds deep.
-pub(crate) const STACK_BYTES: usize = 16 << 20;
 
 /// A report that was asked for.
 #[derive(Clone, Debug)]
@@ -34,7 +35,7 @@ pub struct Format {
 }
 
 impl Format {
-    pub(super) fn failure(&self, why: String) -> ReportError {
+    pub(super) fn failure(&self, why: FormatterError) -> ReportError {
         ReportError::Formatter { name: self.name.clone(), why }
     }
 }
@@ -73,7 +74,7 @@ pub struct Ending {
 }
 
 pub struct Dispatcher<'a> {
-    runtime: &'a Runtime,
+    engine: &'a Engine,
     style: Style,
     outlets: Vec<Outlet>,
     journal: Option<Journal>,
@@ -84,14 +85,14 @@ pub struct Dispatcher<'a> {
 
 impl<'a> Dispatcher<'a> {
     pub fn open(
-        runtime: &'a Runtime,
+        engine: &'a Engine,
         formats: Vec<Format>,
         style: Style,
         stop: Stop,
     ) -> Result<Self, ReportError> {
-        let outlets = Outlet::open_all(runtime, formats, &style)?;
+        let outlets = Outlet::open_all(engine, formats, &style)?;
         Ok(Self {
-            runtime,
+            engine,
             style,
             outlets,
             journal: None,
@@ -187,7 +188,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn switch(&mut self, format: Format) {
-        let outlets = Outlet::open_all(self.runtime, vec![format], &self.style);
+        let outlets = Outlet::open_all(self.engine, vec![format], &self.style);
         self.outlets = outlets.map_err(|error| self.failures.push(error)).unwrap_or_default();
         self.each(|outlet, board| {
             board

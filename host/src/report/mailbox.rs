@@ -57,11 +57,6 @@ impl Shared {
 pub struct Outbox(Arc<Shared>);
 
 impl Outbox {
-    /// One whose letters nobody reads.
-    pub fn nowhere() -> Self {
-        Inbox::default().outbox()
-    }
-
     /// Announces a file, and returns the sink for its hub.
     pub fn start_file(&self, start: FileStart) -> Sink {
         let (outbox, file) = (self.clone(), start.index);

@@ -17,10 +17,10 @@ use provebox_facets::{FileEnd, FileStart};
 use serde::{Deserialize, Serialize};
 
 pub use destination::Target;
-pub(crate) use dispatcher::STACK_BYTES;
 pub use dispatcher::{Dispatcher, Ending, Format, Style};
 pub use mailbox::Outbox;
 
+use crate::formatting::FormatterError;
 use crate::hub::Record;
 
 /// One step in the life of a test file.
@@ -54,7 +54,7 @@ impl Step {
 #[derive(Debug, thiserror::Error)]
 pub enum ReportError {
     #[error("formatter {name}: {why}")]
-    Formatter { name: String, why: String },
+    Formatter { name: String, why: FormatterError },
     #[error("cannot write the report to {target}: {}", crate::text::reason(error))]
     Write { target: Target, error: std::io::Error },
     #[error("cannot set events aside in a temporary file: {}", crate::text::reason(.0))]

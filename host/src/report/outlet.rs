@@ -9,8 +9,9 @@ use super::board::Board;
 use super::destination::Destination;
 use super::sequence::{Order, Sequence};
 use super::{Format, ReportError, Step, Style, Target};
+use crate::engine::Engine;
+use crate::formatting::{Formatter, FormatterError};
 use crate::hub::Call;
-use crate::runtime::{Formatter, Runtime};
 
 type Result<T = ()> = std::result::Result<T, ReportError>;
 
@@ -29,7 +30,7 @@ struct Writer {
 
 impl Outlet {
     /// Starts every formatter, and only then opens any file.
-    pub fn open_all(runtime: &Runtime, formats: Vec<Format>, style: &Style) -> Result<Vec<Self>> {
+    pub fn open_all(engine: &Engine, formats: Vec<Format>, style: &Style) -> Result<Vec<Self>> {
         let Style { files, verbosity, color, stamp, shard, ref layers, .. } = *style;
         let extra = [shard.map(Shard::to_field), layers.as_ref().map(Layers::to_field)];
         let extra: Vec<_> = extra.into_iter().flatten().collect();
@@ -40,7 +41,7 @@ impl Outlet {
                 matches!(format.target, Target::File(_)).then(|| Field::new("saved", "true"));
             let extra = extra.iter().cloned().chain(saved).collect();
             let setup = Setup { files, verbosity, terminal, color, options, stamp, extra };
-            Formatter::start(runtime, &format.plugin, setup).map_err(|why| format.failure(why))
+            Formatter::start(engine, &format.plugin, setup).map_err(|why| format.failure(why))
         };
         let formatters = formats.iter().map(start).collect::<Result<Vec<_>>>()?;
 
@@ -101,7 +102,7 @@ impl Writer {
     /// Calls the formatter, and sends on what it has written.
     fn call(
         &mut self,
-        call: impl FnOnce(&mut Formatter) -> std::result::Result<(), String>,
+        call: impl FnOnce(&mut Formatter) -> std::result::Result<(), FormatterError>,
     ) -> Result {
         let called = call(&mut self.formatter);
         let written = self.destination.write(self.formatter.take_output());
@@ -111,7 +112,7 @@ impl Writer {
 }
 
 /// Makes the call that a step stands for.
-pub fn deliver(formatter: &mut Formatter, step: Step) -> std::result::Result<(), String> {
+pub fn deliver(formatter: &mut Formatter, step: Step) -> std::result::Result<(), FormatterError> {
     match step {
         Step::Start(file) => formatter.start_file(file),
         Step::End(file) => formatter.end_file(file),

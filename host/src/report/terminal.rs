@@ -3,7 +3,7 @@
 //! Other control sequences can set the title, write the clipboard, or make the
 //! terminal type into the shell. They are shown instead.
 
-use provebox_facets::text::push_symbol;
+use provebox_text::push_symbol;
 
 /// No sequence that is let through is longer.
 const LONGEST: usize = 64;

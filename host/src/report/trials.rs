@@ -2,13 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use provebox_facets::{Event, Field, FileStart, Frame, Info, Progress, RunEnd, Setup, Value};
+use provebox_facets::{
+    Event, Field, FileStart, Frame, Info, Progress, RunEnd, Setup, TestStart, Value,
+};
 
 use super::Step;
 use super::outlet::deliver;
+use crate::engine::Engine;
+use crate::formatting::{Formatter, FormatterError};
 use crate::hub::{Stack, StackError};
 use crate::limits::{Budget, Limit};
-use crate::runtime::{Formatter, Plugin, Runtime};
+use crate::plugin::Plugin;
 
 /// A call that takes this part of `formatter-timeout` may miss it on a busier machine.
 const SLOW: u32 = 5;
@@ -20,6 +24,7 @@ const TRIALS: &[(&str, &[Script])] = &[
     ("an empty run", &[]),
     ("an empty file, and a skipped one", &[|_| Ok(()), |hub| hub.send(Event::skip_all(""))]),
     ("every kind of result", &[results]),
+    ("tests, loose assertions, and a test that never ends", &[tests]),
     ("deep nesting", &[nesting]),
     ("a bail-out in a subtest", &[bail_out]),
     ("an error in a subtest", &[error]),
@@ -37,22 +42,26 @@ const TRIALS: &[(&str, &[Script])] = &[
 
 /// Each trial's name, and its error or else its slowest call if that was slow.
 pub fn play_all(
-    runtime: &Runtime,
+    engine: &Engine,
     plugin: &Plugin,
-) -> Vec<(&'static str, Result<Option<String>, String>)> {
-    TRIALS.iter().map(|(name, scripts)| (*name, play(runtime, plugin, scripts))).collect()
+) -> Vec<(&'static str, Result<Option<String>, FormatterError>)> {
+    TRIALS.iter().map(|(name, scripts)| (*name, play(engine, plugin, scripts))).collect()
 }
 
-fn play(runtime: &Runtime, plugin: &Plugin, scripts: &[Script]) -> Result<Option<String>, String> {
+fn play(
+    engine: &Engine,
+    plugin: &Plugin,
+    scripts: &[Script],
+) -> Result<Option<String>, FormatterError> {
     let setup =
         Setup { files: scripts.len() as u64, options: Value::Table([].into()), ..Setup::default() };
-    let mut formatter = Formatter::start(runtime, plugin, setup)?;
+    let mut formatter = Formatter::start(engine, plugin, setup)?;
     let steps: Vec<_> =
         (0..).zip(scripts).flat_map(|(index, script)| record(index, *script)).collect();
     let passed = steps.iter().all(|step| !matches!(step, Step::End(end) if !end.passed()));
 
     let mut slowest = Duration::ZERO;
-    let mut timed = |call: &dyn Fn(&mut Formatter) -> Result<(), String>| {
+    let mut timed = |call: &dyn Fn(&mut Formatter) -> Result<(), FormatterError>| {
         let started = Instant::now();
         call(&mut formatter).map(|()| slowest = slowest.max(started.elapsed()))
     };
@@ -69,7 +78,7 @@ fn play(runtime: &Runtime, plugin: &Plugin, scripts: &[Script]) -> Result<Option
     }
     timed(&|formatter| formatter.end_run(&RunEnd { passed, ..RunEnd::default() }))?;
 
-    let limit = runtime.limits().time(Limit::FormatterTimeout);
+    let limit = engine.limits().time(Limit::FormatterTimeout);
     Ok((slowest > limit / SLOW)
         .then(|| format!("one call took {slowest:.1?}, and the limit is {limit:?}")))
 }
@@ -104,6 +113,20 @@ fn results(hub: &mut Stack) -> Result<(), StackError> {
     hub.push_todo("later".into())?;
     hub.send(failure("forgiven", "why"))?;
     hub.pop_todo()
+}
+
+fn tests(hub: &mut Stack) -> Result<(), StackError> {
+    let start = |name: &str, line| TestStart { name: name.into(), line };
+    for (name, line, pass) in [("passes", 1, true), ("fails <&>", 0, false)] {
+        hub.start_test(start(name, line), "t/0.t")?;
+        hub.send(Event::assertion(pass, "inside"))?;
+        hub.send(Info::diag("a late diagnostic").into())?;
+        hub.end_test()?;
+    }
+    hub.send(failure("between tests", "why"))?;
+    hub.start_test(start("empty", 5), "t/0.t")?;
+    hub.end_test()?;
+    hub.start_test(start("open", 9), "t/0.t")
 }
 
 fn nesting(hub: &mut Stack) -> Result<(), StackError> {

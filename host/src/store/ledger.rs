@@ -1,9 +1,9 @@
-//! `.provebox/failed.json`: the files that `--failed` has yet to see pass.
+//! `.provebox/failed.json`: the files and tests that `--failed` has yet to see pass.
 //!
 //! The logs cannot tell that. Only the latest are kept, and a file that passes under a filter
 //! may have left its failing test out.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
@@ -17,16 +17,45 @@ const NAME: &str = "failed.json";
 /// Far more than the names of any suite.
 const MOST_BYTES: u64 = 64 << 20;
 
-pub type Names = BTreeSet<String>;
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ledger {
+    pub files: BTreeSet<String>,
+    /// For those of the files that have isolated tests, the ones that have yet to pass.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tests: BTreeMap<String, BTreeSet<String>>,
+}
 
-#[derive(Serialize, Deserialize)]
-struct Ledger {
-    files: Names,
+impl Ledger {
+    /// Adds a whole file.
+    pub fn add(&mut self, file: &str) {
+        self.files.insert(file.into());
+        self.tests.remove(file);
+    }
+
+    pub fn strike(&mut self, file: &str) {
+        self.files.remove(file);
+        self.tests.remove(file);
+    }
+
+    /// Takes all the isolated tests of a file: whether each passed, or `None` if it was left out.
+    pub fn note_tests(&mut self, file: &str, tests: &BTreeMap<String, Option<bool>>) {
+        // If one that failed is gone, it may be any of the others under a new name.
+        let known = self.tests.get(file).filter(|old| old.iter().all(|it| tests.contains_key(it)));
+        let was_due =
+            |name| self.files.contains(file) && known.is_none_or(|old| old.contains(name));
+        let due = tests.iter().filter(|(name, passed)| passed.map_or(was_due(*name), |it| !it));
+        let due: BTreeSet<_> = due.map(|(name, _)| name.clone()).collect();
+        self.strike(file);
+        if !due.is_empty() {
+            self.files.insert(file.into());
+            self.tests.insert(file.into(), due);
+        }
+    }
 }
 
 impl Store {
     /// `None` if there is no ledger, or it is damaged.
-    pub fn outstanding(&self) -> Option<Names> {
+    pub fn outstanding(&self) -> Option<Ledger> {
         let file = self.open_ledger(OpenOptions::new().read(true)).ok()?;
         _ = file.lock_shared();
         read(&file)
@@ -35,20 +64,20 @@ impl Store {
     /// Changes the ledger, which starts as `first` gives it. Other runs may be doing the same.
     pub fn settle(
         &self,
-        first: impl FnOnce() -> Names,
-        change: impl FnOnce(&mut Names),
+        first: impl FnOnce() -> Ledger,
+        change: impl FnOnce(&mut Ledger),
     ) -> io::Result<()> {
         let file = self.open_ledger(OpenOptions::new().read(true).write(true).create(true))?;
         // Some file systems have no locks.
         _ = file.lock();
         let before = read(&file);
-        let mut files = before.clone().unwrap_or_else(first);
-        change(&mut files);
-        if before.as_ref() == Some(&files) {
+        let mut ledger = before.clone().unwrap_or_else(first);
+        change(&mut ledger);
+        if before.as_ref() == Some(&ledger) {
             return Ok(());
         }
         file.set_len(0)?;
-        file.write_all_at(&serde_json::to_vec(&Ledger { files })?, 0)
+        file.write_all_at(&serde_json::to_vec(&ledger)?, 0)
     }
 
     /// A stranger's project may have anything by this name.
@@ -61,7 +90,7 @@ impl Store {
     }
 }
 
-fn read(file: &File) -> Option<Names> {
+fn read(file: &File) -> Option<Ledger> {
     let text = io::read_to_string(file.take(MOST_BYTES)).ok()?;
-    serde_json::from_str(&text).ok().map(|ledger: Ledger| ledger.files)
+    serde_json::from_str(&text).ok()
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
 
-pub use ledger::Names;
+pub use ledger::Ledger;
 
 pub const FOLDER: &str = ".provebox";
 /// The most logs kept.

@@ -29,16 +29,25 @@ pub struct Adviser {
 }
 
 impl Adviser {
-    /// Looks at what passes through to a sink, and adds its advice as the file's last event.
-    pub fn watch(mut sink: Sink, sandbox: &Arc<Sandbox>, file: PathBuf, limits: Limits) -> Sink {
+    pub fn new(sandbox: &Arc<Sandbox>, file: PathBuf, limits: Limits) -> Self {
         let (sandbox, reported, given) = (Arc::downgrade(sandbox), String::new(), String::new());
-        let mut adviser = Self { sandbox, file, limits, is_wanted: false, reported, given };
+        Self { sandbox, file, limits, is_wanted: false, reported, given }
+    }
+
+    /// Adds its advice to the events of an isolated test.
+    pub fn review(mut self, events: &mut Vec<Event>) {
+        events.iter().for_each(|event| self.note(event));
+        events.extend(self.advise());
+    }
+
+    /// Looks at what passes through to a sink, and adds its advice as the file's last event.
+    pub fn watch(mut self, mut sink: Sink) -> Sink {
         Box::new(move |record| {
             match &record.call {
-                Call::Write { event, .. } => adviser.note(event),
+                Call::Write { event, .. } => self.note(event),
                 Call::Finalize(totals) if !totals.is_subtest => {
-                    adviser.is_wanted |= !totals.passing;
-                    if let Some(event) = adviser.advise() {
+                    self.is_wanted |= !totals.passing;
+                    if let Some(event) = self.advise() {
                         let call = Call::Write { event: Box::new(event), number: totals.count };
                         sink(Record { call, buffered: false });
                     }

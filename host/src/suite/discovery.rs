@@ -1,13 +1,16 @@
 //! Finding test files.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use provebox_text::suggest;
 use walkdir::{DirEntry, WalkDir};
 
-use super::kind::endings;
-use super::{Kind, Member, bats};
+use super::kind::{Kind, Start, endings};
+use super::member::Member;
+use super::{bats, target};
 use crate::config::{Config, FILE_NAME};
 use crate::text::reason;
 
@@ -20,57 +23,113 @@ const PASSED_OVER: [&str; 2] = ["node_modules", "target"];
 pub enum DiscoveryError {
     #[error("{}: {}", .0.display(), reason(.1))]
     Unreadable(PathBuf, io::Error),
-    #[error("{}: not a test file; it should be executable, or end in one of {}", .0.display(), endings())]
-    UnknownKind(PathBuf),
-    #[error("no test found in {0}; a test's name ends in one of {endings}", endings = endings())]
-    NoneIn(String),
+    #[error("{}: not a test file; it should be executable, end in one of {endings}, or be given to a runner with --as", .path.display())]
+    UnknownKind { path: PathBuf, endings: String },
+    #[error("no test found in {places}; a test's name ends in one of {endings}")]
+    NoneIn { places: String, endings: String },
+    #[error("there is no runner `{0}`; {advice}", advice = suggest(.0, .1))]
+    UnknownRunner(String, Vec<String>),
+    #[error(
+        "--as needs the names of files; to give a runner a whole folder, use `kinds` in {FILE_NAME}"
+    )]
+    AssignedFolder,
+    #[error("{}: a test is chosen from a file, and this is a folder", .0.display())]
+    PickedFolder(PathBuf),
     #[error(
         "no test found: name a file or folder, put tests in t/ or tests/, or set `paths` in {FILE_NAME}"
     )]
     Nowhere,
 }
 
-/// The tests at the given paths, else at the project's own. Each comes once: in
-/// the order of the paths, and by name within a folder. With `any_file`, a file
-/// that is named needs no known ending.
+/// How the kind of a file that the user names is decided.
+#[derive(Clone, Copy)]
+pub enum Naming<'a> {
+    /// By its name.
+    Usual,
+    /// It needs no known ending, and like every file is run by a command.
+    Exec,
+    /// It goes to this runner.
+    As(&'a str),
+}
+
+/// The tests at the given targets, else at the project's own paths. Each comes once: in
+/// the order of the targets, and by name within a folder.
 pub fn discover(
     config: &Config,
     given: &[PathBuf],
-    any_file: bool,
+    naming: Naming<'_>,
 ) -> Result<Vec<Member>, DiscoveryError> {
     let root = &config.root;
     let inside = |path: &PathBuf| path.canonicalize().is_ok_and(|real| real.starts_with(root));
     let usual = DEFAULT_FOLDERS.iter().map(|name| root.join(name));
     let usual = usual.filter(|folder| folder.is_dir() && inside(folder));
-    let paths = match (given, &config.paths) {
-        ([], Some(configured)) => configured.clone(),
-        ([], None) => usual.chain(config.proverc.paths.clone()).collect(),
-        (given, _) => given.to_vec(),
+    let whole = |path| (path, None);
+    let targets: Vec<_> = match (given, &config.paths) {
+        ([], _) if matches!(naming, Naming::As(_)) => return Err(DiscoveryError::AssignedFolder),
+        ([], Some(configured)) => configured.iter().cloned().map(whole).collect(),
+        ([], None) => usual.chain(config.proverc.paths.clone()).map(whole).collect(),
+        (given, _) => given.iter().map(|path| target::split(path, Path::exists)).collect(),
     };
 
     let mut members = Vec::new();
-    for path in &paths {
+    for (path, pick) in &targets {
         let unreadable = |error| DiscoveryError::Unreadable(path.clone(), error);
-        if path.metadata().map_err(unreadable)?.is_dir() {
-            search(config, &path.canonicalize().map_err(unreadable)?, &mut members)?;
-        } else {
-            let real = locate(path).map_err(unreadable)?;
-            let kind = Kind::of_named(&real, config)
-                .or(any_file.then_some(Kind::Executable))
-                .ok_or_else(|| DiscoveryError::UnknownKind(path.clone()))?;
-            members.push(member(root, real, kind, None));
+        match (path.metadata().map_err(unreadable)?.is_dir(), naming) {
+            (true, Naming::As(_)) => return Err(DiscoveryError::AssignedFolder),
+            (true, _) if pick.is_some() => return Err(DiscoveryError::PickedFolder(path.clone())),
+            (true, _) => search(config, &path.canonicalize().map_err(unreadable)?, &mut members)?,
+            (false, _) => {
+                let real = locate(path).map_err(unreadable)?;
+                let kind = named_kind(config, &real, naming)?.ok_or_else(|| {
+                    DiscoveryError::UnknownKind { path: path.clone(), endings: endings(config) }
+                })?;
+                let picks = pick.iter().cloned().collect();
+                members.push(Member { picks, ..member(root, real, kind, None) });
+            }
         }
     }
-    let mut seen = HashSet::new();
-    members.retain(|member| seen.insert(member.path.clone()));
-
-    match (members.is_empty(), paths.as_slice()) {
-        (false, _) => Ok(members),
-        (true, []) => Err(DiscoveryError::Nowhere),
-        (true, paths) => Err(DiscoveryError::NoneIn(
-            paths.iter().map(|path| name(root, path)).collect::<Vec<_>>().join(", "),
-        )),
+    if matches!(naming, Naming::Exec) {
+        members.iter_mut().for_each(|member| member.kind = Kind::Program(Start::Executable));
     }
+
+    let places: Vec<_> = targets.iter().map(|(path, _)| name(root, path)).collect();
+    match members[..] {
+        [] if places.is_empty() => Err(DiscoveryError::Nowhere),
+        [] => Err(DiscoveryError::NoneIn { places: places.join(", "), endings: endings(config) }),
+        _ => Ok(without_repeats(members)),
+    }
+}
+
+fn named_kind(
+    config: &Config,
+    path: &Path,
+    naming: Naming<'_>,
+) -> Result<Option<Kind>, DiscoveryError> {
+    match naming {
+        Naming::Usual => Ok(Kind::of_named(path, config)),
+        Naming::Exec => Ok(Some(Kind::Program(Start::Executable))),
+        Naming::As(name) => Kind::assigned(name, path, &config.runners)
+            .map(Some)
+            .ok_or_else(|| DiscoveryError::UnknownRunner(name.into(), config.runners.names())),
+    }
+}
+
+/// A file that is named again runs once, with all the tests that were asked for.
+fn without_repeats(members: Vec<Member>) -> Vec<Member> {
+    let (mut kept, mut indexes) = (Vec::<Member>::new(), HashMap::new());
+    for member in members {
+        match indexes.entry(member.path.clone()) {
+            Entry::Vacant(entry) => {
+                entry.insert(kept.len());
+                kept.push(member);
+            }
+            Entry::Occupied(entry) => match &mut kept[*entry.get()].picks {
+                picks if picks.is_empty() || member.picks.is_empty() => picks.clear(),
+                picks => picks.extend(member.picks),
+            },
+        }
+    }
+    kept
 }
 
 /// Follows links to folders only while they stay inside the project or the folder searched.
@@ -136,8 +195,9 @@ fn locate(path: &Path) -> io::Result<PathBuf> {
 
 /// `searched` is the folder that it was found under, unless it was named.
 fn member(root: &Path, path: PathBuf, kind: Kind, searched: Option<&Path>) -> Member {
-    let setup = (kind == Kind::Bats).then(|| bats::find_setup(&path, searched)).flatten();
-    Member { name: name(root, &path), path, kind, link: None, setup }
+    let setup = kind.is_bats().then(|| bats::find_setup(&path, searched)).flatten();
+    let (name, picks) = (name(root, &path), Vec::new());
+    Member { name, path, only: None, kind, picks, is_doubtful: false, link: None, setup }
 }
 
 fn name(root: &Path, path: &Path) -> String {

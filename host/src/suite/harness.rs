@@ -3,9 +3,15 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::{Kind, Member, bats};
+use provebox_text::Shebang;
+
+use super::bats;
+use super::kind::Start;
+use super::member::Member;
 use crate::config::Proverc;
+use crate::halt::Halt;
 use crate::limits::Limits;
+use crate::plugin::LoadError;
 use crate::policy::{Request, Sandbox};
 use crate::text;
 
@@ -29,17 +35,18 @@ impl Harness {
     pub(super) fn request(
         &self,
         member: &Member,
-        kind: Kind,
+        start: Start,
         sandbox: &Sandbox,
         limits: &Limits,
-    ) -> Result<Request, String> {
-        let exec = self.exec.as_ref().or(self.project.exec.as_ref().filter(|_| kind != Kind::Bats));
-        let mut words: Vec<OsString> = match (exec, kind) {
+    ) -> Result<Request, Halt> {
+        let exec =
+            self.exec.as_ref().or(self.project.exec.as_ref().filter(|_| start != Start::Bats));
+        let mut words: Vec<OsString> = match (exec, start) {
             (Some(command), _) => command.iter().map(Into::into).collect(),
-            (None, Kind::Bats) => bats::command("tap", member.setup.as_deref()),
-            (None, Kind::Script) => {
-                let text = text::read_lossy(&member.path, limits).map_err(|it| it.to_string())?;
-                self.interpreter(text.lines().next().unwrap_or_default(), sandbox)
+            (None, Start::Bats) => bats::command_for(member, limits),
+            (None, Start::Script) => {
+                let text = text::read_lossy(&member.path, limits).map_err(LoadError::from)?;
+                self.interpreter(Shebang::of(text).as_ref().map_or(&[], Shebang::words), sandbox)
             }
             (None, _) => Vec::new(),
         };
@@ -48,7 +55,7 @@ impl Harness {
         let name = file.as_os_str().as_encoded_bytes();
         let is_ambiguous = (words.is_empty() && !name.contains(&b'/')) || name.starts_with(b"-");
         words.push(if is_ambiguous { Path::new(".").join(file) } else { file.into() }.into());
-        if kind != Kind::Bats {
+        if start != Start::Bats {
             words.extend(self.project.args.iter().map(Into::into));
         }
         Ok(self.request_for(words, sandbox.project()))
@@ -75,13 +82,11 @@ impl Harness {
     }
 
     /// The `#!` line is followed even if the file is not executable. Any Perl means the one in `PATH`.
-    fn interpreter(&self, first_line: &str, sandbox: &Sandbox) -> Vec<OsString> {
-        let words: Vec<_> =
-            first_line.strip_prefix("#!").unwrap_or_default().split_whitespace().collect();
+    fn interpreter(&self, words: &[String], sandbox: &Sandbox) -> Vec<OsString> {
         let is_perl =
-            |word: &&str| word.rsplit('/').next().is_some_and(|name| name.starts_with("perl"));
+            |word: &String| word.rsplit('/').next().is_some_and(|name| name.starts_with("perl"));
         if !words.is_empty() && !words.iter().any(is_perl) {
-            return words.into_iter().map(Into::into).collect();
+            return words.iter().map(Into::into).collect();
         }
         // Perl refuses to find a taint switch only on the line itself.
         let taint = words

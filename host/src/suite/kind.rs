@@ -2,121 +2,121 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
+use std::sync::Arc;
 
-use provebox_facets::Value;
-
-use crate::config::Config;
-use crate::limits::Limits;
+use crate::config::{Config, FILE_NAME, RunnerRow, Runners};
+use crate::plugin::Runner;
 use crate::policy::Origin;
-use crate::text;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum Kind {
-    /// A bundled runner is given its text.
-    Text(&'static str),
-    /// A transcript in cram's syntax, whatever its name.
-    Cram,
+    /// A runner is given its text.
+    Text(Arc<Runner>, Claim),
+    /// It is itself a component, or a WASI command.
     Component,
-    /// A `.t` file: a transcript, or a script that prints TAP.
-    Either,
-    /// A script that prints TAP, run by what its `#!` line names, else by Perl.
+    Program(Start),
+}
+
+/// Why a file goes to a runner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// Its name is one of that runner's.
+    Name,
+    /// The user said so, with `[kinds]` or `--as`.
+    Assigned,
+    /// It is a `.t` file. Unless the runner recognises it, it is a TAP program.
+    IfRecognised,
+}
+
+/// How a program that prints TAP is started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// By what its `#!` line names, else by Perl.
     Script,
     Bats,
-    /// A file that prints TAP when it is executed.
     Executable,
 }
 
-pub const TOML: Kind = Kind::Text("toml");
-const TRANSCRIPT: Kind = Kind::Text("transcript");
+const TAP_ENDING: &str = ".t";
+const BATS_ENDING: &str = ".bats";
+const COMPONENT_ENDING: &str = ".test.wasm";
 
-/// The endings that are searched for in a folder.
-const FOUND: &[(&str, Kind)] = &[
-    (".test.toml", TOML),
-    (".test.js", Kind::Text("js")),
-    (".test.mjs", Kind::Text("js")),
-    (".test.wasm", Kind::Component),
-    (".test.md", TRANSCRIPT),
-    (".t", Kind::Either),
-    (".bats", Kind::Bats),
-];
-/// Those that count only in a file that is named.
-const NAMED: &[(&str, Kind)] = &[(".wasm", Kind::Component), (".md", TRANSCRIPT)];
-
-/// The endings of tests, for a message.
-pub fn endings() -> String {
-    FOUND.iter().map(|(ending, _)| *ending).collect::<Vec<_>>().join(", ")
+/// The endings of the tests that a search finds, for a message.
+pub fn endings(config: &Config) -> String {
+    let runners = config.runners.rows.values().flat_map(|row| row.runner.traits.endings).copied();
+    runners.chain([COMPONENT_ENDING, TAP_ENDING, BATS_ENDING]).collect::<Vec<_>>().join(", ")
 }
 
 impl Kind {
-    /// The kind of a file that was found in a folder.
+    /// The kind of a file that was found in a folder. What the project says comes first.
     pub fn of_found(path: &Path, config: &Config) -> Option<Self> {
-        let name = path.as_os_str().as_encoded_bytes();
-        let is_for_prove =
-            || config.proverc.extensions.iter().any(|it| name.ends_with(it.as_bytes()));
-        let program = || if is_executable(path) { Self::Executable } else { Self::Script };
-        match by_ending(FOUND, path) {
-            Some(Self::Either) => Some(Self::Either),
-            _ if config.kinds.transcript.names(path) => Some(Self::Cram),
-            _ if config.kinds.tap.names(path) => Some(program()),
-            usual => usual.or_else(|| is_for_prove().then(program)),
-        }
+        let is_for_prove = || config.proverc.extensions.iter().any(|ending| ends(path, ending));
+        (path.file_name()? != FILE_NAME)
+            .then(|| Self::as_configured(path, &config.runners))?
+            .or_else(|| Self::by_ending(path, &config.runners))
+            .or_else(|| is_for_prove().then(|| Self::program(path)))
     }
 
     /// The kind of a file that the user named.
     pub fn of_named(path: &Path, config: &Config) -> Option<Self> {
+        let has_ending = |row: &RunnerRow| ends_in_any(path, row.runner.traits.named_endings);
         Self::of_found(path, config)
-            .or(by_ending(NAMED, path))
-            .or_else(|| is_executable(path).then_some(Self::Executable))
+            .or_else(|| Self::of_row(&config.runners, Claim::Name, has_ending))
+            .or_else(|| ends(path, ".wasm").then_some(Self::Component))
+            .or_else(|| is_executable(path).then_some(Self::Program(Start::Executable)))
     }
 
-    /// The name of the bundled runner that takes it, if one does.
-    pub fn runner(self) -> Option<&'static str> {
-        match self {
-            Self::Text(runner) => Some(runner),
-            Self::Cram => TRANSCRIPT.runner(),
-            _ => None,
+    /// The kind of a file that the user gave to this runner, or to `tap`.
+    pub fn assigned(name: &str, path: &Path, runners: &Runners) -> Option<Self> {
+        match runners.rows.get(name) {
+            Some(row) => Some(Self::Text(row.runner.clone(), Claim::Assigned)),
+            None => (name == Runners::TAP).then(|| Self::program(path)),
         }
     }
 
-    /// The options of that runner.
-    pub fn options(self, config: &Config) -> Value {
-        match self {
-            Self::Cram => config.cram(),
-            TRANSCRIPT => config.transcript.clone(),
-            _ => Value::Null,
-        }
-    }
-
-    pub fn origin(self) -> Origin {
-        match self {
-            TRANSCRIPT
-            | Self::Cram
-            | Self::Either
-            | Self::Script
-            | Self::Bats
-            | Self::Executable => Origin::OtherRunner,
-            Self::Text(_) | Self::Component => Origin::Provebox,
-        }
-    }
-
-    /// Decides what a `.t` file is: by the configuration, else by its text. A Markdown file
-    /// that is said to be a transcript, and has none of cram's commands, keeps its fences.
-    pub fn settle(self, path: &Path, config: &Config, limits: &Limits) -> Self {
-        let text_has = |test: fn(&str, usize) -> bool| {
-            let indent = match config.cram().get("indent") {
-                Some(&Value::Integer(spaces)) => spaces as usize,
-                _ => 2,
-            };
-            text::read_lossy(path, limits).is_ok_and(|text| test(&text, indent))
+    fn as_configured(path: &Path, runners: &Runners) -> Option<Self> {
+        // Between TAP and a runner that shares its ending, a pattern for a whole folder only
+        // settles the `.t` files there. Their helpers and data lie beside them.
+        let is_tap_named = ends(path, TAP_ENDING);
+        let is_assigned = |row: &RunnerRow| {
+            let is_whole = is_tap_named || !row.runner.traits.shares_tap_ending;
+            if is_whole { row.assigned.has(path) } else { row.assigned.names(path) }
         };
+        let is_tap = || if is_tap_named { runners.tap.has(path) } else { runners.tap.names(path) };
+        Self::of_row(runners, Claim::Assigned, is_assigned)
+            .or_else(|| is_tap().then(|| Self::program(path)))
+            .or_else(|| Self::of_row(runners, Claim::Name, |row| row.files.has(path)))
+    }
+
+    fn by_ending(path: &Path, runners: &Runners) -> Option<Self> {
+        if ends(path, TAP_ENDING) {
+            let shares = |row: &RunnerRow| row.runner.traits.shares_tap_ending;
+            return Self::of_row(runners, Claim::IfRecognised, shares)
+                .or(Some(Self::program(path)));
+        }
+        Self::of_row(runners, Claim::Name, |row| ends_in_any(path, row.runner.traits.endings))
+            .or_else(|| ends(path, COMPONENT_ENDING).then_some(Self::Component))
+            .or_else(|| ends(path, BATS_ENDING).then_some(Self::Program(Start::Bats)))
+    }
+
+    fn of_row(runners: &Runners, claim: Claim, fits: impl Fn(&RunnerRow) -> bool) -> Option<Self> {
+        runners.rows.values().find(|row| fits(row)).map(|row| Self::Text(row.runner.clone(), claim))
+    }
+
+    fn program(path: &Path) -> Self {
+        let is_script = ends(path, TAP_ENDING) || !is_executable(path);
+        Self::Program(if is_script { Start::Script } else { Start::Executable })
+    }
+
+    pub fn is_bats(&self) -> bool {
+        matches!(self, Self::Program(Start::Bats))
+    }
+
+    pub fn origin(&self) -> Origin {
         match self {
-            Self::Either if config.kinds.transcript.has(path) => Self::Cram,
-            Self::Either if !config.kinds.tap.has(path) && text_has(is_transcript) => Self::Cram,
-            Self::Either => Self::Script,
-            Self::Cram if by_ending(NAMED, path) == Some(TRANSCRIPT) && !text_has(has_prompt) => {
-                TRANSCRIPT
-            }
-            settled => settled,
+            Self::Text(runner, _) if !runner.traits.is_foreign => Origin::Provebox,
+            Self::Component => Origin::Provebox,
+            Self::Text(..) | Self::Program(_) => Origin::OtherRunner,
         }
     }
 }
@@ -125,33 +125,30 @@ pub fn is_executable(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
 }
 
-fn by_ending(endings: &[(&str, Kind)], path: &Path) -> Option<Kind> {
-    let name = path.as_os_str().as_encoded_bytes();
-    endings.iter().find(|(ending, _)| name.ends_with(ending.as_bytes())).map(|&(_, kind)| kind)
-}
-
-fn has_prompt(text: &str, indent: usize) -> bool {
-    let prompt = " ".repeat(indent) + "$ ";
-    text.lines().any(|line| line.starts_with(&prompt))
-}
-
-fn is_transcript(text: &str, indent: usize) -> bool {
+/// Whether a `.t` file is a script, whatever a runner would make of it.
+pub fn is_script(text: &str) -> bool {
     let is_perl = |line: &str| {
         line.starts_with("use ")
             && line.split('#').next().is_some_and(|code| code.trim_end().ends_with(';'))
     };
-    !text.starts_with("#!") && !text.lines().any(is_perl) && has_prompt(text, indent)
+    text.starts_with("#!") || text.lines().any(is_perl)
+}
+
+fn ends(path: &Path, ending: &str) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(ending.as_bytes())
+}
+
+fn ends_in_any(path: &Path, endings: &[&str]) -> bool {
+    endings.iter().any(|ending| ends(path, ending))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::is_transcript;
+    use super::is_script;
 
     #[test]
-    fn a_prompt_in_a_script_does_not_make_it_a_transcript() {
-        assert!(is_transcript("use this as follows\n  $ ls\n  use strict;\n", 2));
-        for text in ["#!/bin/sh\n  $ ls\n", "use Test::More; # why\n  $ ls\n", "    $ ls\n", ""] {
-            assert!(!is_transcript(text, 2), "{text}");
-        }
+    fn a_script_has_an_interpreter_or_uses_a_perl_module() {
+        assert!(is_script("#!/bin/sh\n  $ ls\n") && is_script("use Test::More; # why\n  $ ls\n"));
+        assert!(!is_script("use this as follows\n  $ ls\n  use strict;\n"));
     }
 }

@@ -2,42 +2,50 @@
 
 mod advice;
 mod bats;
+mod catalogue;
+pub mod choice;
 mod discovery;
+mod gathering;
 mod harness;
+mod isolation;
 mod jobs;
 mod kind;
+mod member;
+mod pool;
 mod program;
 mod retry;
-mod selection;
 pub mod shard;
+mod stage;
+mod target;
+pub mod trials;
 mod update;
+mod verdict;
 
-use std::path::PathBuf;
+use std::collections::HashSet;
 
-pub use bats::Suites;
-pub use discovery::discover;
+pub use catalogue::Catalogue;
+pub use discovery::{Naming, discover};
 pub use harness::Harness;
-pub use jobs::{Jobs, Schedule, preload};
-use kind::Kind;
-pub use selection::Selection;
+pub use jobs::{Jobs, Schedule};
+use kind::{Claim, Kind};
+pub use member::Member;
+pub use verdict::Verdict;
 
-/// A test file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Member {
-    /// As reports show it: relative to the project root, if it is inside.
-    pub name: String,
-    /// Absolute, with no links among its folders.
-    pub path: PathBuf,
-    kind: Kind,
-    /// Where it leads, if it was found in a folder and is a link out of that folder.
-    link: Option<PathBuf>,
-    /// The `setup_suite.bash` of a bats file.
-    setup: Option<PathBuf>,
-}
+use crate::config::Config;
+use crate::plugin::Role;
+use crate::testing::Launcher;
 
-impl Member {
-    /// Whether a filter or a tag may leave some of its tests out.
-    pub fn is_divisible(&self) -> bool {
-        self.kind.origin() == crate::policy::Origin::Provebox
+/// Has the plugins that these files are sure to need loaded meanwhile, all at once.
+pub fn preload(launcher: &Launcher, members: &[Member], config: &Config) {
+    let (mut seen, tools) = (HashSet::new(), config.all_tools());
+    for member in members {
+        if let Kind::Text(runner, Claim::Name | Claim::Assigned) = &member.kind
+            && !runner.is_dropped
+            && seen.insert(&runner.name)
+        {
+            launcher.preload(&runner.plugin, Role::Runner);
+            let needed = runner.traits.tools.iter().filter_map(|name| tools.get(*name));
+            needed.for_each(|tool| launcher.preload(&tool.plugin, Role::Tool));
+        }
     }
 }

@@ -1,19 +1,23 @@
 //! Running a native test: a program whose standard output is TAP.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Duration;
 
 use provebox_facets::{FileEnd, Info};
 
-use super::bats::{Part, Suites};
-use super::{Harness, Kind, Member};
+use super::bats::{self, Part, Suites};
+use super::harness::Harness;
+use super::kind::Start;
+use super::member::Member;
+use crate::halt::Halt;
 use crate::hub::{Recorded, Sink};
 use crate::limits::{Limit, Limits};
 use crate::policy::{Request, Sandbox};
 use crate::process::{Cut, Terms, Wiring};
-use crate::runtime::Services;
 use crate::stop::Reason;
 use crate::tap::{Exit, Reader};
+use crate::testing::Services;
 use crate::text;
 
 /// A longer line of stderr becomes several diagnostics.
@@ -24,7 +28,7 @@ const LINGER: Duration = Duration::from_secs(5);
 /// A TAP program that is about to run.
 pub struct Program<'a> {
     pub member: &'a Member,
-    pub kind: Kind,
+    pub start: Start,
     pub harness: &'a Harness,
     pub sandbox: &'a Sandbox,
     pub services: &'a Services,
@@ -32,21 +36,23 @@ pub struct Program<'a> {
 
 impl Program<'_> {
     pub fn run(&self, suites: &Suites, sink: Sink) -> FileEnd {
-        let Self { member, kind, harness, sandbox, services } = *self;
-        let limits = services.runtime.limits();
+        let Self { member, start, harness, sandbox, services } = *self;
+        let limits = services.limits;
+        let is_bats = start == Start::Bats;
+        let sink = if is_bats { bats::mark_tests(sink, member, &limits) } else { sink };
         let reader = Reader::new(Recorded::new(sink), limits);
         let mut output = Output { reader, limits, stderr: Vec::new(), shown: 0 };
         let mut leaked = false;
         let run_suite =
             |words| self.collect(&harness.request_for(words, sandbox.project()), &mut leaked);
-        let ending = match (kind == Kind::Bats).then(|| suites.take(member, run_suite)).flatten() {
+        let ending = match is_bats.then(|| suites.take(member, run_suite)).flatten() {
             Some(Part { stdout, stderr, ending }) => {
                 _ = output.take([stdout, stderr]);
                 ending
             }
-            None => harness.request(member, kind, sandbox, &limits).and_then(|request| {
-                self.follow(&request, &mut leaked, |streams| output.take(streams))
-            }),
+            None => (harness.request(member, start, sandbox, &limits))
+                .and_then(|request| self.follow(&request, &mut leaked, |it| output.take(it)))
+                .map_err(Arc::new),
         };
 
         output.show_stderr(output.stderr.len());
@@ -54,26 +60,22 @@ impl Program<'_> {
         if leaked {
             reader.remark(Info::diag("the test left processes running; they were killed"));
         }
-        let exit = ending.unwrap_or_else(|problem| {
-            reader.fail(problem);
-            Exit::Unknown
-        });
         if reader.has_bailed_out() {
             services.stop.order(Reason::BailOut);
         }
-        sandbox.close().unwrap_or_else(|breach| reader.fail(breach.to_string()));
-        reader.finish(exit)
+        let end = reader.conclude(ending.as_ref().copied().map_err(Arc::as_ref), sandbox.close());
+        if is_bats { bats::check_all_ran(end, member) } else { end }
     }
 
     fn collect(&self, request: &Request, leaked: &mut bool) -> Part {
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-        let most = self.services.runtime.limits().most(Limit::Output);
+        let most = self.services.limits.most(Limit::Output);
         let ending = self.follow(request, leaked, |[out, err]| {
             stdout.extend(out);
             stderr.extend(Some(err).filter(|_| stderr.len() <= most).unwrap_or_default());
             ControlFlow::Continue(())
         });
-        Part { stdout, stderr, ending }
+        Part { stdout, stderr, ending: ending.map_err(Arc::new) }
     }
 
     /// Runs a command, and gives its two streams to `take` as they come. That may end it.
@@ -83,11 +85,12 @@ impl Program<'_> {
         request: &Request,
         leaked: &mut bool,
         mut take: impl FnMut([Vec<u8>; 2]) -> ControlFlow<()>,
-    ) -> Result<Exit, String> {
-        let Self { member, kind, harness, sandbox, services } = *self;
-        let limits = services.runtime.limits();
-        let cannot_run = |why| format!("cannot run `{}`: {why}", request.program.display());
-        let merges = harness.project.merge && kind != Kind::Bats;
+    ) -> Result<Exit, Halt> {
+        let Self { member, start, harness, sandbox, services } = *self;
+        let limits = services.limits;
+        let cannot_run =
+            |why| Halt::Unstarted(format!("cannot run `{}`: {why}", request.program.display()));
+        let merges = harness.project.merge && start != Start::Bats;
         let terms = Terms {
             wiring: if merges { Wiring::Merged } else { Wiring::Separate },
             linger: LINGER,
@@ -111,13 +114,11 @@ impl Program<'_> {
         pass_on([outcome.stdout, outcome.stderr]);
         *leaked = outcome.leaked;
 
-        limits.check(Limit::Output, printed, "its stdout").map_err(|breach| breach.to_string())?;
+        limits.check(Limit::Output, printed, "its stdout")?;
         match (outcome.cut, services.stop.reason()) {
-            (Some(Cut::TimedOut), _) => {
-                Err(limits.breach(Limit::FileTimeout, "the file").to_string())
-            }
-            (Some(Cut::Exceeded(limit)), _) => Err(sandbox.breach(limit).to_string()),
-            (Some(_), Some(reason)) if !has_had_enough => Err(reason.to_string()),
+            (Some(Cut::TimedOut), _) => Err(limits.breach(Limit::FileTimeout, "the file").into()),
+            (Some(Cut::Exceeded(limit)), _) => Err(sandbox.breach(limit).into()),
+            (Some(_), Some(reason)) if !has_had_enough => Err(Halt::Stopped(reason)),
             _ => Ok(Exit::With(outcome.status)),
         }
     }

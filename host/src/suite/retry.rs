@@ -34,6 +34,12 @@ impl Failures {
     }
 }
 
+/// What is kept of a failed attempt at an isolated test.
+pub fn attempt(events: &[Event], seconds: f64) -> Attempt {
+    let failures = events.iter().filter(|event| event.causes_failure()).take(MOST_FAILURES);
+    Attempt { failures: failures.map(failure).collect(), seconds }
+}
+
 fn failure(event: &Event) -> Failure {
     let cut = |text: &str| text.chars().take(MOST_TEXT).collect();
     let errors = event.error_messages();

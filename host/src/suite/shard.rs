@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use provebox_facets::log::Shard;
 
-use super::Member;
+use super::member::Member;
+use crate::testing::Roster;
 
 /// More than any CI system runs.
 const MOST: u32 = 100_000;
@@ -29,31 +30,61 @@ impl FromStr for Part {
     }
 }
 
-/// Keeps this part's files. Every machine must be given the same `seconds`, and
-/// then works out the same division, whatever order it found the files in.
-pub fn keep(
-    members: &mut Vec<Member>,
-    Part { number, of }: Part,
-    seconds: &BTreeMap<String, f64>,
-) -> Shard {
+/// How long files took, and tests by their ids.
+#[derive(Debug, Default)]
+pub struct Times {
+    pub files: BTreeMap<String, f64>,
+    pub tests: BTreeMap<String, f64>,
+}
+
+/// In microseconds. What is not known is taken to be average.
+fn weigher(seconds: &BTreeMap<String, f64>) -> impl Fn(&str) -> u64 {
     let usual =
         if seconds.is_empty() { 1.0 } else { seconds.values().sum::<f64>() / seconds.len() as f64 };
-    let weight =
-        |name: &String| (seconds.get(name).unwrap_or(&usual) * 1e6).clamp(1.0, 1e12) as u64;
-    let mut names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
-    names.sort_by_key(|name| (std::cmp::Reverse(weight(name)), name.clone()));
+    move |name| (seconds.get(name).unwrap_or(&usual) * 1e6).clamp(1.0, 1e12) as u64
+}
+
+/// Keeps this part's files, and its share of the `isolated` tests of each. Every machine must be
+/// given the same `times`, and then works out the same division, whatever order it found them in.
+pub fn keep(
+    members: &mut Vec<Member>,
+    isolated: &BTreeMap<String, Roster>,
+    Part { number, of }: Part,
+    times: &Times,
+) -> Shard {
+    let (file_weight, test_weight) = (weigher(&times.files), weigher(&times.tests));
+    let mut pieces = Vec::new();
+    for member in &*members {
+        match isolated.get(&member.name) {
+            Some(tests) => {
+                pieces.extend(
+                    tests.chosen().iter().map(|it| member.id(it)).map(|id| (test_weight(&id), id)),
+                );
+            }
+            None => pieces.push((file_weight(&member.name), member.name.clone())),
+        }
+    }
+    pieces.sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
 
     // Longest first, each to the shard that has least so far.
     let mut loads: std::collections::BTreeSet<(u64, u32)> =
         (1..=of).map(|shard| (0, shard)).collect();
     let (mut owners, mut division) = (BTreeMap::new(), crc32fast::Hasher::new());
-    for name in names {
+    for (weight, name) in pieces {
         let Some((load, shard)) = loads.pop_first() else { break };
-        loads.insert((load.saturating_add(weight(&name)), shard));
+        loads.insert((load.saturating_add(weight), shard));
         owners.insert(name, shard);
     }
     owners.iter().for_each(|(name, shard)| division.update(format!("{shard} {name}\n").as_bytes()));
-    members.retain(|member| owners.get(&member.name) == Some(&number));
+    let is_ours = |name: &str| owners.get(name) == Some(&number);
+    members.retain_mut(|member| match isolated.get(&member.name) {
+        Some(tests) => {
+            let ours =
+                tests.chosen().into_iter().filter(|test| is_ours(&member.id(test))).collect();
+            member.restrict(ours)
+        }
+        None => is_ours(&member.name),
+    });
     Shard { number, of, division: division.finalize() }
 }
 

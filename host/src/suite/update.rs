@@ -5,19 +5,23 @@ use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use provebox_facets::saved::{self, Encoding};
+use provebox_text::saved::{self, Encoding};
 
-use super::kind::is_executable;
-use super::{Kind, Member};
+use super::kind::{Kind, is_executable};
+use super::member::Member;
 use crate::config::{Config, FILE_NAME};
 use crate::limits::{Limit, Limits};
-use crate::runtime::{Edit, Proposals};
+use crate::lock::lock;
+use crate::testing::{Edit, Proposals};
 use crate::text::reason;
 
 /// What was done, or what could not be.
 type News = Result<String, String>;
+
+/// `None` if the file should not exist.
+type Content = Option<Vec<u8>>;
 
 /// The updates of one run. Files of expected output wait for its end, since tests may share them.
 #[derive(Default)]
@@ -27,7 +31,7 @@ pub struct Updates(Mutex<BTreeMap<PathBuf, Wishes>>);
 #[derive(Default)]
 struct Wishes {
     /// The first new content that was proposed, and how to name the file.
-    change: Option<(Vec<u8>, String)>,
+    change: Option<(Content, String)>,
     /// The first test file that wants other content.
     opponent: Option<String>,
 }
@@ -55,16 +59,17 @@ impl Updates {
 
     /// Writes each file of expected output on which all tests agree.
     pub fn write_files(&self) -> Vec<News> {
-        let all = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let all = std::mem::take(&mut *lock(&self.0));
         let write = |(path, Wishes { change, opponent }): (PathBuf, Wishes)| {
             let (content, name) = change?;
             let written = match opponent {
                 Some(test) => {
                     Err(io::Error::other(format!("a test in {test} needs other content there")))
                 }
-                None => write_expected(&path, &content),
+                None => write_expected(&path, content.as_deref()),
             };
-            Some(news(&name, written))
+            let is_removed = content.is_none() && written.is_ok();
+            Some(if is_removed { Ok(format!("removed {name}")) } else { news(&name, written) })
         };
         all.into_iter().filter_map(write).collect()
     }
@@ -73,18 +78,19 @@ impl Updates {
         &self,
         path: &Path,
         config: &Config,
-        content: Vec<u8>,
+        content: Content,
         name: &str,
         test: &str,
     ) -> io::Result<()> {
         let real = real_path(path)?;
-        let is_current =
-            real.metadata().is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
-                && std::fs::read(&real).is_ok_and(|old| old == content);
+        let is_current = match &content {
+            Some(content) => has_content(&real, content),
+            None => !is_there_to_remove(path)?,
+        };
         if !is_current {
             check_harmless(&real, config)?;
         }
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = lock(&self.0);
         let wishes = all.entry(real).or_default();
         match &wishes.change {
             None if !is_current => wishes.change = Some((content, name.into())),
@@ -93,6 +99,19 @@ impl Updates {
         }
         Ok(())
     }
+}
+
+fn has_content(path: &Path, content: &[u8]) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
+        && std::fs::read(path).is_ok_and(|old| old == content)
+}
+
+/// Fails if what is there is not a plain file, or is reached through a link.
+fn is_there_to_remove(path: &Path) -> io::Result<bool> {
+    if path.ancestors().any(Path::is_symlink) || (path.exists() && !path.is_file()) {
+        return Err(io::Error::other("no folder is removed, and nothing through a link"));
+    }
+    Ok(path.exists())
 }
 
 fn news(name: &str, written: io::Result<()>) -> News {
@@ -164,14 +183,18 @@ fn check_harmless(real: &Path, config: &Config) -> io::Result<()> {
     if inside.iter().any(|part| is_hidden(part) || part == FILE_NAME) || is_runnable {
         return Err(io::Error::other("it is hidden, executable, a test or the configuration"));
     }
+    if config.plugin_files().any(|plugin| real_path(plugin).is_ok_and(|plugin| plugin == real)) {
+        return Err(io::Error::other("it is a plugin"));
+    }
     Ok(())
 }
 
-fn write_expected(path: &Path, content: &[u8]) -> io::Result<()> {
+fn write_expected(path: &Path, content: Option<&[u8]>) -> io::Result<()> {
     // A later test may have put a link on the way.
     if real_path(path)? != path {
         return Err(io::Error::other("its path has changed since the test ran"));
     }
+    let Some(content) = content else { return std::fs::remove_file(path) };
     std::fs::create_dir_all(path.with_file_name(""))?;
     replace(path, content)
 }

@@ -5,7 +5,7 @@ mod line;
 mod numbers;
 mod reader;
 
-use provebox_facets::{Event, Info};
+use provebox_facets::{Event, Info, Mark};
 pub use reader::{Exit, Reader};
 
 use crate::hub::Recorded;
@@ -29,6 +29,7 @@ pub fn subtest(
         records
             .try_iter()
             .filter_map(crate::hub::Record::into_event)
+            .filter(|event| !Mark::is_in(event))
             .try_for_each(|event| kept.grow(event.size()).map(|()| tree.add(event)))
     };
     for piece in tap.chunks(PIECE) {

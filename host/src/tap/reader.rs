@@ -9,9 +9,12 @@ use provebox_facets::{Amnesty, Event, FileEnd, Info, Parent};
 
 use super::line::{self, Directive, Grammar, Line, Plan, Point, trim};
 use super::numbers::Numbers;
-use crate::hub::Recorded;
+use crate::halt::Halt;
+use crate::hub::{Recorded, subtest_start};
+use crate::limits::Breach;
 use crate::limits::{Limit, Limits};
-use crate::process::{Status, signal_name};
+use crate::process::Status;
+use crate::signal::signal_name;
 
 const INDENT: usize = 4;
 const NEWEST_VERSION: u64 = 14;
@@ -42,6 +45,8 @@ pub struct Reader {
     depth: usize,
     /// The test points that ended in `{`, each with its depth, until their subtests end.
     opened: Vec<(usize, Event)>,
+    /// The name in the latest `# Subtest` comment, until a test point or a subtest follows.
+    heading: Option<String>,
     yaml: Option<Yaml>,
     /// The depth of the line before, if it was a test point, and whether that failed.
     last_point: Option<(usize, bool)>,
@@ -82,6 +87,7 @@ impl Reader {
             top: Top::default(),
             depth: 0,
             opened: Vec::new(),
+            heading: None,
             yaml: None,
             last_point: None,
         }
@@ -117,6 +123,16 @@ impl Reader {
 
     pub fn has_bailed_out(&self) -> bool {
         self.top.bailed_out
+    }
+
+    /// The verdict on a program, given how it ended, and how its sandbox did.
+    pub fn conclude(mut self, ending: Result<Exit, &Halt>, closing: Result<(), Breach>) -> FileEnd {
+        let breach = closing.err().map(Halt::from);
+        let halts = || ending.err().into_iter().chain(&breach);
+        halts().for_each(|halt| self.fail(halt.to_string()));
+        let end = self.finish(ending.unwrap_or(Exit::Unknown));
+        let cause = halts().find_map(Halt::cause).or(end.cause());
+        end.with_cause(cause)
     }
 
     pub fn finish(mut self, exit: Exit) -> FileEnd {
@@ -222,6 +238,9 @@ impl Reader {
             }
             Line::Comment(text) => {
                 let note = Info::note(text.strip_prefix(' ').unwrap_or(text));
+                if let Some(name) = text.strip_prefix(" Subtest: ") {
+                    self.heading = Some(trim(name).into());
+                }
                 // Comments that follow a failure explain it.
                 self.last_point = last_point.filter(|_| !text.starts_with(" Subtest"));
                 let debug = self.last_point.is_some_and(|(_, failed)| failed);
@@ -303,9 +322,21 @@ impl Reader {
 
     /// Sends a test point, which closes any subtest that has lines before it.
     fn assert(&mut self, depth: usize, mut event: Event) {
+        self.descend(depth);
         event.parent = (self.depth > depth).then(Parent::default);
-        self.depth = depth;
+        (self.depth, self.heading) = (depth, None);
         self.send(depth, event);
+    }
+
+    /// Marks the start of each subtest that a line at this depth is the first of.
+    fn descend(&mut self, depth: usize) {
+        while self.depth < depth {
+            let opener = self.opened.iter().rfind(|(own, _)| *own == self.depth);
+            let name = opener.and_then(|(_, point)| point.name()).map(String::from);
+            self.depth += 1;
+            let name = name.or_else(|| self.heading.take_if(|_| self.depth == depth));
+            self.hubs.send(subtest_start(name.unwrap_or_default(), self.depth as u32, false));
+        }
     }
 
     /// Sends the test points that waited for the end of their `{ }`, down to this depth.
@@ -349,7 +380,7 @@ impl Reader {
             self.top.closed = self.top.count > 0;
             self.top.todo.extend(todo);
         }
-        self.depth = self.depth.max(depth);
+        self.descend(depth);
         let reason = line::reason(skip.unwrap_or_default(), self.top.grammar);
         let event = if count == 0 { Event::skip_all(reason) } else { Event::plan(count) };
         self.send(depth, event);

@@ -27,7 +27,7 @@ fn outline(tap: &str) -> Vec<String> {
             if event.parent.is_some() { "/" } else { "" }
         )
     };
-    events.iter().map(line).collect()
+    events.iter().filter(|event| !Mark::is_in(event)).map(line).collect()
 }
 
 #[test]

@@ -2,16 +2,21 @@
 
 mod contexts;
 mod hooks;
+mod isolation;
 mod level;
+mod named_tests;
 mod subtests;
 mod workers;
 
-use provebox_facets::{Amnesty, Event, FileEnd, Frame, JsonError};
+use std::time::Instant;
+
+use provebox_facets::{Amnesty, Event, Field, FileEnd, Frame, JsonError, Mark};
 
 use super::{Hub, Sink};
 use crate::clock;
 use crate::limits::{Breach, Budget, Charge, Limit, Limits};
 use contexts::Context;
+pub use isolation::Testimony;
 use level::{Audience, Level};
 
 /// Why a test cannot go on.
@@ -68,6 +73,8 @@ pub struct Stack {
     /// The next number for a hub or a context.
     next_id: u64,
     has_spoken: bool,
+    /// When the latest test started.
+    test_started: Instant,
     /// What to send if the file is stopped.
     last_words: (Vec<Event>, Charge),
     chosen_exit_code: u8,
@@ -84,6 +91,7 @@ impl Stack {
             worker: None,
             next_id: 1,
             has_spoken: false,
+            test_started: Instant::now(),
             last_words: (Vec::new(), budget.charge()),
             chosen_exit_code: 0,
             sink,
@@ -216,6 +224,9 @@ impl Stack {
         if !self.scopes.is_empty() {
             return Err(Misuse("the test left a subtest or todo open"));
         }
+        if self.levels[0].hub.test.is_some() {
+            return Err(Misuse("a test was started and not ended"));
+        }
         self.wind_up()
     }
 
@@ -246,6 +257,12 @@ impl Stack {
         std::mem::replace(&mut self.sink, Box::new(drop))
     }
 
+    /// Moves the hubs out of the guests' reach, and leaves an empty stack that reports to nobody.
+    #[must_use]
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::new(Box::new(drop), self.limits, self.budget.clone()))
+    }
+
     pub fn exit_code(&self) -> u8 {
         self.verdict().exit_code
     }
@@ -256,6 +273,7 @@ impl Stack {
 
     /// Gives the verdict.
     pub fn finish(&mut self) -> FileEnd {
+        self.close_test(self.test_seconds(), Vec::new());
         self.levels[0].hub.finalize(&mut self.sink);
         self.verdict()
     }
@@ -321,6 +339,9 @@ impl Stack {
 
     fn check(&self, event: &Event) -> Result {
         self.limits.check(Limit::EventSize, event.size(), "an event")?;
+        if Field::find(&event.extra, Mark::FACET).is_some() {
+            return Err(StackError::Malformed(JsonError::Taken(Mark::FACET.into())));
+        }
         event.check_fields(self.limits.nesting()).map_err(|error| self.malformed(error))
     }
 

@@ -4,7 +4,7 @@ use provebox_facets::{Amnesty, Event, Frame, Info, Parent};
 
 use super::level::{Audience, Level};
 use super::{Misuse, Pushed, Result, Scope, Stack};
-use crate::hub::Hub;
+use crate::hub::{Hub, Record, subtest_start};
 
 impl Stack {
     pub fn push_subtest(&mut self, name: String, buffered: bool, at: Frame) -> Result {
@@ -23,10 +23,15 @@ impl Stack {
         };
         let (nested, intercepted) = (around.nested + 1, around.intercepted);
 
+        let mark = subtest_start(name.clone(), nested, hub.buffered).at(at.clone());
         self.push(Scope::Subtest { name }, heading.size())?;
         if !hub.buffered {
             let heading = self.stamp(top, heading);
             self.accept(top, heading)?;
+        }
+        if audience == Audience::Formatters && !hub.has_ended() {
+            self.has_spoken = true;
+            (self.sink)(Record::mark(mark));
         }
         let level = Level::new(self.new_id(), hub, audience, &self.budget);
         self.levels.push(Level { nested, intercepted, at, ..level });

@@ -28,20 +28,30 @@ impl Stack {
         self.worker.is_some()
     }
 
+    /// Whether the guest that is running is neither a tool nor a worker.
+    pub fn is_test_itself(&self) -> bool {
+        !self.is_worker() && self.caller().is_none()
+    }
+
+    /// The events that a worker or an isolated test has kept.
+    pub fn take_events(&mut self) -> Vec<Event> {
+        self.levels[0].kept = self.budget.charge();
+        std::mem::take(&mut self.levels[0].events)
+    }
+
     /// Takes a worker's events, which have their amnesty already. The hub that
     /// started it must be the innermost.
     pub fn adopt(&mut self, worker: &mut Self) -> Result {
-        let events: Vec<Event> = std::mem::take(&mut worker.levels[0].events);
-        worker.levels[0].kept = self.budget.charge();
-        let mut events = events.into_iter().map(confine_to_worker);
+        let mut events = worker.take_events().into_iter().map(|event| confine(event, "a worker"));
         events.try_for_each(|event| self.admit(self.top_index(), event))?;
         self.climb()
     }
 }
 
 /// An event that ends a worker with success must not end the hub that started it, which
-/// would drop all later failures. A skip of everything becomes one skipped assertion.
-fn confine_to_worker(mut event: Event) -> Event {
+/// would drop all later failures. A skip of everything becomes one skipped assertion,
+/// with this name.
+pub(super) fn confine(mut event: Event, name: &str) -> Event {
     if event.exit_code() != Some(0) {
         return event;
     }
@@ -50,7 +60,7 @@ fn confine_to_worker(mut event: Event) -> Event {
         && event.assert.is_none()
         && event.errors.is_empty()
     {
-        let skip = Event::skip("a worker", plan.details.unwrap_or_default());
+        let skip = Event::skip(name, plan.details.unwrap_or_default());
         event.assert = skip.assert;
         event.amnesty.extend(skip.amnesty);
     }

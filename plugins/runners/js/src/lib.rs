@@ -9,6 +9,7 @@ mod engine;
 mod formatter;
 mod jobs;
 mod modules;
+mod named_tests;
 mod natives;
 mod runner;
 mod stack;
@@ -34,6 +35,7 @@ fn run(source: &str) -> Result {
     }
     let name = places::test_name();
     modules::provide(&name, source);
+    named_tests::announce(source);
     engine::call("roles.js", "runTest", [name.into()]).map(drop)
 }
 
@@ -57,7 +59,7 @@ impl script_api::Guest for Engine {
         modules::provide(&name, &source);
         match role.as_str() {
             "formatter" => modules::stand_alone(),
-            "runner" => runner::set_module(&name),
+            "runner" => runner::set_module(&name, &source),
             _ => {}
         }
         engine::call(module, "load", [name.into(), role.into()])

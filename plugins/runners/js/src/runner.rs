@@ -4,16 +4,19 @@ use std::cell::RefCell;
 
 use provebox_sdk::{Arg, Result, places, requests};
 
-use crate::engine;
+use crate::{engine, named_tests};
 
 thread_local! {
     /// The name of the script's module, if this instance is a runner's.
     static MODULE: RefCell<Option<String>> = const { RefCell::new(None) };
+    /// The script's own text.
+    static SCRIPT: RefCell<String> = const { RefCell::new(String::new()) };
     /// The text that the script was given.
     static SOURCE: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
-pub fn set_module(name: &str) {
+pub fn set_module(name: &str, script: &str) {
+    SCRIPT.set(script.into());
     MODULE.set(Some(name.into()));
 }
 
@@ -23,6 +26,7 @@ pub fn module() -> Option<String> {
 
 pub fn run(source: &str) -> Result {
     SOURCE.set(source.into());
+    SCRIPT.with_borrow(|script| named_tests::announce(script));
     engine::call("roles.js", "runRunner", [places::test_name().into(), source.into()]).map(drop)
 }
 

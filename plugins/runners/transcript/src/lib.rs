@@ -37,6 +37,7 @@ provebox_sdk::options!(Settings::parse);
 provebox_sdk::recognition!(options::is_cram);
 
 fn run(source: &str) -> Result {
+    tests::arrange(Coupling::Sequence);
     let options = Options::of(source)?;
     let transcript = Transcript::parse(source, options.syntax);
     let mut report = Report::new(source);
@@ -47,7 +48,6 @@ fn run(source: &str) -> Result {
         hub::abort(options.syntax.advice_if_empty(), None);
     }
 
-    tests::arrange(Coupling::Sequence);
     if tests::is_listing() {
         transcript.commands.iter().for_each(|command| drop(report::test(command).start()));
         return Ok(());

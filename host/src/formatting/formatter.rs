@@ -1,0 +1,197 @@
+//! An instance of a formatter, and the calls that it takes.
+
+use std::io;
+use std::sync::Arc;
+
+use provebox_facets::wire::Convert;
+use provebox_facets::{Event, FileEnd, FileStart, Mark, Progress, RunEnd, Setup, Totals};
+use wasmtime::Store;
+use wasmtime_wasi::WasiCtxBuilder;
+
+use super::imports::{Output, Reporting, Stream, link};
+use crate::engine::bindings::{self, formatter_api, run};
+use crate::engine::{Deadlines, Engine, Executor, Guest, Outline, load_script};
+use crate::halt::Halt;
+use crate::limits::{Budget, Limit};
+use crate::plugin::{LoadError, Plugin, Role};
+
+/// A batch is sent once its events take this much memory.
+const BATCH_BYTES: usize = 256 * 1024;
+/// The most characters quoted of what a formatter printed as it failed.
+const LAST_WORDS: usize = 500;
+/// The version of the interface that brought marks. An older formatter never sees one.
+const MARKS: (u64, u64) = (1, 1);
+
+#[derive(Debug, thiserror::Error)]
+pub enum FormatterError {
+    #[error(transparent)]
+    Load(#[from] LoadError),
+    #[error(transparent)]
+    Start(#[from] io::Error),
+    #[error("options: {0}")]
+    Options(provebox_values::Error),
+    #[error(transparent)]
+    Halted(#[from] Halt),
+    /// With what it printed as it failed, such as a panic's message.
+    #[error("{0}\n{1}")]
+    HaltedSaying(Halt, String),
+}
+
+/// After an error it must not be called again.
+pub struct Formatter {
+    instance: Instance,
+    batch: Vec<run::Entry>,
+    batch_bytes: usize,
+    supports_tables: bool,
+    pub hide_buffered: bool,
+    pub in_suite_order: bool,
+}
+
+type Result<T = ()> = std::result::Result<T, FormatterError>;
+
+impl Formatter {
+    pub fn start(engine: &Engine, plugin: &Plugin, setup: Setup) -> Result<Self> {
+        let mut instance = Instance::new(engine, plugin)?;
+        let refusal =
+            instance.call(async |api, store| api.call_new_root(store, &setup.convert()).await)?;
+        refusal.map_err(|error| FormatterError::Options(error.convert()))?;
+        Ok(Self {
+            hide_buffered: instance.call(async |api, store| api.call_hide_buffered(store).await)?,
+            supports_tables: instance
+                .call(async |api, store| api.call_supports_tables(store).await)?,
+            in_suite_order: instance
+                .call(async |api, store| api.call_in_suite_order(store).await)?,
+            batch: Vec::new(),
+            batch_bytes: 0,
+            instance,
+        })
+    }
+
+    /// Adds an event to the batch.
+    pub fn write(&mut self, event: Event, number: u64) -> Result {
+        if !self.instance.takes_marks && Mark::is_in(&event) {
+            return Ok(());
+        }
+        self.batch_bytes += event.size();
+        self.batch.push(bindings::entry(event, number, self.supports_tables));
+        if self.batch_bytes >= BATCH_BYTES { self.send_batch() } else { Ok(()) }
+    }
+
+    pub fn send_batch(&mut self) -> Result {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        let sent = self.instance.call(async |api, store| api.call_write(store, &self.batch).await);
+        self.batch.clear();
+        self.batch_bytes = 0;
+        sent
+    }
+
+    pub fn start_file(&mut self, file: FileStart) -> Result {
+        self.call(async |api, store| api.call_start_file(store, &file.convert()).await)
+    }
+
+    pub fn terminate(&mut self, event: Event, number: u64) -> Result {
+        let entry = bindings::entry(event, number, self.supports_tables);
+        self.call(async |api, store| api.call_terminate(store, &entry).await)
+    }
+
+    pub fn finalize(&mut self, totals: Totals) -> Result {
+        self.call(async |api, store| api.call_finalize(store, totals.convert()).await)
+    }
+
+    pub fn end_file(&mut self, file: FileEnd) -> Result {
+        self.call(async |api, store| api.call_end_file(store, &file.convert()).await)
+    }
+
+    pub fn progress(&mut self, progress: Progress) -> Result {
+        self.call(async |api, store| api.call_show_progress(store, &progress.convert()).await)
+    }
+
+    pub fn notice(&mut self, text: &str) -> Result {
+        self.call(async |api, store| api.call_notice(store, text).await)
+    }
+
+    pub fn end_run(&mut self, run: &RunEnd) -> Result {
+        self.call(async |api, store| api.call_end_run(store, &run.clone().convert()).await)
+    }
+
+    /// What the calls that succeeded have written since this was last asked.
+    pub fn take_output(&mut self) -> Output {
+        std::mem::take(&mut self.instance.output)
+    }
+
+    /// Any other call comes after the events before it.
+    fn call(&mut self, call: impl Call<()>) -> Result {
+        self.send_batch()?;
+        self.instance.call(call)
+    }
+}
+
+trait Call<T>:
+    AsyncFnOnce(&formatter_api::Guest, &mut Store<Guest<Reporting>>) -> wasmtime::Result<T>
+{
+}
+
+impl<T, F> Call<T> for F where
+    F: AsyncFnOnce(&formatter_api::Guest, &mut Store<Guest<Reporting>>) -> wasmtime::Result<T>
+{
+}
+
+struct Instance {
+    store: Store<Guest<Reporting>>,
+    api: formatter_api::Guest,
+    takes_marks: bool,
+    deadlines: Arc<Deadlines>,
+    executor: Executor,
+    output: Output,
+}
+
+impl Instance {
+    fn new(engine: &Engine, plugin: &Plugin) -> Result<Self> {
+        let linked = link(engine, plugin)?;
+        let exports = formatter_api::GuestIndices::new(&linked).map_err(LoadError::link)?;
+        let takes_marks = Outline::of(linked.component()).knows(MARKS);
+
+        // Limits that were lowered to rein tests in must not cost the report.
+        let limits =
+            engine.limits().at_least_default(&[Limit::Memory, Limit::Output, Limit::Handles]);
+        let reporting = Reporting::new(limits);
+        let mut wasi = WasiCtxBuilder::new();
+        wasi.stdout(reporting.outflow(Stream::Report))
+            .stderr(reporting.outflow(Stream::Diagnostics));
+        let deadlines = Arc::new(Deadlines::formatter(limits));
+        let budget = Budget::new(limits);
+        let mut store = Guest::store(engine, reporting, wasi, &budget, deadlines.clone());
+
+        let executor = Executor::new()?;
+        let instance = executor.run(&deadlines, linked.instantiate_async(&mut store))?;
+        // A formatter imports no module.
+        let load = load_script(plugin, Role::Formatter, &limits, &|_| None, &mut store, &instance);
+        executor.run(&deadlines, load)?;
+        let api = exports.load(&mut store, &instance).map_err(LoadError::link)?;
+        Ok(Self { store, api, takes_marks, deadlines, executor, output: Output::new() })
+    }
+
+    /// A call that fails adds nothing to the report; its diagnostics, such as a
+    /// panic's message, go into the error.
+    fn call<T>(&mut self, call: impl Call<T>) -> Result<T> {
+        self.deadlines.restart();
+        let result = self.executor.run(&self.deadlines, call(&self.api, &mut self.store));
+        let mut written = self.store.data().role.take();
+        let halt = match result {
+            Ok(value) => {
+                self.output.append(&mut written);
+                return Ok(value);
+            }
+            Err(halt) => halt,
+        };
+        Err(match written.pop() {
+            Some((Stream::Diagnostics, text)) => {
+                let text = String::from_utf8_lossy(&text);
+                FormatterError::HaltedSaying(halt, text.trim().chars().take(LAST_WORDS).collect())
+            }
+            _ => halt.into(),
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! Running formatters. One returns bytes; where they go is not its business.
+
+mod formatter;
+mod imports;
+
+pub use formatter::{Formatter, FormatterError};
+pub use imports::{Output, Stream, link};

@@ -1,0 +1,75 @@
+//! Marking the tests of a bats file among its events. Each is one assertion and what follows it.
+
+use std::time::Instant;
+
+use provebox_facets::{Event, TestStart};
+
+use super::names::{Declared, declared};
+use crate::clock;
+use crate::hub::{Call, OpenTest, Record, Sink, TestNames};
+use crate::limits::Limits;
+use crate::suite::member::Member;
+
+pub fn mark_tests(sink: Sink, member: &Member, limits: &Limits) -> Sink {
+    let mut expected = declared(member, limits);
+    expected.retain(|test| member.only.as_ref().is_none_or(|only| only.contains(&test.name)));
+    let mut marker = Marker {
+        file: member.name.clone(),
+        expected,
+        names: TestNames::default(),
+        latest: Instant::now(),
+        open: None,
+        sink,
+    };
+    Box::new(move |record| marker.pass_on(record))
+}
+
+struct Marker {
+    file: String,
+    /// The tests that should run, in order.
+    expected: Vec<Declared>,
+    names: TestNames,
+    /// When the latest result came.
+    latest: Instant,
+    /// With the seconds that it took.
+    open: Option<(OpenTest, f64)>,
+    sink: Sink,
+}
+
+impl Marker {
+    fn pass_on(&mut self, record: Record) {
+        match &record.call {
+            Call::Write { event, number } if event.trace.nested == 0 => {
+                if event.assert.is_some() {
+                    self.close();
+                    self.open(event, *number);
+                }
+                self.open.iter_mut().for_each(|(test, _)| test.note(event));
+            }
+            Call::Finalize(totals) if !totals.is_subtest => self.close(),
+            _ => {}
+        }
+        (self.sink)(record);
+    }
+
+    /// A result that is no test's, such as that of a failed `setup_file`, goes by its own name.
+    fn open(&mut self, result: &Event, number: u64) {
+        let reported = result.name().unwrap_or_default();
+        let is_same = |test: &&Declared| {
+            test.written.trim() == reported || test.written.contains(['$', '`', '\\', '#', '"'])
+        };
+        let declared = self.expected.get(number.saturating_sub(1) as usize).filter(is_same);
+        let (name, line) = declared.map_or((reported, 0), |test| (&test.name, test.line));
+        let (test, mark) =
+            OpenTest::start(TestStart { name: self.names.add(name), line }, &self.file);
+        let took = std::mem::replace(&mut self.latest, Instant::now()).elapsed();
+        self.open = Some((test, clock::seconds(took)));
+        (self.sink)(Record::mark(mark));
+    }
+
+    fn close(&mut self) {
+        if let Some((test, seconds)) = self.open.take() {
+            (self.sink)(Record::mark(test.end(seconds, Vec::new())));
+        }
+    }
+}

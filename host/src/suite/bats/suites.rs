@@ -1,0 +1,203 @@
+//! Bats files that share a `setup_suite.bash`.
+//!
+//! What it sets up has to serve them all, so one `bats` runs them, in one room. The first file
+//! to start does that, and each then takes its own part of the output.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use crate::halt::Halt;
+use crate::lock::lock;
+use crate::process::Status;
+use crate::suite::member::Member;
+use crate::tap::Exit;
+
+const SETUP: &str = "setup_suite.bash";
+
+/// As `bats` looks for it: in the folder that was named, or else beside the file.
+pub fn find_setup(file: &Path, searched: Option<&Path>) -> Option<PathBuf> {
+    searched
+        .into_iter()
+        .chain(file.parent())
+        .map(|folder| folder.join(SETUP))
+        .find(|it| it.exists())
+}
+
+/// The words that make `bats` run files under this setup, and print in this format.
+pub fn command(format: &str, setup: Option<&Path>) -> Vec<OsString> {
+    let setup = setup.into_iter().flat_map(|setup| ["--setup-suite-file".into(), setup.into()]);
+    ["bats", "--formatter", format].map(Into::into).into_iter().chain(setup).collect()
+}
+
+/// The suites of a run that have more than one file, by their setup.
+#[derive(Debug, Default)]
+pub struct Suites(BTreeMap<PathBuf, Suite>);
+
+#[derive(Debug)]
+struct Suite {
+    files: Vec<PathBuf>,
+    /// The parts that are not taken yet, once it has run.
+    parts: Mutex<Option<BTreeMap<PathBuf, Part>>>,
+}
+
+/// What a program printed, and how it ended or why it did not.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub ending: Result<Exit, Arc<Halt>>,
+}
+
+impl Suites {
+    pub fn of(members: &[Member]) -> Self {
+        let mut files = BTreeMap::<_, Vec<_>>::new();
+        let can_share = |it: &&Member| it.kind.is_bats() && it.link.is_none() && it.only.is_none();
+        for member in members.iter().filter(can_share) {
+            let Some(setup) = &member.setup else { continue };
+            files.entry(setup.clone()).or_default().push(member.path.clone());
+        }
+        let shared = files.into_iter().filter(|(_, files)| files.len() > 1);
+        let suite = |files| Suite { files, parts: Mutex::default() };
+        Self(shared.map(|(setup, files)| (setup, suite(files))).collect())
+    }
+
+    /// This file's part of its suite's output. `run` runs a command, if the suite has not run yet.
+    /// There is none for a file that is alone, or is tried again.
+    pub fn take(&self, member: &Member, run: impl FnOnce(Vec<OsString>) -> Part) -> Option<Part> {
+        let (setup, suite) = self.0.get_key_value(member.setup.as_ref()?)?;
+        if !suite.files.contains(&member.path) {
+            return None;
+        }
+        let run = || {
+            // This format is TAP, with a line before each file and each test.
+            let mut words = command("cat", Some(setup));
+            words.extend(suite.files.iter().map(Into::into));
+            split(&run(words), &suite.files)
+        };
+        lock(&suite.parts).get_or_insert_with(run).remove(&member.path)
+    }
+}
+
+/// The lines of one file.
+#[derive(Default)]
+struct Section<'a> {
+    file: Option<&'a PathBuf>,
+    /// The numbers of the tests that it began, in the whole suite.
+    numbers: Vec<u64>,
+    lines: Vec<&'a str>,
+}
+
+impl Section<'_> {
+    fn has_failure(&self) -> bool {
+        self.lines.iter().any(|line| line.starts_with("not ok"))
+    }
+
+    /// Its lines, with the tests numbered as if these many had not come before.
+    fn renumbered(&self, before: u64) -> String {
+        let line = |line: &&str| match point(line) {
+            Some((verdict, number, rest)) => {
+                format!("{verdict}{}{rest}\n", number.saturating_sub(before))
+            }
+            None => format!("{line}\n"),
+        };
+        self.lines.iter().map(line).collect()
+    }
+}
+
+/// What `bats` printed for a suite.
+struct Stream<'a> {
+    planned: Option<u64>,
+    /// What came before the first file, such as the failure of the setup.
+    opening: Section<'a>,
+    sections: Vec<Section<'a>>,
+}
+
+impl<'a> Stream<'a> {
+    fn parse(text: &'a str, files: &'a [PathBuf]) -> Self {
+        let (mut planned, mut opening) = (None, Section::default());
+        let mut sections = Vec::<Section<'_>>::new();
+        for line in text.lines() {
+            let is_new = |file: &&PathBuf| sections.iter().all(|it| it.file != Some(file));
+            let name = line.strip_prefix("suite ").map(Path::new);
+            let file = files.iter().find(|file| Some(file.as_path()) == name).filter(is_new);
+            let plan = line.strip_prefix("1..").and_then(|count| count.parse().ok());
+            if file.is_some() {
+                sections.push(Section { file, ..Section::default() });
+            } else if planned.is_none() && plan.is_some() {
+                planned = plan;
+            } else {
+                let section = sections.last_mut().unwrap_or(&mut opening);
+                let begun = line.strip_prefix("begin ").and_then(|it| it.split(' ').next());
+                let number = begun.and_then(|it| it.parse().ok()).or(point(line).map(|it| it.1));
+                section.numbers.extend(number);
+                section.lines.extend(begun.is_none().then_some(line));
+            }
+        }
+        Self { planned, opening, sections }
+    }
+
+    /// How many tests are planned before the section with this index. So each test of the
+    /// whole plan is in the plan of one section, whether or not it was reported.
+    fn before(&self, index: usize) -> u64 {
+        let latest = || self.sections[..index].iter().rev().find_map(|it| it.numbers.last());
+        match self.sections.get(index).map(|section| section.numbers.first()) {
+            _ if index == 0 => 0,
+            Some(Some(first)) => first.saturating_sub(1),
+            Some(None) => latest().copied().unwrap_or(0),
+            None => self.planned.unwrap_or(0),
+        }
+    }
+}
+
+/// Makes a stream of TAP for each file.
+fn split(whole: &Part, files: &[PathBuf]) -> BTreeMap<PathBuf, Part> {
+    let text = String::from_utf8_lossy(&whole.stdout);
+    let stream = Stream::parse(&text, files);
+    let Stream { planned, opening, sections } = &stream;
+    let is_complete = *planned == Some(text.lines().filter_map(point).count() as u64);
+    // A bad exit that no file accounts for counts against them all.
+    let is_explained =
+        whole.ending.is_err() || !is_complete || sections.iter().any(Section::has_failure);
+
+    let part = |file: &PathBuf| {
+        let Some(index) = sections.iter().position(|section| section.file == Some(file)) else {
+            // It has no tests, or the suite ended before its turn.
+            let has_no_tests = is_complete && !sections.is_empty() && whole.ending.is_ok();
+            let said = if is_complete && !opening.has_failure() { "1..0\n" } else { "" };
+            let stdout = (said.to_owned() + &opening.renumbered(0)).into();
+            return if has_no_tests { Part::passing(stdout) } else { whole.with_stdout(stdout) };
+        };
+        let (section, before) = (&sections[index], stream.before(index));
+        let opening = if index == 0 { opening.renumbered(0) } else { String::new() };
+        let plan = stream.before(index + 1).saturating_sub(before);
+        let stdout = format!("1..{plan}\n{opening}{}", section.renumbered(before)).into();
+        let lacks_tests = section.lines.iter().filter_map(|it| point(it)).count() as u64 != plan;
+        let is_at_fault = match whole.ending {
+            Ok(_) => section.has_failure() || lacks_tests,
+            Err(_) => index + 1 == sections.len(),
+        };
+        if is_at_fault || !is_explained { whole.with_stdout(stdout) } else { Part::passing(stdout) }
+    };
+    files.iter().map(|file| (file.clone(), part(file))).collect()
+}
+
+impl Part {
+    fn with_stdout(&self, stdout: Vec<u8>) -> Self {
+        Self { stdout, stderr: self.stderr.clone(), ending: self.ending.clone() }
+    }
+
+    /// Its verdict rests on its TAP alone.
+    fn passing(stdout: Vec<u8>) -> Self {
+        Self { stdout, stderr: Vec::new(), ending: Ok(Exit::With(Status::default())) }
+    }
+}
+
+/// A test point's verdict, number, and the rest of its line.
+fn point(line: &str) -> Option<(&str, u64, &str)> {
+    let verdict = ["ok ", "not ok "].into_iter().find(|verdict| line.starts_with(verdict))?;
+    let rest = &line[verdict.len()..];
+    let (number, rest) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
+    Some((verdict, number.parse().ok()?, rest))
+}

@@ -1,0 +1,99 @@
+//! Bringing the isolated tests of one file together, in the file's order.
+
+use std::collections::BTreeMap;
+
+use provebox_facets::{Attempt, Event, FileEnd, TestStart};
+
+use crate::halt::Halt;
+use crate::hub::{Stack, Testimony};
+use crate::limits::{Budget, Charge, Limits};
+use crate::stop::{Reason, Stop};
+use crate::testing::{Proposals, TestFile};
+
+/// How an isolated test came out.
+pub struct Outcome {
+    pub testimony: Testimony,
+    pub proposals: Proposals,
+}
+
+pub struct Gathering {
+    stack: Stack,
+    proposals: Proposals,
+    /// The tests' earlier ones, which the file's end repeats for formatters that know no tests.
+    attempts: Vec<Attempt>,
+    /// How many tests have been reported.
+    reported: usize,
+    /// The tests that ended before their turn, by position. One that never ran has no outcome.
+    early: BTreeMap<usize, Option<(Testimony, Charge)>>,
+    budget: Budget,
+    /// For the proposals.
+    kept: Charge,
+    /// The first reason why the file's own hub cannot be complete.
+    halt: Option<Halt>,
+}
+
+impl Gathering {
+    pub fn new(stack: Stack, proposals: Proposals, limits: Limits) -> Self {
+        let budget = Budget::new(limits);
+        let (early, kept) = (BTreeMap::new(), budget.charge());
+        Self {
+            stack,
+            proposals,
+            attempts: Vec::new(),
+            reported: 0,
+            early,
+            budget,
+            kept,
+            halt: None,
+        }
+    }
+
+    /// Takes the test at this position, and reports all whose turn has come. `start` describes
+    /// the test at a position. Tells how many have had their turn.
+    pub fn add(
+        &mut self,
+        file: &str,
+        start: impl Fn(usize) -> TestStart,
+        position: usize,
+        outcome: Result<Outcome, Halt>,
+        stop: &Stop,
+    ) -> usize {
+        let held = outcome.and_then(|outcome| self.hold(outcome));
+        self.early.insert(position, held.map_err(|halt| _ = self.halt.get_or_insert(halt)).ok());
+        while let Some(next) = self.early.remove(&self.reported) {
+            self.attempts.extend(next.iter().flat_map(|(testimony, _)| testimony.attempts.clone()));
+            if let Some((testimony, _kept)) = next
+                && let Err(error) = self.stack.adopt_test(start(self.reported), file, testimony)
+            {
+                self.halt.get_or_insert(error.into());
+            }
+            self.reported += 1;
+        }
+        if self.stack.has_bailed_out() {
+            stop.order(Reason::BailOut);
+        }
+        self.reported
+    }
+
+    fn hold(
+        &mut self,
+        Outcome { testimony, proposals }: Outcome,
+    ) -> Result<(Testimony, Charge), Halt> {
+        let kept = self.budget.charge_for(testimony.events.iter().map(Event::size).sum())?;
+        self.kept.grow(proposals.size())?;
+        self.proposals.append(proposals);
+        Ok((testimony, kept))
+    }
+
+    /// Gives the hub's verdict, and all that the tests have proposed.
+    pub fn finish(&mut self, file: &TestFile) -> (FileEnd, Proposals) {
+        let halt = self.halt.take().filter(|_| !self.stack.has_bailed_out());
+        let halt = halt.or_else(|| self.stack.returned().err().map(Halt::from));
+        if let Some(halt) = &halt {
+            self.stack.abort(halt.to_string(), Some(file.whole()));
+        }
+        let end = FileEnd { attempts: std::mem::take(&mut self.attempts), ..self.stack.finish() };
+        let cause = halt.and_then(|halt| halt.cause()).or(end.cause());
+        (end.with_cause(cause), std::mem::take(&mut self.proposals))
+    }
+}

@@ -1,0 +1,106 @@
+//! Getting a file ready to run, or to be listed.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use provebox_text::saved;
+
+use super::kind::{Claim, Kind, Start, is_script};
+use super::member::Member;
+use crate::engine::Executor;
+use crate::limits::Limit;
+use crate::plugin::Runner;
+use crate::policy::{Origin, Sandbox};
+use crate::testing::{FileRun, Handover, Launcher, Services, TestFile};
+use crate::text::{self, ReadError};
+
+/// What every file needs.
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub launcher: &'a Launcher,
+    pub services: &'a Arc<Services>,
+    pub executor: &'a Executor,
+}
+
+/// What a file turns out to be, once it is read.
+pub enum Prepared {
+    Guest(Arc<TestFile>),
+    Program(Start),
+}
+
+/// Why a file cannot be run at all.
+pub struct Refusal {
+    /// 0 if no line is at fault.
+    pub line: u32,
+    pub why: String,
+}
+
+impl From<ReadError> for Refusal {
+    fn from(error: ReadError) -> Self {
+        Self { line: error.line(), why: error.to_string() }
+    }
+}
+
+impl<'a> Stage<'a> {
+    pub fn sandbox(&self, name: &str, origin: Origin) -> Result<Arc<Sandbox>, Refusal> {
+        Sandbox::new(self.services.policy.clone(), name, origin).map(Arc::new).map_err(|error| {
+            Refusal {
+                line: 0,
+                why: format!("cannot prepare its sandbox: {}", text::reason(&error)),
+            }
+        })
+    }
+
+    pub fn file_run(&self, file: &'a Arc<TestFile>, sandbox: &'a Arc<Sandbox>) -> FileRun<'a> {
+        let Self { launcher, services, executor } = *self;
+        FileRun { launcher, executor, services, file, sandbox }
+    }
+
+    pub fn prepare(&self, member: &Member) -> Result<(Prepared, Arc<Sandbox>), Refusal> {
+        let is_barred = |target: &&Path| !self.services.policy.guests_may_read(target);
+        if let Some(target) = member.link.as_deref().filter(is_barred) {
+            let why = "which is outside the project and needs --allow-read";
+            return Err(Refusal {
+                line: 0,
+                why: format!("it is a link to {}, {why}", target.display()),
+            });
+        }
+        let sandbox = self.sandbox(&member.name, member.kind.origin())?;
+        let prepared = match &member.kind {
+            Kind::Program(start) => Prepared::Program(*start),
+            Kind::Component => Prepared::Guest(test_file(member, None)),
+            Kind::Text(runner, Claim::IfRecognised)
+                if !self.is_recognised(member, runner, &sandbox) =>
+            {
+                Prepared::Program(Start::Script)
+            }
+            Kind::Text(runner, claim) => {
+                let bytes = text::read_bytes(&member.path, &self.services.limits, Limit::FileSize)?;
+                let source = (!runner.traits.is_binary).then(|| saved::text(&bytes)).transpose();
+                let source = source.map_err(ReadError::from)?.unwrap_or_default();
+                let (runner, is_assigned) = (runner.clone(), *claim == Claim::Assigned);
+                Prepared::Guest(test_file(
+                    member,
+                    Some(Handover { runner, bytes, source, is_assigned }),
+                ))
+            }
+        };
+        Ok((prepared, sandbox))
+    }
+
+    /// A runner that fails at this is given the file, so that running it reports why.
+    fn is_recognised(&self, member: &Member, runner: &Arc<Runner>, sandbox: &Arc<Sandbox>) -> bool {
+        let source = text::read_lossy(&member.path, &self.services.limits);
+        source.ok().filter(|source| !is_script(source)).is_some_and(|source| {
+            let (runner, bytes) = (runner.clone(), Vec::new());
+            let file =
+                test_file(member, Some(Handover { runner, bytes, source, is_assigned: false }));
+            self.file_run(&file, sandbox).recognises().unwrap_or(true)
+        })
+    }
+}
+
+fn test_file(member: &Member, handover: Option<Handover>) -> Arc<TestFile> {
+    let Member { name, path, only, .. } = member;
+    Arc::new(TestFile { name: name.clone(), path: path.clone(), only: only.clone(), handover })
+}

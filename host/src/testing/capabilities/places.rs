@@ -1,0 +1,29 @@
+//! `provebox:plugin/places`
+
+use wasmtime::Result;
+
+use super::Capabilities;
+use crate::engine::bindings::places::Host;
+
+impl Host for Capabilities {
+    fn project(&mut self) -> Result<String> {
+        Ok(self.session.setting.sandbox.project().display().to_string())
+    }
+
+    fn scratch(&mut self) -> Result<String> {
+        Ok(self.session.setting.sandbox.scratch().display().to_string())
+    }
+
+    fn test_file(&mut self) -> Result<String> {
+        Ok(self.session.setting.file.path.display().to_string())
+    }
+
+    fn test_name(&mut self) -> Result<String> {
+        Ok(self.session.setting.file.name.clone())
+    }
+
+    fn resolve(&mut self, path: String) -> Result<Option<String>> {
+        let real = self.session.setting.sandbox.resolve(path.as_ref());
+        Ok(real.and_then(|real| real.into_os_string().into_string().ok()))
+    }
+}

@@ -1,0 +1,325 @@
+//! `provebox:plugin/process`
+
+use std::ffi::OsString;
+use std::io;
+use std::ops::ControlFlow;
+use std::os::unix::ffi::OsStringExt;
+use std::time::Duration;
+
+use rustix::process::Signal;
+use wasmtime::Result;
+use wasmtime::component::Resource;
+
+use super::Capabilities;
+use super::unattended::Origin;
+use crate::engine::duration;
+use crate::halt::Halt;
+use crate::limits::{Charge, Limit};
+use crate::policy::Request;
+use crate::process::{self, Background, Cut, Order, Terms, Wiring};
+use crate::signal;
+use crate::testing::session::Session;
+use crate::text::reason;
+
+pub use generated::provebox::plugin::process::add_to_linker;
+use generated::provebox::plugin::process::{
+    Host, HostChild, HostCommand, HostOutcome, News, Status,
+};
+
+mod generated {
+    crate::engine::bindings::bindgen!({
+        inline: "package provebox:host; world processes { import provebox:plugin/process@1.1.0; }",
+        world: "provebox:host/processes",
+        imports: { default: trappable },
+        with: {
+            "provebox:plugin/process.command": super::Command,
+            "provebox:plugin/process.child": super::Child,
+            "provebox:plugin/process.outcome": super::Outcome,
+        },
+    });
+}
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
+
+pub struct Command {
+    request: Request,
+    stdin: Vec<u8>,
+    wiring: Wiring,
+    timeout: Duration,
+    kept: Charge,
+}
+
+impl Command {
+    /// Takes bytes that the guest hands over, at its expense.
+    fn keep(&mut self, bytes: Vec<u8>) -> Result<OsString> {
+        self.kept.grow(size_of::<OsString>() + bytes.len())?;
+        Ok(OsString::from_vec(bytes))
+    }
+
+    /// The program's name, short enough for a message.
+    fn program(&self) -> String {
+        self.request.program.to_string_lossy().chars().take(200).collect()
+    }
+
+    fn start(&self, session: &Session, more_input: bool) -> Attempt<process::Child> {
+        let (sandbox, deadlines) = (&session.setting.sandbox, &session.deadlines);
+        session.check_running()?;
+        deadlines.check()?;
+        if session.is_over() {
+            return Err(Halt::Ended.into());
+        }
+        let Self { stdin, wiring, timeout, .. } = self;
+        let output = deadlines.limits().most(Limit::Output);
+        let terms = Terms { stdin, more_input, wiring: *wiring, ..Terms::new(*timeout, output) };
+        let started = deadlines.exempt(|| sandbox.start(&self.request, terms));
+        Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
+    }
+}
+
+/// The outer error ends the file; the inner one is the guest's to handle.
+type Attempt<T> = Result<Result<T, String>>;
+
+pub struct Child {
+    background: Background,
+    program: String,
+    /// For its input.
+    kept: Charge,
+    /// Gone once the guest has seen to its end.
+    origin: Option<Origin>,
+}
+
+/// One that still has its origin was left running when its guest ended.
+impl Drop for Child {
+    fn drop(&mut self) {
+        if let Some(origin) = self.origin.take()
+            && let Ok(Ok(outcome)) = self.background.finish()
+        {
+            origin.report(&self.program, &outcome);
+        }
+    }
+}
+
+impl Capabilities {
+    fn conclude(
+        &mut self,
+        program: &str,
+        outcome: io::Result<process::Outcome>,
+    ) -> Attempt<Resource<Outcome>> {
+        let outcome = match outcome {
+            Ok(outcome) => outcome,
+            Err(error) => return Ok(Err(format!("cannot run `{program}`: {}", reason(&error)))),
+        };
+        if let Some(Cut::Exceeded(limit)) = outcome.cut {
+            return Err(self.session.setting.sandbox.breach(limit).into());
+        }
+        if let Some(Cut::Overflowed(stream)) = outcome.cut {
+            let what = format!("the {stream} of `{program}`");
+            return Err(self.session.deadlines.limits().breach(Limit::Output, what).into());
+        }
+        let kept =
+            self.session.setting.budget.charge_for(outcome.stdout.len() + outcome.stderr.len())?;
+        Ok(Ok(self.table.push(Outcome { of: outcome, _kept: kept })?))
+    }
+}
+
+pub struct Outcome {
+    of: process::Outcome,
+    _kept: Charge,
+}
+
+impl Host for Capabilities {
+    fn signal_number(&mut self, name: String) -> Result<Option<u8>> {
+        Ok(signal::signal_number(&name))
+    }
+
+    fn signal_name(&mut self, number: u8) -> Result<Option<String>> {
+        Ok(signal::signal_name(number).map(String::from))
+    }
+}
+
+impl HostCommand for Capabilities {
+    fn new(&mut self, program: Vec<u8>) -> Result<Resource<Command>> {
+        let (request, stdin, wiring) = Default::default();
+        let mut command = Command {
+            request,
+            stdin,
+            wiring,
+            timeout: DEFAULT_TIMEOUT,
+            kept: self.session.setting.budget.charge(),
+        };
+        command.request.program = command.keep(program)?;
+        Ok(self.table.push(command)?)
+    }
+
+    fn args(&mut self, command: Resource<Command>, args: Vec<Vec<u8>>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        for arg in args {
+            let arg = command.keep(arg)?;
+            command.request.args.push(arg);
+        }
+        Ok(())
+    }
+
+    fn env(&mut self, command: Resource<Command>, name: Vec<u8>, value: Vec<u8>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        let variable = (command.keep(name)?, command.keep(value)?);
+        command.request.env.push(variable);
+        Ok(())
+    }
+
+    fn clear_env(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.request.clear_env = true;
+        Ok(())
+    }
+
+    fn merge(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.wiring = Wiring::Merged;
+        Ok(())
+    }
+
+    fn terminal(&mut self, command: Resource<Command>, rows: u16, columns: u16) -> Result<()> {
+        self.table.get_mut(&command)?.wiring = Wiring::Terminal { rows, columns };
+        Ok(())
+    }
+
+    fn chdir(&mut self, command: Resource<Command>, path: Vec<u8>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        command.request.chdir = Some(command.keep(path)?.into());
+        Ok(())
+    }
+
+    fn stdin(&mut self, command: Resource<Command>, bytes: Vec<u8>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        command.stdin = command.keep(bytes)?.into_vec();
+        Ok(())
+    }
+
+    fn timeout(&mut self, command: Resource<Command>, seconds: f64) -> Result<()> {
+        self.table.get_mut(&command)?.timeout = duration(seconds)?;
+        Ok(())
+    }
+
+    fn run(&mut self, command: Resource<Command>) -> Attempt<Resource<Outcome>> {
+        let (session, command) = (&self.session, self.table.get(&command)?);
+        let child = match command.start(session, false)? {
+            Ok(child) => child,
+            Err(why) => return Ok(Err(why)),
+        };
+        let (program, mut halt) = (command.program(), None);
+        let place = || session.place();
+        let mut slow =
+            session.setting.services.slow_notices(|| format!("{}: slow: `{program}`", place()));
+        let outcome = session.deadlines.exempt(|| {
+            child.supervise(|child| {
+                slow(child.running_time());
+                halt = session.deadlines.check_waiting().err();
+                if halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })
+        });
+        drop(slow);
+        halt.map_or(Ok(()), Err)?;
+        self.conclude(&program, outcome)
+    }
+
+    fn start(&mut self, command: Resource<Command>) -> Attempt<Resource<Child>> {
+        let (budget, command) = (&self.session.setting.budget, self.table.get(&command)?);
+        let program = command.program();
+        let background = command.start(&self.session, true)?.and_then(|child| {
+            let background = Background::new(child, budget.charge());
+            background.map_err(|error| format!("cannot run `{program}`: {}", reason(&error)))
+        });
+        let kept = budget.charge_for(command.stdin.len())?;
+        let origin = Origin::here(&self.session, command.wiring != Wiring::Separate);
+        Ok(match background {
+            Ok(background) => Ok(self.table.push(Child { background, program, kept, origin })?),
+            Err(why) => Err(why),
+        })
+    }
+
+    fn drop(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.delete(command)?;
+        Ok(())
+    }
+}
+
+impl HostChild for Capabilities {
+    fn write(&mut self, child: Resource<Child>, bytes: Vec<u8>) -> Result<()> {
+        let child = self.table.get_mut(&child)?;
+        child.kept.grow(bytes.len())?;
+        child.order(Order::Write(bytes))
+    }
+
+    fn close_stdin(&mut self, child: Resource<Child>) -> Result<()> {
+        self.table.get_mut(&child)?.order(Order::CloseInput)
+    }
+
+    fn signal(&mut self, child: Resource<Child>, number: u8) -> Result<()> {
+        let signal = Signal::from_named_raw(number.into());
+        let signal =
+            signal.ok_or_else(|| Halt::misuse(format!("signal {number} cannot be sent")))?;
+        let child = self.table.get_mut(&child)?;
+        child.origin = None;
+        child.order(Order::Signal(signal))
+    }
+
+    fn read(&mut self, child: Resource<Child>, seconds: f64) -> Result<News> {
+        let Child { background, program, .. } = self.table.get(&child)?;
+        let awaited = || (format!("`{program}`"), Some(self.session.place()));
+        let news = self.session.deadlines.wait(seconds, awaited, |wait| background.read(wait))?;
+        let news = news.unwrap_or_default();
+        Ok(News { stdout: news.stdout, stderr: news.stderr, ended: news.ended })
+    }
+
+    fn finish(&mut self, child: Resource<Child>) -> Attempt<Resource<Outcome>> {
+        let mut child = self.table.delete(child)?;
+        child.origin = None;
+        let outcome = child.background.finish()?;
+        self.conclude(&child.program, outcome)
+    }
+
+    fn drop(&mut self, child: Resource<Child>) -> Result<()> {
+        self.table.delete(child)?.origin = None;
+        Ok(())
+    }
+}
+
+impl Child {
+    fn order(&mut self, order: Order) -> Result<()> {
+        self.kept.grow(size_of::<Order>())?;
+        self.background.order(order);
+        Ok(())
+    }
+}
+
+impl HostOutcome for Capabilities {
+    fn status(&mut self, outcome: Resource<Outcome>) -> Result<Status> {
+        let process::Status { code, signal, iscore } = self.table.get(&outcome)?.of.status;
+        Ok(Status { code, signal, iscore })
+    }
+
+    fn timed_out(&mut self, outcome: Resource<Outcome>) -> Result<bool> {
+        Ok(self.table.get(&outcome)?.of.cut.is_some())
+    }
+
+    fn leaked(&mut self, outcome: Resource<Outcome>) -> Result<bool> {
+        Ok(self.table.get(&outcome)?.of.leaked)
+    }
+
+    fn stdout(&mut self, outcome: Resource<Outcome>) -> Result<Vec<u8>> {
+        Ok(self.table.get(&outcome)?.of.stdout.clone())
+    }
+
+    fn stderr(&mut self, outcome: Resource<Outcome>) -> Result<Vec<u8>> {
+        Ok(self.table.get(&outcome)?.of.stderr.clone())
+    }
+
+    fn hint(&mut self, outcome: Resource<Outcome>) -> Result<Option<String>> {
+        let process::Outcome { stdout, stderr, .. } = &self.table.get(&outcome)?.of;
+        Ok(self.session.setting.sandbox.hint([stdout, stderr]))
+    }
+
+    fn drop(&mut self, outcome: Resource<Outcome>) -> Result<()> {
+        self.table.delete(outcome)?;
+        Ok(())
+    }
+}
