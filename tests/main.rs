@@ -5,6 +5,7 @@ mod differential;
 mod harness;
 mod plugins;
 mod reports;
+mod runners;
 mod sandbox;
 mod suites;
 mod toolkit;

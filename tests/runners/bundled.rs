@@ -32,7 +32,7 @@ fn an_isolated_test_keeps_all_its_keys_and_gets_every_kind_of_file() {
 #[test]
 fn a_file_that_cannot_be_written_is_reported_at_its_line() {
     let project = isolated("files.a.file = 'missing'\n[[test]]\nargs = ['true']");
-    project.provebox("list --tests").exits(0).prints("a.test.toml::true\n");
+    project.provebox("list --tests .").exits(0).prints("a.test.toml::true\n");
     project.tap("").exits(1).has("a.test.toml:2").has("cannot read missing");
 }
 
@@ -51,7 +51,11 @@ fn an_isolated_test_cannot_use_what_another_left() {
 fn a_mistake_is_reported_whatever_the_filter() {
     let project = Project::toml("[[test]]\nname = 'a'\nargs = ['true']");
     let project = project.file("b.test.toml", "isolate = 'yes'\n[[test]]\nargs = ['true']");
-    project.tap("--filter ^a$").exits(1).has("b.test.toml:1").has("`isolate` must be true or false");
+    project
+        .tap("--filter ^a$")
+        .exits(1)
+        .has("b.test.toml:1")
+        .has("`isolate` must be true or false");
 }
 
 #[test]
@@ -100,7 +104,7 @@ fn a_program_that_cannot_start_is_an_error_unless_that_is_asserted() {
 fn listing_a_transcript_runs_no_shell() {
     let project = Project::new().file("a.t", "  $ true\n  $ true\n  $ exit 80\n");
     let project = project.file("provebox.toml", "transcript.shell = 'no-such-shell'");
-    project.provebox("list --tests").exits(0).prints("a.t::true\na.t::true #2\na.t::exit 80\n");
+    project.provebox("list --tests .").exits(0).prints("a.t::true\na.t::true #2\na.t::exit 80\n");
 }
 
 #[test]

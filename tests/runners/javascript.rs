@@ -31,7 +31,7 @@ fn outlines(script: &str, status: i32, outline: &str) {
 #[test]
 fn tests_are_listed_and_chosen() {
     let project = js("test('one', () => pass());\ntest('two', { tags: ['bad'] }, () => fail());");
-    project.provebox("list --tests").exits(0).prints("a.test.js::one\na.test.js::two\n");
+    project.provebox("list --tests .").exits(0).prints("a.test.js::one\na.test.js::two\n");
     for choice in ["a.test.js::one", "a.test.js:2", ". --skip-tag bad", ". --filter one"] {
         project.provebox(&format!("run {choice} --format tap")).exits(0).points(".");
     }
@@ -74,7 +74,8 @@ fn a_wrong_call_of_test_says_what_is_wrong() {
 
 #[test]
 fn async_tests_do_not_overlap_whether_awaited_or_not() {
-    let body = "const body = (n, ms) => async () => { pass(n + 1); await sleep(ms); pass(n + 2); };";
+    let body =
+        "const body = (n, ms) => async () => { pass(n + 1); await sleep(ms); pass(n + 2); };";
     let outline = "[a: a1 a2][b: b1 b2][c: c1 c2]";
     let calls = "[['a', 20], ['b', 1], ['c', 5]]";
     for how in [
@@ -109,10 +110,10 @@ fn a_runner_reports_at_the_test_files_lines() {
     let script = "export default async function (source) {
         await sleep(1);
         test('first', { line: 1 }, () => { fail('a'); atLine(2, () => fail('b')); fail('c'); });
-        test('third', { line: 3 }, () => { throw new Error(source); });
+        test('third', { line: 3 }, () => { throw new Error(source.trim()); });
         fail('d');
     }";
-    let project = runner(script, "").file("a.x", "text");
+    let project = runner(script, "").file("a.x", "text\n\n\n");
     let ran = project.provebox("run .").exits(1).has("a.x:1  a").has("a.x:2  b").has("a.x:1  c");
     ran.has("a.x:3  third\n      Error: text\n      thrown at x.js:5").has("x.js:6  d");
     project.provebox("run a.x:3 --format tap").exits(1).points("FF");

@@ -46,7 +46,10 @@ fn junit_can_give_a_case_for_each_test() {
         .has(counts, "4 10 1 2")
         .has("concat(//testcase[failure]/@name, ':', //testcase[failure]/@line)", "bad:4")
         .has("contains(//failure, 'bad: status') and contains(//failure, 'bad: stderr')", "true")
-        .has("concat(//skipped[@type='todo']/@message, //skipped[@type='skip']/@message)", "soonno disk");
+        .has(
+            "concat(//skipped[@type='todo']/@message, //skipped[@type='skip']/@message)",
+            "soonno disk",
+        );
 }
 
 #[test]
@@ -126,7 +129,9 @@ fn each_report_names_a_flaky_test() {
 #[test]
 fn junit_by_assertion_keeps_a_tests_attempts() {
     let (project, _) = run_flaky(Project::new(), "--format junit=report.xml");
-    Xml(&project).has("count(//testcase)", "6").has("//testcase[flakyFailure]/@name", "shaky: status");
+    Xml(&project)
+        .has("count(//testcase)", "6")
+        .has("//testcase[flakyFailure]/@name", "shaky: status");
 }
 
 #[test]

@@ -26,8 +26,8 @@ fn check_shows_what_a_plugin_is() {
     project
         .provebox("plugin check t.wasm")
         .exits(0)
-        .has("role       tool\ninterface  1.0.0\n")
-        .has("provebox:plugin/hub@1.0.0");
+        .has("role       tool\ninterface  1.1.0\n")
+        .has("provebox:plugin/hub@1.1.0");
     project
         .provebox("plugin check f.wasm")
         .exits(0)
@@ -64,7 +64,7 @@ fn a_plugin_for_a_later_interface_asks_for_an_upgrade() {
     project
         .tap("--format f.wasm")
         .exits(2)
-        .has("it needs interface 1.7.0, and this provebox has 1.0; upgrade provebox");
+        .has("it needs interface 1.7.0, and this provebox has 1.1; upgrade provebox");
 }
 
 #[test]
