@@ -77,10 +77,17 @@ declare module "provebox" {
     equals?: Content; hex?: string; file?: string; contains?: string; regex?: string | RegExp;
     /** Data, or JSON text. */
     json?: unknown;
+    /** Text with placeholders such as `[SCRATCH]`, and the wildcards `[..]` and `...`. */
+    snapshot?: string | { file: string };
+    /** The snapshot's lines may come in any order. */
+    unordered?: boolean;
+    /** Take out colours first. */
+    strip_ansi?: boolean;
     not?: Matcher; any?: true;
   };
   export type Awaited = string | RegExp | { contains: string } | { regex: string };
-  export type Step = { send: Content } | { expect: Awaited; timeout?: number } | { signal: number | string } | { close: true };
+  export type Step = { send: Content } | { expect: Awaited; timeout?: number } | { screen: Matcher; timeout?: number }
+    | { signal: number | string } | { close: true };
 
   export interface Invocation {
     name?: string;
@@ -96,6 +103,14 @@ declare module "provebox" {
     binmode?: string;
     merge?: boolean;
     pty?: boolean | { rows?: number; columns?: number };
+    /** Whether the terminal shows the input. */
+    echo?: boolean;
+    /** A folder, relative to the test file, to copy into the scratch folder first. */
+    fixture?: string;
+    /** In a snapshot, `[NAME]` stands for a match of the regex with that name. */
+    redact?: Record<string, string | RegExp>;
+    /** Skip unless the machine has one of these systems, and all of these programs and variables. */
+    requires?: { os?: string | string[]; program?: string | string[]; env?: string | string[] };
     steps?: Step[];
     /** If the program cannot start, fail an assertion rather than throw. The result then has no status. */
     assert_start?: boolean;
@@ -106,6 +121,10 @@ declare module "provebox" {
     munge_status?: boolean;
     stdout?: Matcher;
     stderr?: Matcher;
+    /** What the terminal shows at the end. */
+    screen?: Matcher;
+    /** The folder, relative to the test file, that the scratch folder or its `path` must be like. */
+    tree?: string | { dir: string; path?: string; extra?: boolean };
     want_fh?: boolean;
     tap?: boolean;
     files?: Record<string, Matcher | { exists: boolean }>;
@@ -113,7 +132,11 @@ declare module "provebox" {
     skip?: string;
   }
   /** A stream is a string, unless it is not UTF-8. */
-  export interface Result { ok: boolean; status: Status; stdout: Bytes; stderr: Bytes }
+  export interface Result {
+    ok: boolean; status: Status; stdout: Bytes; stderr: Bytes;
+    /** The reason, if `requires` was not met. */
+    skipped?: string;
+  }
   /** Runs a program and asserts what it did. Throws if it cannot start, or on a timeout. */
   export function command(options: Invocation & Expectations): Result;
   /** Sets defaults for later commands, or only for those in `body`. Scripts get `timeout` and `env`. */

@@ -34,7 +34,7 @@ pub enum Halt {
     NoSuchTest(String),
     /// The guest gave up, with an error of its own.
     #[error("{message}")]
-    Aborted { message: String, at: Option<Frame> },
+    Aborted { message: String, at: Option<Box<Frame>> },
     /// It happened to a part of the file, such as a tool or a worker.
     #[error("{part}: {halt}")]
     Within { part: String, halt: Box<Self> },
@@ -89,7 +89,7 @@ impl Halt {
     /// The place that the guest named, if it did.
     pub fn place(&self) -> Option<&Frame> {
         match self {
-            Self::Aborted { at, .. } => at.as_ref(),
+            Self::Aborted { at, .. } => at.as_deref(),
             Self::Within { halt, .. } => halt.place(),
             _ => None,
         }

@@ -11,6 +11,7 @@ mod clock;
 mod config;
 mod confine;
 mod engine;
+mod folder;
 mod formatting;
 mod halt;
 mod hub;

@@ -14,6 +14,7 @@ const ORDER: &[&str] = &[
     "stop",
     "limits",
     "text",
+    "folder",
     "plugin",
     "hub",
     "halt",

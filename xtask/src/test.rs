@@ -9,8 +9,15 @@ use crate::{bundle, guests, package, scaffolds, system};
 
 /// The modules of the end-to-end tests that, between them, use every bundled plugin.
 /// The first checks that the binary holds the plugins that it is meant to.
-const CORE: &[&str] =
-    &["plugins::bundle::", "core::", "reports::", "toolkit::", "suites::transcripts::"];
+const CORE: &[&str] = &[
+    "plugins::bundle::",
+    "core::",
+    "reports::",
+    "toolkit::",
+    "snapshots::text::",
+    "snapshots::terminals::",
+    "suites::transcripts::",
+];
 
 /// All that `cargo xtask test` stands for.
 pub fn everything() -> Result<()> {

@@ -108,6 +108,43 @@ impl Command {
         self.with("pty", true)
     }
 
+    /// Keeps the [terminal](Self::pty) from showing the input.
+    pub fn no_echo(self) -> Self {
+        self.with("echo", false)
+    }
+
+    /// Expects the [terminal](Self::pty) to show this when the program has ended.
+    pub fn screen(self, expected: impl Into<Matcher>) -> Self {
+        self.with("screen", expected.into().0)
+    }
+
+    /// First copies this folder, which is relative to the test file, into the scratch folder.
+    pub fn fixture(self, folder: &str) -> Self {
+        self.with("fixture", folder)
+    }
+
+    /// Expects the scratch folder to be like this one, which is relative to the test file.
+    pub fn tree(self, expected: &str) -> Self {
+        self.with("tree", expected)
+    }
+
+    /// The same for a folder within the scratch folder, which may have `extra` files or not.
+    pub fn tree_at(self, path: &str, expected: &str, extra: bool) -> Self {
+        let keys = [("dir", Value::from(expected)), ("path", path.into()), ("extra", extra.into())];
+        self.with("tree", Value::table(keys))
+    }
+
+    /// Lets `[NAME]` in a snapshot stand for a match of this regex.
+    pub fn redact(self, name: &str, regex: &str) -> Self {
+        self.with_entry("redact", name, regex.into())
+    }
+
+    /// Skips the command unless the machine has one of these as its `os`, or all of them as a
+    /// `program` or in its `env`.
+    pub fn requires<'a>(self, kind: &str, names: impl IntoIterator<Item = &'a str>) -> Self {
+        self.with_entry("requires", kind, Value::list(names))
+    }
+
     /// Reads stdout as TAP, and reports it as a subtest.
     pub fn tap(self) -> Self {
         self.with("tap", true)
@@ -127,6 +164,11 @@ impl Command {
     /// Adds a step: waits for output that is [`Matcher::contains`] or [`Matcher::regex`].
     pub fn expect(self, output: Matcher) -> Self {
         self.step("expect", output.0)
+    }
+
+    /// Adds a step: waits until the [terminal](Self::pty) shows this.
+    pub fn expect_screen(self, expected: impl Into<Matcher>) -> Self {
+        self.step("screen", expected.into().0)
     }
 
     /// Adds a step: writes to the program's input.
@@ -190,6 +232,15 @@ impl Command {
 
     fn step(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.steps.push(Value::table([(key, value)]));
+        self
+    }
+
+    fn with_entry(mut self, key: &str, name: &str, value: Value) -> Self {
+        if let Value::Table(table) =
+            self.options.entry(key.into()).or_insert(Value::Table([].into()))
+        {
+            table.insert(name.into(), value);
+        }
         self
     }
 
@@ -272,6 +323,35 @@ impl Matcher {
     /// JSON that has the same data as this JSON text.
     pub fn json(json: &str) -> Self {
         Self::of("json", json)
+    }
+
+    /// Text with placeholders and wildcards.
+    pub fn snapshot(text: &str) -> Self {
+        Self::of("snapshot", text)
+    }
+
+    /// The snapshot in a file, relative to the test file.
+    pub fn snapshot_file(path: &str) -> Self {
+        Self::of("snapshot", Value::table([("file", path)]))
+    }
+
+    /// Lets the lines of a snapshot come in any order.
+    #[must_use]
+    pub fn unordered(self) -> Self {
+        self.and("unordered")
+    }
+
+    /// Takes colours and other escape sequences out of the output first.
+    #[must_use]
+    pub fn strip_ansi(self) -> Self {
+        self.and("strip_ansi")
+    }
+
+    fn and(mut self, flag: &str) -> Self {
+        if let Value::Table(keys) = &mut self.0 {
+            keys.insert(flag.into(), true.into());
+        }
+        self
     }
 
     fn of(key: &str, value: impl Into<Value>) -> Self {

@@ -19,6 +19,7 @@ mod content;
 mod context;
 pub mod diff;
 pub mod digest;
+mod fixture;
 pub mod formats;
 mod formatter;
 pub mod hooks;
@@ -28,8 +29,10 @@ pub mod process;
 pub mod raw;
 mod regex;
 pub mod requests;
+mod requirements;
 mod roles;
 pub mod script;
+pub mod snapshot;
 pub mod status;
 pub mod tests;
 pub mod tools;
@@ -42,6 +45,7 @@ pub use command::{Command, Matcher, Output, Process, command};
 pub use compare::{Check, is_deeply, like, unlike};
 pub use content::Content;
 pub use context::{Context, ContextOptions, context, no_context};
+pub use fixture::Fixture;
 pub use formatter::{Formatter, Report};
 pub use hub::{
     Hub, Subtest, bail_out, buffered_subtest, done_testing, follow_up, intercept, plan, skip_all,
@@ -50,6 +54,7 @@ pub use hub::{
 pub use places::project;
 pub use provebox_facets::*;
 pub use regex::Regex;
+pub use requirements::Requirements;
 pub use roles::{Ending, Tool};
 pub use status::{exit_is, exit_is_nonzero};
 pub use word::Word;
@@ -59,6 +64,7 @@ pub use word::Word;
 pub mod __private {
     pub use crate::formatter::FormatterRole;
     pub use crate::roles::{
-        ToolRole, check_options, enter_scratch, recognise, run_isolated, run_test, run_worker,
+        ToolRole, check_options, draft, enter_scratch, recognise, run_isolated, run_test,
+        run_worker,
     };
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::raw;
+pub use crate::raw::snapshots::{Entry, Kind};
 
 /// The absolute path of something in the project, which is readable.
 pub fn project(path: impl AsRef<Path>) -> PathBuf {
@@ -39,6 +40,11 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
 /// An absolute path without its links and `..`, if it exists and may be read.
 pub fn resolve(path: &Path) -> Option<PathBuf> {
     raw::places::resolve(path.to_str()?).map(PathBuf::from)
+}
+
+/// All that a folder holds, at any depth, given its absolute path. No link in it is followed.
+pub fn entries(folder: &Path) -> Result<Vec<Entry>, String> {
+    raw::snapshots::entries(&folder.to_string_lossy())
 }
 
 /// A file error in words; `None` if it was the sandbox that refused.

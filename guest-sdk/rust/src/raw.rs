@@ -22,8 +22,8 @@ mod testing {
 
 pub use formatter::provebox::plugin::{report, run};
 pub use testing::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, places, process, requests, tests,
-    tools, workers,
+    contexts, data, facets, formats, hooks, hub, intercept, machine, places, process, requests,
+    snapshots, tests, tools, workers,
 };
 
 /// Generates a role's exports, over the imports that all roles share.
@@ -54,6 +54,8 @@ macro_rules! world {
             "provebox:plugin/process@1.1.0" => crate::raw::process,
             "provebox:plugin/tools@1.1.0" => crate::raw::tools,
             "provebox:plugin/places@1.1.0" => crate::raw::places,
+            "provebox:plugin/snapshots@1.1.0" => crate::raw::snapshots,
+            "provebox:plugin/machine@1.1.0" => crate::raw::machine,
             "provebox:plugin/tests@1.1.0" => crate::raw::tests
         );
     };
@@ -68,6 +70,9 @@ world!(options, "with-options", "export_options", "::provebox_sdk::raw::options"
 );
 world!(recognition, "with-recognition", "export_recognition", "::provebox_sdk::raw::recognition",);
 world!(isolation, "with-isolation", "export_isolation", "::provebox_sdk::raw::isolation",
+    "provebox:plugin/data@1.1.0" => crate::raw::data
+);
+world!(drafting, "with-drafting", "export_drafting", "::provebox_sdk::raw::drafting",
     "provebox:plugin/data@1.1.0" => crate::raw::data
 );
 world!(tool, "tool", "export_tool", "::provebox_sdk::raw::tool");

@@ -42,6 +42,17 @@ impl Regex {
         Ok(offset("start").zip(offset("end")).map(|(start, end)| start..end))
     }
 
+    /// Every match that is not empty, with each line searched alone.
+    #[track_caller]
+    pub fn find_in_lines(&self, subject: &[u8]) -> Result<Vec<Range<usize>>> {
+        let args = [("pattern", Value::from(&self.0)), ("lines", subject.into())];
+        let found = tools::query("regex", Value::table(args))?;
+        let (offsets, _) = found.as_bytes().unwrap_or_default().as_chunks();
+        let offsets: Vec<_> = offsets.iter().map(|&it| u32::from_le_bytes(it) as usize).collect();
+        let spans = offsets.as_chunks().0.iter().map(|&[start, end]| start..end);
+        Ok(spans.filter(|span| span.start < span.end && span.end <= subject.len()).collect())
+    }
+
     /// Whether each subject has a match. This is much faster than a `find` for each.
     #[track_caller]
     pub fn matches_each<'a>(

@@ -8,6 +8,7 @@ use provebox_facets::{Arg, Info};
 pub use crate::raw::requests::{
     file_bytes, is_assigned, is_selected, is_updating, propose_file, propose_removal,
 };
+pub use crate::raw::snapshots::{Replacement, propose_tree};
 use crate::{places, raw};
 
 /// The runner's table from `provebox.toml`, as it is written; null if there is none.

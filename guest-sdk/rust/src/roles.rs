@@ -182,6 +182,27 @@ macro_rules! isolation {
     };
 }
 
+/// Lets `provebox record` add tests to a runner's files. Takes a function that is given a file's
+/// text and the [words](crate::Word) of a command. It returns a [`Result`] of the text to append
+/// for a test of that command, which `--update` will complete.
+#[macro_export]
+macro_rules! drafting {
+    ($draft:expr) => {
+        const _: () = {
+            struct Role;
+            impl $crate::raw::drafting::exports::provebox::plugin::drafting_api::Guest for Role {
+                fn draft(
+                    source: String,
+                    command: Vec<$crate::raw::data::Node>,
+                ) -> ::core::result::Result<String, String> {
+                    $crate::__private::draft(&source, command, $draft)
+                }
+            }
+            $crate::__export!(drafting, export_drafting, Role);
+        };
+    };
+}
+
 /// Lets a test or runner start [workers](mod@crate::workers). Takes a function that is
 /// given a worker's name and argument, and returns nothing or a [`Result`].
 #[macro_export]
@@ -250,6 +271,19 @@ pub fn check_options<T>(
 pub fn recognise(source: &str, recognises: impl FnOnce(&str) -> bool) -> bool {
     catch_panics();
     recognises(source)
+}
+
+/// Asks a runner for the text of a new test.
+pub fn draft(
+    source: &str,
+    command: Vec<crate::raw::data::Node>,
+    draft: impl FnOnce(&str, &[crate::Word]) -> Result<String>,
+) -> Result<String, String> {
+    catch_panics();
+    let words = Arg::new(crate::raw::from_nodes(command)).list();
+    let words =
+        words.and_then(|words| words.iter().map(crate::Word::parse).collect::<Result<Vec<_>>>());
+    words.and_then(|words| draft(source, &words)).map_err(|error| error.to_string())
 }
 
 /// Runs the body of a worker.

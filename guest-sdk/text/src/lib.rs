@@ -8,12 +8,14 @@
 //! Plugins reach this crate as `provebox_sdk::text`.
 
 mod inert;
+mod placeholder;
 mod quote;
 pub mod saved;
 mod shebang;
 mod wording;
 
 pub use inert::{inert, inert_line, is_active, push_symbol};
+pub use placeholder::check_redaction_name;
 pub use quote::shell_quote;
 pub use shebang::Shebang;
 pub use wording::{counted, is_true, nearest, suggest};

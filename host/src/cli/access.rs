@@ -1,4 +1,4 @@
-//! The flags and variables that shape the sandbox, and what a run says about it.
+//! The flags and variables that shape the sandbox.
 
 use std::path::PathBuf;
 
@@ -7,11 +7,9 @@ use clap::{Args, ValueEnum};
 use super::args::{Run, absolute};
 use super::formats::variable;
 use super::project::Project;
-use super::tell;
-use crate::config;
 use crate::confine::Choice;
-use crate::engine::Cache;
-use crate::policy::{Grants, Policy, Trust};
+use crate::policy::{Grants, Trust};
+use crate::text::reason;
 use anyhow::{Result, anyhow, bail};
 
 #[derive(Debug, Args)]
@@ -75,6 +73,14 @@ impl Access {
         })
     }
 
+    pub fn shape(&self, Project { config, mode, grants, .. }: &mut Project<'_>) -> Result<()> {
+        mode.trust = self.trust(config.is_untrusted)?;
+        mode.layers = self.layers()?;
+        mode.explain = self.explain;
+        *grants = self.add_to(grants.clone())?;
+        Ok(())
+    }
+
     fn layers(&self) -> Result<Choice> {
         let (None, Some(name)) = (self.sandbox, variable("PROVEBOX_SANDBOX")) else {
             return Ok(self.sandbox.unwrap_or_default());
@@ -86,31 +92,21 @@ impl Access {
 
 impl Run {
     /// Adds what the flags say of the sandbox to what the project says.
-    pub fn shape_sandbox(&self, Project { mode, grants, .. }: &mut Project<'_>) -> Result<()> {
-        mode.trust = self.access.trust(self.bounds.untrusted)?;
-        mode.layers = self.access.layers()?;
-        mode.explain = self.access.explain;
+    pub fn shape_sandbox(&self, project: &mut Project<'_>) -> Result<()> {
+        self.access.shape(project)?;
+        let Project { config, mode, grants, .. } = project;
         mode.temporary.clone_from(&self.scratch);
         mode.keep_scratch = self.keep;
-        *grants = self.access.add_to(grants.clone())?;
+        if let Some(folder) = &self.coverage {
+            let real = std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
+            let real = real
+                .map_err(|error| anyhow!("--coverage {}: {}", folder.display(), reason(&error)))?;
+            if config.root.starts_with(&real) {
+                bail!("--coverage needs a folder of its own, for tests may write to all of it");
+            }
+            grants.write.push(real.clone());
+            mode.coverage = Some(real);
+        }
         Ok(())
-    }
-
-    /// Sets up the sandbox, and tells the user where it is weaker than they may think.
-    pub fn confine(&self, project: &Project<'_>, cache: Option<&Cache>) -> Result<Policy> {
-        let Project { config, grants, mode, .. } = project;
-        let policy =
-            Policy::new(&config.root, grants.clone(), mode.clone(), cache.map(Cache::folder))?;
-
-        if let Some(gaps) = policy.guarantees().shortfall() {
-            tell(&format_args!("on this system a test could {gaps}; see `provebox doctor`"));
-        }
-        let beyond: Vec<_> =
-            config.grants.beyond(&config.root).iter().map(ToString::to_string).collect();
-        if !beyond.is_empty() && !self.reporting.quiet && mode.trust != Trust::Full {
-            let (file, flags) = (config::FILE_NAME, beyond.join(" "));
-            tell(&format_args!("{file} grants {flags}; --untrusted would ignore that"));
-        }
-        Ok(policy)
     }
 }

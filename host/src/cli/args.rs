@@ -34,6 +34,8 @@ pub struct Cli {
 pub enum Command {
     /// Run tests
     Run(Box<Run>),
+    /// Run a command, and add it to a TOML file or a transcript as a passing test
+    Record(super::record::Record),
     /// Report on event logs or TAP, with any formatter
     Replay(Replay),
     /// List the test files that `run` would run, or their tests
@@ -111,6 +113,14 @@ pub struct Run {
     /// Accept the output of failing commands into their TOML, cram and Markdown files
     #[arg(long, conflicts_with_all = ["retries", "untrusted"])]
     pub update: bool,
+
+    /// Like --update, but show each change and ask
+    #[arg(long, conflicts_with_all = ["retries", "untrusted"])]
+    pub review: bool,
+
+    /// Have the programs under test record their coverage in this folder
+    #[arg(long, value_name = "DIR")]
+    pub coverage: Option<PathBuf>,
 
     /// Run again whenever a file in the project changes
     #[arg(long)]

@@ -16,12 +16,16 @@ use crate::testing::Formats;
 use anyhow::{Result, bail};
 
 impl Reporting {
-    pub fn style(&self, files: u64, one_at_a_time: bool, stamp: f64) -> Style {
-        let color = match self.color {
+    /// `None` means colour on a terminal only.
+    pub fn color_choice(&self) -> Option<bool> {
+        match self.color {
             When::Always => Some(true),
             When::Never => Some(false),
             When::Auto => variable("NO_COLOR").map(|_| false),
-        };
+        }
+    }
+
+    pub fn style(&self, files: u64, one_at_a_time: bool, stamp: f64) -> Style {
         Style {
             shard: None,
             layers: None,
@@ -29,7 +33,7 @@ impl Reporting {
             files,
             one_at_a_time,
             verbosity: i8::from(self.verbose) - i8::from(self.quiet),
-            color,
+            color: self.color_choice(),
             stamp,
         }
     }

@@ -13,8 +13,11 @@ mod list;
 mod narrow;
 mod new;
 mod plugin;
+mod programs;
 mod project;
+mod record;
 mod replay;
+mod review;
 mod run;
 mod watch;
 
@@ -57,13 +60,15 @@ pub fn main() -> ExitCode {
 fn dispatch(stop: &Stop) -> Result<u8> {
     // As with `prove`, what follows `::` is for the tests.
     let mut words = std::env::args_os();
-    match Cli::parse_from(words.by_ref().take_while(|word| word != "::")).command {
+    let is_record = std::env::args_os().nth(1).is_some_and(|word| word == "record");
+    match Cli::parse_from(words.by_ref().take_while(|word| is_record || word != "::")).command {
         Command::Run(args) if args.watch => watch::watch(&args, stop),
         Command::Run(mut args) => {
             args.prove.args.extend(words);
             bazel::apply(&mut args)?;
             run::run(&args, stop)
         }
+        Command::Record(args) => record::record(&args, stop),
         Command::Replay(args) => replay::replay(args, stop),
         Command::List(args) => list::list(&args, stop),
         Command::Doctor => doctor::doctor(),

@@ -8,8 +8,8 @@ use std::thread;
 use anyhow::Result;
 
 use super::tell;
-use crate::config::Config;
-use crate::engine::Notify;
+use crate::config::{Config, FILE_NAME};
+use crate::engine::{Cache, Notify};
 use crate::limits::Limits;
 use crate::policy::{Grants, Mode, Policy, Trust};
 use crate::stop::Stop;
@@ -66,11 +66,32 @@ impl<'a> Project<'a> {
         Ok(self.catalogue.get_or_init(|| Catalogue { launcher, services, jobs }))
     }
 
+    /// Sets up the sandbox, and tells the user where it is weaker than they may think.
+    pub fn confine(&self, cache: Option<&Cache>, is_quiet: bool) -> Result<Policy> {
+        let Self { config, grants, mode, .. } = self;
+        let policy =
+            Policy::new(&config.root, grants.clone(), mode.clone(), cache.map(Cache::folder))?;
+
+        if let Some(gaps) = policy.guarantees().shortfall() {
+            tell(&format_args!("on this system a test could {gaps}; see `provebox doctor`"));
+        }
+        let beyond: Vec<_> =
+            config.grants.beyond(&config.root).iter().map(ToString::to_string).collect();
+        if !beyond.is_empty() && !is_quiet && mode.trust != Trust::Full {
+            tell(&format_args!(
+                "{FILE_NAME} grants {}; --untrusted would ignore that",
+                beyond.join(" ")
+            ));
+        }
+        Ok(policy)
+    }
+
     pub fn services(&self, policy: Arc<Policy>, notice: Notify) -> Services {
         Services {
             limits: self.limits,
             policy,
             tools: self.config.all_tools(),
+            redactions: self.config.redactions.clone(),
             formats: Formats::default(),
             updating: false,
             selection: self.selection.clone(),

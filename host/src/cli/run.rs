@@ -10,7 +10,7 @@ use provebox_facets::log::Layers;
 use super::args::Run;
 use super::failed::Earlier;
 use super::project::Project;
-use super::{exit_status, formats, tell};
+use super::{exit_status, formats, programs, review, tell};
 use crate::clock;
 use crate::engine::{Cache, Engine};
 use crate::process::{orphans, stop_on_signals};
@@ -18,14 +18,18 @@ use crate::report::{Dispatcher, Ending, Style};
 use crate::stop::Stop;
 use crate::store::Store;
 use crate::suite::choice::ChoiceError;
-use crate::suite::{self, Jobs, Member, Naming, Schedule, Verdict};
+use crate::suite::{self, Jobs, Member, Naming, Schedule, Updates, Verdict};
 use crate::testing::{Launcher, Services};
+use crate::text::reason;
 
 /// The most flaky files and tests that `--fail-flaky` names.
 const MOST_FLAKY: usize = 20;
 
 pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let (started, stamp) = (Instant::now(), clock::stamp());
+    if args.review {
+        review::check_terminal()?;
+    }
     let (config, limits) = args.bounds.configure()?;
     let harness = args.prove.harness(&config, args.reporting.verbose)?;
     let naming = if harness.exec.is_some() { Naming::Exec } else { args.paths.naming() };
@@ -46,7 +50,8 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     project.selection = args.choice.selection();
     project.jobs = args.jobs.map_or(project.jobs, Into::into);
     args.shape_sandbox(&mut project)?;
-    let policy = Arc::new(args.confine(&project, cache.as_ref())?);
+    let _programs = programs::provide(&mut project)?;
+    let policy = Arc::new(project.confine(cache.as_ref(), args.reporting.quiet)?);
 
     project.check_options()?;
     let (shard, history) = args.choice.narrow(&mut members, &project)?;
@@ -74,23 +79,40 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
 
     let verdicts: Vec<_> = members.iter().map(|_| OnceLock::new()).collect();
     let services = project.services(policy.clone(), Arc::new(|_| ()));
+    let updates = &Updates::new(args.review);
     let outcome = dispatcher.serve(|outbox| {
         let notices = outbox.clone();
         let services = Arc::new(Services {
             formats: formats::for_tests(&config, &first_format, may_choose.then(|| outbox.clone())),
-            updating: args.update,
+            updating: args.update || args.review,
             notice: Arc::new(move |text| notices.notice(text)),
             ..services
         });
         let (config, harness, launcher) = (&config, &harness, &*launcher);
         let (members, verdicts) = (&members[..], &verdicts[..]);
-        let ran =
-            Jobs { config, harness, launcher, services, outbox, schedule, members, verdicts }.run();
+        let ran = Jobs {
+            config,
+            harness,
+            launcher,
+            services,
+            outbox,
+            schedule,
+            updates,
+            members,
+            verdicts,
+        }
+        .run();
         policy.shut_down();
         orphans::kill_all();
 
         let mut problems =
             Vec::from_iter(ran.err().map(|error| ChoiceError::Job(error).to_string()));
+        problems.extend(
+            policy
+                .gather_coverage()
+                .err()
+                .map(|it| format!("cannot gather the coverage: {}", reason(&it))),
+        );
         problems.extend(has_no_match(members, verdicts).then(|| ChoiceError::NoMatch.to_string()));
         problems.extend(flaky_problem(verdicts).filter(|_| args.fail_flaky));
         Ending { seconds: clock::seconds(started.elapsed()), signal: None, problems }
@@ -99,6 +121,9 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     policy.explanation().iter().for_each(|explanation| tell(explanation));
     if args.keep {
         tell(&format_args!("the scratch folders are kept in {}", policy.scratch_root().display()));
+    }
+    if args.review && stop.reason().is_none() {
+        review::review(updates, args.reporting.color_choice().unwrap_or(true), stop)?;
     }
     Ok(exit_status(outcome))
 }

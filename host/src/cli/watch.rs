@@ -105,7 +105,12 @@ impl Project {
         let watcher = watcher.map_err(|error| anyhow!("cannot watch the project: {error}"))?;
         let formats = args.reporting.formats(config, std::iter::empty())?;
         let reports = formats.iter().filter_map(|format| std::path::absolute(format.file()?).ok());
-        let grants = args.access.add_to(config.grants.clone())?.write.into_iter();
+        let grants = args
+            .access
+            .add_to(config.grants.clone())?
+            .write
+            .into_iter()
+            .chain(args.coverage.clone());
         let (wide, grants): (Vec<_>, Vec<_>) = grants
             .map(|path| path.canonicalize().unwrap_or(path))
             .partition(|path| config.root.starts_with(path));

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use provebox_values::{Cause, Error, Result, Value};
 
-use super::keys::{self, Access, PluginKeys, RunnerKeys, Sections};
+use super::keys::{self, Access, PluginKeys, ProgramKeys, RunnerKeys, Sections};
 use super::patterns::Patterns;
 use super::runners::{RunnerRow, Runners};
 use super::values::{Pattern, ProjectPath, Sha256, ShortOr};
-use super::{Config, FormatterConfig};
+use super::{Config, FormatterConfig, Program};
 use crate::confine::ProjectAccess;
 use crate::plugin::{Plugin, Runner, Tool, bundle};
 use crate::policy::Grants;
@@ -38,6 +38,12 @@ pub fn parse(root: &Path, content: Value) -> Result<Config> {
             Access::ReadOnly => ProjectAccess::ReadOnly,
         }),
         limits: keys.limits.0,
+        redactions: keys.redact.into_iter().map(|(name, regex)| (name.0, regex.0)).collect(),
+        programs: keys
+            .programs
+            .into_iter()
+            .map(|(name, it)| project.program(name.0, it.0))
+            .collect::<Result<_>>()?,
         tools: tools.collect::<Result<_>>()?,
         runners: project.runners(keys.runners, sections, keys.kinds)?,
         formatters: keys.formatters.into_iter().map(formatter).collect::<Result<_>>()?,
@@ -77,6 +83,21 @@ impl Project<'_> {
         let key = ["tools", name];
         let plugin = self.plugin(&key, path, sha256)?.ok_or_else(|| lacks_path(&key))?;
         Ok(Tool { options: options.map(|options| options.0).unwrap_or_default(), ..plugin.into() })
+    }
+
+    fn program(
+        self,
+        name: String,
+        ProgramKeys { path, cargo, args }: ProgramKeys,
+    ) -> Result<(String, Program)> {
+        match (path, cargo) {
+            (Some(path), None) if args.is_empty() => Ok((name, Program::File(path.under(self.0)))),
+            (None, Some(binary)) => Ok((name, Program::Cargo { binary, args })),
+            _ => Err(mistake(
+                &["programs", &name],
+                Cause::Invalid("must be a path, or { cargo = NAME }".into()),
+            )),
+        }
     }
 
     fn formatter(self, name: &str, keys: PluginKeys) -> Result<FormatterConfig> {
@@ -148,7 +169,7 @@ impl Project<'_> {
     }
 }
 
-fn mistake(key: &[&str], cause: Cause) -> Error {
+pub fn mistake(key: &[&str], cause: Cause) -> Error {
     Error { path: key.iter().map(|&part| part.into()).collect(), ..cause.into() }
 }
 

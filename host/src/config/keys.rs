@@ -8,7 +8,10 @@ use schemars::generate::SchemaSettings;
 use serde::Deserialize;
 
 use super::reader;
-use super::values::{LimitTable, Options, Pattern, ProjectPath, Sha256, ShortOr};
+use super::values::{
+    LimitTable, Options, Pattern, ProgramName, ProjectPath, Redaction, RedactionName, Sha256,
+    ShortOr,
+};
 use crate::plugin::bundle;
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -23,6 +26,10 @@ pub struct Keys {
     pub serial: Vec<Pattern>,
     /// Which files go to which runner, or are `tap` programs, as patterns of .gitignore.
     pub kinds: BTreeMap<String, Vec<Pattern>>,
+    /// For each name, a regex for text that changes from run to run. `[NAME]` then stands for it.
+    pub redact: BTreeMap<RedactionName, Redaction>,
+    /// Programs that come first in the PATH of every test: a path, or a binary that cargo builds.
+    pub programs: BTreeMap<ProgramName, ShortOr<ProgramKeys>>,
     pub allow: Allow,
     pub sandbox: Sandbox,
     pub limits: LimitTable,
@@ -80,6 +87,23 @@ pub struct RunnerKeys {
     pub binary: Option<bool>,
     /// Whether its files were written for another program, and so get a copy of the project.
     pub foreign: Option<bool>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ProgramKeys {
+    /// An executable file.
+    pub path: Option<ProjectPath>,
+    /// The name of a binary in the project's Cargo workspace.
+    pub cargo: Option<String>,
+    /// More arguments for `cargo build`, such as --release.
+    pub args: Vec<String>,
+}
+
+impl From<ProjectPath> for ProgramKeys {
+    fn from(path: ProjectPath) -> Self {
+        Self { path: Some(path), ..Self::default() }
+    }
 }
 
 impl From<ProjectPath> for PluginKeys {

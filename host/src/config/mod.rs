@@ -44,6 +44,13 @@ pub struct FormatterConfig {
     pub options: Option<Value>,
 }
 
+/// An entry under `[programs]`.
+#[derive(Clone, Debug)]
+pub enum Program {
+    File(PathBuf),
+    Cargo { binary: String, args: Vec<String> },
+}
+
 /// A project's settings. All paths are absolute.
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -59,6 +66,9 @@ pub struct Config {
     /// What a search passes over.
     pub exclude: Patterns,
     pub proverc: Proverc,
+    /// The names and regexes under `[redact]`.
+    pub redactions: Vec<(String, String)>,
+    pub programs: BTreeMap<String, Program>,
     pub runners: Runners,
     pub tools: BTreeMap<String, Tool>,
     pub formatters: BTreeMap<String, FormatterConfig>,
@@ -96,12 +106,16 @@ impl Config {
         bundled.chain(self.tools.clone()).collect()
     }
 
-    /// The files of the project's own plugins.
-    pub fn plugin_files(&self) -> impl Iterator<Item = &Path> {
+    /// The files of the project's own plugins and programs.
+    pub fn runnable_files(&self) -> impl Iterator<Item = &Path> {
         let runners = self.runners.rows.values().map(|row| &row.runner.plugin);
         let formatters = self.formatters.values().flat_map(|formatter| &formatter.plugin);
         let all = self.tools.values().map(|tool| &tool.plugin).chain(runners).chain(formatters);
-        all.filter_map(Plugin::path)
+        let programs = self
+            .programs
+            .values()
+            .filter_map(|it| if let Program::File(path) = it { Some(&**path) } else { None });
+        all.filter_map(Plugin::path).chain(programs)
     }
 
     /// Places a runner's refusal of its options in `provebox.toml`.
@@ -111,6 +125,15 @@ impl Config {
             error.cause = Cause::Failed(why.clone());
         }
         error.path.splice(0..0, row.options_key.iter().cloned());
+        self.place(&error)
+    }
+
+    /// An error about a key of `provebox.toml`. `why` continues a sentence that starts with it.
+    pub fn mistake(&self, key: &[&str], why: String) -> ConfigError {
+        self.place(&file::mistake(key, Cause::Invalid(why)))
+    }
+
+    fn place(&self, error: &provebox_values::Error) -> ConfigError {
         let line = Document::parse(&self.text).map_or(0, |document| document.line(&error.path));
         let at = Frame::new(self.root.join(FILE_NAME).to_string_lossy(), line);
         ConfigError::Invalid { at, why: error.to_string() }

@@ -69,13 +69,54 @@ impl TryFrom<String> for Sha256 {
     }
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct RedactionName(pub String);
+
+impl TryFrom<String> for RedactionName {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        provebox_text::check_redaction_name(&name).map(|()| Self(name))
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct Redaction(pub String);
+
+impl TryFrom<String> for Redaction {
+    type Error = String;
+
+    fn try_from(regex: String) -> Result<Self, String> {
+        match fancy_regex::Regex::new(&regex).and_then(|compiled| compiled.is_match("")) {
+            Ok(false) => Ok(Self(regex)),
+            Ok(true) => Err("matches the empty text; it must match at least one character".into()),
+            Err(error) => Err(format!("is not a valid regex: {error}")),
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct ProgramName(pub String);
+
+impl TryFrom<String> for ProgramName {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        let is_valid = !["", ".", ".."].contains(&&*name) && !name.contains(['/', '\0']);
+        is_valid.then_some(Self(name)).ok_or("is not a name that a program in PATH can have")
+    }
+}
+
 /// For the plugin to read.
 #[derive(Deserialize, JsonSchema)]
 pub struct Options(
     #[schemars(with = "BTreeMap<String, serde_json::Value>")] pub BTreeMap<String, Value>,
 );
 
-/// A plugin's table, or just its path.
+/// A table, or just its path.
 pub struct ShortOr<T>(pub T);
 
 impl<'de, T: Deserialize<'de> + From<ProjectPath>> Deserialize<'de> for ShortOr<T> {

@@ -26,12 +26,15 @@ mod generated {
                 import provebox:plugin/hooks@1.1.0;
                 import provebox:plugin/hub@1.1.0;
                 import provebox:plugin/intercept@1.1.0;
+                import provebox:plugin/machine@1.1.0;
                 import provebox:plugin/places@1.1.0;
                 import provebox:plugin/report@1.1.0;
                 import provebox:plugin/requests@1.1.0;
+                import provebox:plugin/snapshots@1.1.0;
                 import provebox:plugin/tests@1.1.0;
                 import provebox:plugin/tools@1.1.0;
                 import provebox:plugin/workers@1.1.0;
+                export provebox:plugin/drafting-api@1.1.0;
                 export provebox:plugin/formatter-api@1.1.0;
                 export provebox:plugin/isolation-api@1.1.0;
                 export provebox:plugin/options-api@1.1.0;
@@ -50,12 +53,12 @@ mod generated {
 }
 
 pub use generated::exports::provebox::plugin::{
-    formatter_api, isolation_api, options_api, recognition_api, runner_api, script_api, test_api,
-    tool_api, worker_api,
+    drafting_api, formatter_api, isolation_api, options_api, recognition_api, runner_api,
+    script_api, test_api, tool_api, worker_api,
 };
 pub use generated::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, places, report, requests, run, tests,
-    tools, workers,
+    contexts, data, facets, formats, hooks, hub, intercept, machine, places, report, requests, run,
+    snapshots, tests, tools, workers,
 };
 
 provebox_facets::wire_conversions!();

@@ -58,7 +58,8 @@ static RUNNERS: [Row; 3] = [
     },
 ];
 
-static TOOLS: [Embedded; 3] = [embedded!("command"), embedded!("regex"), embedded!("script")];
+static TOOLS: [Embedded; 4] =
+    [embedded!("command"), embedded!("regex"), embedded!("screen"), embedded!("script")];
 
 static FORMATTERS: [Embedded; 6] = [
     embedded!("github"),

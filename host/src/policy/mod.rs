@@ -4,6 +4,7 @@
 //! It gives each test file a [`Sandbox`].
 
 mod checkout;
+mod coverage;
 mod environment;
 mod explanation;
 mod hints;
@@ -14,10 +15,12 @@ mod sandbox;
 mod scratch;
 mod toolchains;
 
+use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use coverage::Coverage;
 use environment::Environment;
 use explanation::Explanation;
 use installations::Search;
@@ -114,6 +117,10 @@ pub struct Mode {
     /// Where scratch folders are made, if not in the system's place.
     pub temporary: Option<PathBuf>,
     pub keep_scratch: bool,
+    /// The folder that has the project's programs by name. It comes first in `PATH`.
+    pub programs: Option<PathBuf>,
+    /// Where the programs under test record their coverage.
+    pub coverage: Option<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -123,6 +130,7 @@ pub struct Policy {
     /// When given, guests may start only these.
     programs: Option<Vec<String>>,
     environment: Environment,
+    coverage: Option<Coverage>,
     explanation: Option<Arc<Explanation>>,
     backend: Box<dyn Backend>,
     scratch: ScratchRoot,
@@ -160,6 +168,7 @@ impl Policy {
         let environment = Environment::new(host, &grants.env, toolchains.variables, trust);
         Ok(Self {
             programs: grants.programs,
+            coverage: mode.coverage.as_deref().map(Coverage::new),
             mode,
             reach,
             environment,
@@ -211,6 +220,17 @@ impl Policy {
     /// Under `--explain`, what has been refused so far.
     pub fn explanation(&self) -> Option<String> {
         self.explanation.as_ref().map(|explanation| explanation.report())
+    }
+
+    /// Puts the files of coverage where their tools look for them, once no process is left.
+    pub fn gather_coverage(&self) -> io::Result<()> {
+        self.coverage.as_ref().map_or(Ok(()), Coverage::gather)
+    }
+
+    /// A `PATH` with the project's programs before these folders.
+    fn with_programs(&self, search: &OsStr) -> OsString {
+        let first = self.mode.programs.iter().map(|folder| folder.as_os_str());
+        first.chain([search]).collect::<Vec<_>>().join(OsStr::new(":"))
     }
 
     /// Ends the back end's own processes, once no file is running.

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use cap_std::fs::Dir;
 use rustix::io::Errno;
 
+use super::coverage::Coverage;
 use super::hints::{self, Evidence};
 use super::need::{Need, Vantage};
 use super::programs::{Finder, interpreter};
@@ -102,6 +104,27 @@ impl Sandbox {
         self.guest_folders().any(|folder| real.starts_with(folder.path)).then_some(real)
     }
 
+    /// Opens a folder that guests may read.
+    pub fn open_folder(&self, path: &Path) -> io::Result<Dir> {
+        let missing = || io::Error::other("there is none there that tests may read");
+        let path = self.resolve(path).ok_or_else(missing)?;
+        let around = self.guest_folders().filter(|folder| path.starts_with(folder.path));
+        let folder =
+            around.max_by_key(|folder| folder.path.as_os_str().len()).ok_or_else(missing)?;
+        let inside = Path::new(".").join(path.strip_prefix(folder.path).map_err(|_| missing())?);
+        Dir::open_ambient_dir(folder.real, cap_std::ambient_authority())?.open_dir(inside)
+    }
+
+    /// Whether a command could name this program, if the sandbox hid nothing.
+    pub fn has_program(&self, program: &OsStr) -> bool {
+        let search = self.policy.with_programs(self.policy.environment.path());
+        [self.view(), &View::Machine].into_iter().any(|view| {
+            let found =
+                Finder { project: self.project(), view }.find(program, &search, self.scratch());
+            found.is_ok_and(|path| view.is_executable(&path))
+        })
+    }
+
     /// The environment variables that guests may read.
     pub fn guest_variables(&self) -> impl Iterator<Item = (&str, &str)> {
         self.policy.environment.for_guest()
@@ -186,13 +209,23 @@ impl Sandbox {
 
         let environment = &self.policy.environment;
         let mut variables = environment.for_command(self.scratch(), self.origin);
+        variables.entry("PATH".into()).and_modify(|path| *path = self.policy.with_programs(path));
+        variables.extend(self.policy.coverage.iter().flat_map(Coverage::variables));
         variables.extend(env.iter().cloned());
         let folder =
             chdir.as_ref().map_or_else(|| Ok(self.scratch().into()), |it| self.enter(it))?;
         let finder = Finder { project: self.project(), view: self.view() };
         let search = &variables[OsStr::new("PATH")];
         let path = match &self.policy.programs {
-            Some(allowed) => finder.find_among(allowed, program, environment.path())?,
+            // A stranger must not pass off a program of the project's as an allowed one.
+            Some(allowed) if self.policy.mode.trust == Trust::None => {
+                finder.find_among(allowed, program, environment.path())?
+            }
+            Some(allowed) => finder.find_among(
+                allowed,
+                program,
+                &self.policy.with_programs(environment.path()),
+            )?,
             None => finder.find(program, search, &folder).map_err(|why| {
                 let outside =
                     Finder { view: &View::Machine, ..finder }.find(program, search, &folder);

@@ -128,7 +128,7 @@ pub enum Wiring {
     /// Both outputs go to one pipe, read as stdout.
     Merged,
     /// All three are one pseudo-terminal, read as stdout.
-    Terminal { rows: u16, columns: u16 },
+    Terminal { rows: u16, columns: u16, echoes: bool },
 }
 
 /// The wait status of a process.

@@ -32,9 +32,12 @@ impl Pipes {
         limit: usize,
     ) -> io::Result<(Self, Streams)> {
         let (stdin, stdout, stderr, child);
-        if let Wiring::Terminal { rows, columns } = wiring {
+        if let Wiring::Terminal { rows, columns, echoes } = wiring {
             let terminal = spawner.open_terminal()?;
             terminal.resize(rows, columns)?;
+            if !echoes {
+                terminal.hide_input()?;
+            }
             (stdin, stdout, stderr) = (Some(terminal.ours.try_clone()?), terminal.ours, None);
             child = Streams {
                 stdin: Some(terminal.theirs.try_clone()?),

@@ -6,7 +6,7 @@ use std::os::fd::OwnedFd;
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{Winsize, tcsetwinsize};
+use rustix::termios::{LocalModes, OptionalActions, Winsize, tcgetattr, tcsetattr, tcsetwinsize};
 
 #[derive(Debug)]
 pub struct Terminal {
@@ -26,6 +26,12 @@ impl Terminal {
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
         let theirs = rustix::fs::open(ptsname(&ours, Vec::new())?, flags, Mode::empty())?;
         Ok(Self { ours, theirs })
+    }
+
+    pub fn hide_input(&self) -> io::Result<()> {
+        let mut modes = tcgetattr(&self.theirs)?;
+        modes.local_modes -= LocalModes::ECHO | LocalModes::ECHONL;
+        Ok(tcsetattr(&self.theirs, OptionalActions::Now, &modes)?)
     }
 
     pub fn resize(&self, rows: u16, columns: u16) -> io::Result<()> {

@@ -36,7 +36,7 @@ pub struct Format {
 
 impl Format {
     pub(super) fn failure(&self, why: FormatterError) -> ReportError {
-        ReportError::Formatter { name: self.name.clone(), why }
+        ReportError::Formatter { name: self.name.clone(), why: why.into() }
     }
 }
 

@@ -54,7 +54,7 @@ impl Step {
 #[derive(Debug, thiserror::Error)]
 pub enum ReportError {
     #[error("formatter {name}: {why}")]
-    Formatter { name: String, why: FormatterError },
+    Formatter { name: String, why: Box<FormatterError> },
     #[error("cannot write the report to {target}: {}", crate::text::reason(error))]
     Write { target: Target, error: std::io::Error },
     #[error("cannot set events aside in a temporary file: {}", crate::text::reason(.0))]

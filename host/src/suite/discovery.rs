@@ -148,7 +148,11 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
         };
         let is_folder = entry.file_type().is_dir();
         let is_excluded = || config.exclude.matches(entry.path(), is_folder);
-        entry.depth() == 0 || !(name.starts_with('.') || is_excluded() || (is_folder && barred()))
+        entry.depth() == 0
+            || !(name.starts_with('.')
+                || is_excluded()
+                || is_beside_run_t(entry.path())
+                || (is_folder && barred()))
     };
     for entry in
         WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(wanted)
@@ -184,6 +188,16 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
         }
     }
     Ok(())
+}
+
+/// What lies beside dune's `NAME.t/run.t` is that test's data.
+fn is_beside_run_t(path: &Path) -> bool {
+    const RUN: &str = "run.t";
+
+    let is_dunes = |folder: &Path| {
+        folder.extension().is_some_and(|it| it == "t") && folder.join(RUN).is_file()
+    };
+    !path.ends_with(RUN) && path.parent().is_some_and(is_dunes)
 }
 
 /// The absolute path, with no links among its folders.

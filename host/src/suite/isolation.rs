@@ -49,6 +49,10 @@ impl IsolatedFile {
         &self.file
     }
 
+    pub fn roster(&self) -> &Roster {
+        &self.roster
+    }
+
     /// How many tests are to run.
     pub fn count(&self) -> usize {
         self.chosen.len()

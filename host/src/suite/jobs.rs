@@ -19,7 +19,7 @@ use super::pool::Pool;
 use super::program::Program;
 use super::retry::Failures;
 use super::stage::{Prepared, Refusal, Stage};
-use super::update::Updates;
+use super::update::{Source, Updates};
 use super::verdict::Verdict;
 use crate::clock;
 use crate::config::Config;
@@ -27,7 +27,7 @@ use crate::engine::Executor;
 use crate::hub::{self, Sink};
 use crate::policy::Sandbox;
 use crate::report::Outbox;
-use crate::testing::{Ended, Launcher, Proposals, Ran, Services, TestFile};
+use crate::testing::{Ended, Launcher, Proposals, Ran, Roster, Services, TestFile};
 
 /// The most changes to a copy of the project that `-v` lists.
 const MOST_CHANGES: usize = 20;
@@ -50,6 +50,7 @@ pub struct Jobs<'a> {
     pub services: Arc<Services>,
     pub outbox: Outbox,
     pub schedule: Schedule,
+    pub updates: &'a Updates,
     pub members: &'a [Member],
     /// One for each member, set when it has run.
     pub verdicts: &'a [OnceLock<Verdict>],
@@ -67,14 +68,13 @@ impl Jobs<'_> {
             |index: usize| *seconds.get(&self.members[index].name).unwrap_or(&f64::INFINITY);
         parallel.sort_by(|&a, &b| seconds(b).total_cmp(&seconds(a)));
 
-        let (updates, has_failed) = Default::default();
-        let work = Work { jobs: self, updates, suites: Suites::of(self.members), has_failed };
+        let work = Work { jobs: self, suites: Suites::of(self.members), has_failed: false.into() };
         for (indexes, jobs) in [(parallel, jobs), (serial, 1)] {
             let tasks = indexes.into_iter().map(Task::File);
             Pool::run(tasks, jobs, |executor, task, pool| work.perform(executor, task, pool))?;
         }
-        if self.services.stop.reason().is_none() {
-            for Ok(news) | Err(news) in work.updates.write_files() {
+        if self.services.stop.reason().is_none() && !self.updates.is_reviewed {
+            for Ok(news) | Err(news) in self.updates.write(None) {
                 (self.services.notice)(&news);
             }
         }
@@ -100,7 +100,6 @@ struct Underway {
 /// What the tasks of one run share.
 struct Work<'a> {
     jobs: &'a Jobs<'a>,
-    updates: Updates,
     suites: Suites,
     has_failed: AtomicBool,
 }
@@ -126,7 +125,11 @@ impl Work<'_> {
                 if let Some((end, proposals, verdict)) =
                     file.run(stage, member, position, schedule.retries)
                 {
-                    self.end(underway, self.update(member, file.file(), end, proposals), verdict);
+                    self.end(
+                        underway,
+                        self.update(member, file.file(), file.roster(), end, proposals),
+                        verdict,
+                    );
                 }
             }
         }
@@ -188,7 +191,7 @@ impl Work<'_> {
                     return Continue(IsolatedFile::new(file, isolated, services.limits).into());
                 }
                 Ran::Ended(Ended { end, roster, proposals }) => {
-                    let end = self.update(member, &file, end, proposals);
+                    let end = self.update(member, &file, &roster, end, proposals);
                     Ended { end, roster, ..Ended::default() }
                 }
             },
@@ -220,14 +223,14 @@ impl Work<'_> {
         &self,
         member: &Member,
         file: &TestFile,
+        roster: &Roster,
         mut end: FileEnd,
         proposals: Proposals,
     ) -> FileEnd {
-        let Jobs { config, services, .. } = self.jobs;
+        let Jobs { config, services, updates, .. } = self.jobs;
         if let (Some(handover), None) = (&file.handover, services.stop.reason()) {
-            for news in
-                self.updates.apply(member, config, &services.limits, &handover.bytes, proposals)
-            {
+            let source = Source { member, saved: &handover.bytes, roster };
+            for news in updates.apply(source, config, services.limits, proposals) {
                 match news {
                     Err(problem) if !end.passed() => end.problems.push(problem),
                     Ok(news) | Err(news) => (services.notice)(&news),

@@ -13,6 +13,7 @@ mod kind;
 mod member;
 mod pool;
 mod program;
+pub mod record;
 mod retry;
 pub mod shard;
 mod stage;
@@ -29,6 +30,7 @@ pub use harness::Harness;
 pub use jobs::{Jobs, Schedule};
 use kind::{Claim, Kind};
 pub use member::Member;
+pub use update::{Preview, Updates};
 pub use verdict::Verdict;
 
 use crate::config::Config;

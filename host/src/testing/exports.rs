@@ -11,7 +11,7 @@ use super::instance::{Instances, Started, Tester};
 use super::preview1;
 use crate::engine::bindings::data::Value;
 use crate::engine::bindings::{
-    isolation_api, options_api, recognition_api, runner_api, test_api, to_nodes,
+    drafting_api, isolation_api, options_api, recognition_api, runner_api, test_api, to_nodes,
 };
 use crate::engine::{Linked, halt_of};
 use crate::halt::Halt;
@@ -87,6 +87,21 @@ pub async fn check_options(instances: &Arc<Instances>) -> Result<Option<provebox
         .await?
         .err()
         .map(Convert::convert))
+}
+
+/// The text of one more test, or why there can be none. `None` if the runner drafts no tests.
+pub async fn draft(
+    instances: &Arc<Instances>,
+    command: provebox_values::Value,
+) -> Result<Option<Result<String, String>>> {
+    let (linked, (mut store, instance)) = start(instances).await?;
+    let Ok(exports) = drafting_api::GuestIndices::new(&linked) else { return Ok(None) };
+    let source = instances.session.setting.file.source();
+    exports
+        .load(&mut store, &instance)?
+        .call_draft(&mut store, source, &to_nodes(command))
+        .await
+        .map(Some)
 }
 
 /// Makes an instance of the file's runner, or else of the file itself.

@@ -143,6 +143,14 @@ impl FileRun<'_> {
         self.ask(exports::recognises)
     }
 
+    /// The text of one more test, or why there can be none. `None` if the runner drafts no tests.
+    pub fn draft(
+        &self,
+        command: provebox_values::Value,
+    ) -> Result<Option<Result<String, String>>, Halt> {
+        self.ask(async |instances| exports::draft(instances, command).await)
+    }
+
     /// Goes through the file as a listing does, only to see how that ends.
     pub fn rehearse(&self) -> Result<(), Halt> {
         self.ask(exports::run).map(drop)

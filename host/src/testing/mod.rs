@@ -22,7 +22,7 @@ mod workers;
 
 pub use file::{Ended, FileRun, Isolated, Listing, ListingEnd, Ran};
 pub use instance::Launcher;
-pub use proposals::{Edit, Proposals};
+pub use proposals::{Edit, Proposals, Replacement};
 pub use roster::{Coupling, Roster, Test, TestSet};
 pub use selection::Selection;
 pub use services::{Formats, Services};

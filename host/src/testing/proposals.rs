@@ -8,9 +8,21 @@ pub struct Proposals {
     pub edits: Vec<Edit>,
     /// Files of expected output, relative to the test file. One with no content is to be removed.
     pub files: Vec<(String, Option<Vec<u8>>)>,
+    /// Folders of expected files, likewise, each with what is to become of some paths in it.
+    pub trees: Vec<(String, Vec<(String, Replacement)>)>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
+pub enum Replacement {
+    Nothing,
+    Folder,
+    File(Vec<u8>),
+    Executable(Vec<u8>),
+    /// With its target.
+    Link(String),
+}
+
+#[derive(Clone, Debug)]
 pub struct Edit {
     pub bytes: Range<usize>,
     pub text: String,
@@ -20,6 +32,7 @@ impl Proposals {
     pub fn append(&mut self, mut other: Self) {
         self.edits.append(&mut other.edits);
         self.files.append(&mut other.files);
+        self.trees.append(&mut other.trees);
     }
 
     /// About how many bytes of memory they take.
@@ -27,6 +40,15 @@ impl Proposals {
         let edits = self.edits.iter().map(|edit| edit.text.len());
         let files =
             self.files.iter().map(|(path, new)| path.len() + new.as_ref().map_or(0, Vec::len));
-        edits.chain(files).map(|size| size + size_of::<Edit>()).sum()
+        let folders = self.trees.iter().map(|(path, _)| path.len());
+        let entries =
+            self.trees.iter().flat_map(|(_, changes)| changes).map(|(path, new)| match new {
+                Replacement::File(content) | Replacement::Executable(content) => {
+                    path.len() + content.len()
+                }
+                Replacement::Link(target) => path.len() + target.len(),
+                Replacement::Nothing | Replacement::Folder => path.len(),
+            });
+        edits.chain(files).chain(folders).chain(entries).map(|size| size + size_of::<Edit>()).sum()
     }
 }

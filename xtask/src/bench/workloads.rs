@@ -96,6 +96,53 @@ fn peers(files: usize, each: usize, jobs: usize) -> [Contender; 4] {
     ]
 }
 
+/// Each contender matches 10 MB of output with 1,000 wildcards of another kind.
+fn snapshots() -> Workload {
+    let lines: String = (0..200_000)
+        .map(|n| format!("step {n:06} of the long build has taken {:05}ms ok\n", n % 997))
+        .collect();
+    let rows = |row: fn(u32) -> String| (0..1000).map(|n| row(n * 200)).collect::<String>();
+    let cases = [
+        ("provebox, `...`", "lines", "", rows(|n| format!("step {n:06} [..] [TIME] ok\n...\n")), 0),
+        ("provebox, `[..]` in one line", "line", "", format!("{}b", "[..]aa".repeat(1000)), 0),
+        (
+            "provebox, unordered",
+            "lines",
+            "unordered = true",
+            rows(|n| format!("[..] {n:06} [..]\n")) + "...\n",
+            0,
+        ),
+        ("provebox, failing in one line", "line", "", format!("{}c[..]", "[..]aa".repeat(1000)), 1),
+        (
+            "provebox, failing after `...`",
+            "lines",
+            "",
+            format!("...\n{}never\n...\n", "[..]ok\n".repeat(1000)),
+            1,
+        ),
+    ];
+    let mut files = vec![
+        ("lines".into(), lines.into()),
+        ("line".into(), ("a".repeat(10_000_000) + "b").into()),
+    ];
+    let mut contenders = Vec::new();
+    for (number, (name, input, flag, snapshot, status)) in cases.into_iter().enumerate() {
+        let test = format!(
+            "redact.TIME = '\\d+ms'\n[[test]]\nargs = ['cat']\nstdin.file = '{input}'\n\
+             [test.stdout]\nsnapshot.file = '{number}'\n{flag}"
+        );
+        files.extend([
+            (format!("{number}.test.toml"), test.into()),
+            (number.to_string(), snapshot.into()),
+        ]);
+        contenders.push(Contender {
+            status,
+            ..Contender::ours(name, &format!("run|{number}.test.toml"), 3)
+        });
+    }
+    Workload { name: "a snapshot of 10 MB with 1,000 wildcards", files, contenders }
+}
+
 pub fn all(scenarios: &[u8]) -> Vec<Workload> {
     let file = |name: &str, content: String| (name.to_owned(), content.into_bytes());
     let script = |count| {
@@ -186,6 +233,7 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
                 ours("provebox, ten times", "replay|tenfold.tap", 2_000_000),
             ],
         },
+        snapshots(),
         Workload {
             name: "a diff of two outputs of 10 MB",
             files: vec![

@@ -15,6 +15,7 @@ use crate::{guests, system};
 const PLUGINS: &[(&str, &str)] = &[
     ("tool", "command"),
     ("tool", "regex"),
+    ("tool", "screen"),
     ("tool", "script"),
     ("runner", "js"),
     ("runner", "toml"),

@@ -138,6 +138,6 @@ impl Host for Capabilities {
         let at: Option<provebox_facets::Frame> = at.convert();
         let size = at.as_ref().map_or(0, provebox_facets::Frame::size) + message.len();
         self.session.deadlines.limits().check(Limit::EventSize, size, "an error")?;
-        Err(Halt::Aborted { message, at }.into())
+        Err(Halt::Aborted { message, at: at.map(Box::new) }.into())
     }
 }

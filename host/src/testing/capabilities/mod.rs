@@ -7,11 +7,13 @@ mod formats;
 mod hooks;
 mod hub;
 mod intercept;
+mod machine;
 mod named_tests;
 mod places;
 mod process;
 mod report;
 mod requests;
+mod snapshots;
 mod unattended;
 
 use std::sync::Arc;
@@ -46,7 +48,10 @@ pub fn add_to_linker<T>(
             bindings::$interface::add_to_linker::<_, HasSelf<_>>(linker, find)?;
         )+};
     }
-    link!(contexts, formats, hooks, hub, intercept, places, report, requests, tests);
+    link!(
+        contexts, formats, hooks, hub, intercept, machine, places, report, requests, snapshots,
+        tests
+    );
     process::add_to_linker::<_, HasSelf<_>>(linker, find)
 }
 

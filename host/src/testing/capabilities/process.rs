@@ -45,6 +45,7 @@ pub struct Command {
     request: Request,
     stdin: Vec<u8>,
     wiring: Wiring,
+    echoes: bool,
     timeout: Duration,
     kept: Charge,
 }
@@ -68,9 +69,15 @@ impl Command {
         if session.is_over() {
             return Err(Halt::Ended.into());
         }
-        let Self { stdin, wiring, timeout, .. } = self;
+        let Self { stdin, timeout, echoes, .. } = self;
+        let wiring = match self.wiring {
+            Wiring::Terminal { rows, columns, .. } => {
+                Wiring::Terminal { rows, columns, echoes: *echoes }
+            }
+            other => other,
+        };
         let output = deadlines.limits().most(Limit::Output);
-        let terms = Terms { stdin, more_input, wiring: *wiring, ..Terms::new(*timeout, output) };
+        let terms = Terms { stdin, more_input, wiring, ..Terms::new(*timeout, output) };
         let started = deadlines.exempt(|| sandbox.start(&self.request, terms));
         Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }
@@ -144,6 +151,7 @@ impl HostCommand for Capabilities {
             request,
             stdin,
             wiring,
+            echoes: true,
             timeout: DEFAULT_TIMEOUT,
             kept: self.session.setting.budget.charge(),
         };
@@ -178,7 +186,12 @@ impl HostCommand for Capabilities {
     }
 
     fn terminal(&mut self, command: Resource<Command>, rows: u16, columns: u16) -> Result<()> {
-        self.table.get_mut(&command)?.wiring = Wiring::Terminal { rows, columns };
+        self.table.get_mut(&command)?.wiring = Wiring::Terminal { rows, columns, echoes: true };
+        Ok(())
+    }
+
+    fn no_echo(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.echoes = false;
         Ok(())
     }
 

@@ -17,7 +17,7 @@ impl Capabilities {
         self.session.setting.file.handover.as_ref()
     }
 
-    fn accept(&mut self, new: Proposals) -> Result<()> {
+    pub(super) fn accept(&mut self, new: Proposals) -> Result<()> {
         if self.handover().is_none() || self.session.stack().caller().is_some() {
             return Err(Halt::misuse("only a runner may propose an update").into());
         }
@@ -58,14 +58,14 @@ impl Host for Capabilities {
         let [start, end] = [start, end].map(|offset| offset.try_into().unwrap_or(usize::MAX));
         let changes_nothing = start == end && text.is_empty();
         let edits = Vec::from_iter((!changes_nothing).then_some(Edit { bytes: start..end, text }));
-        self.accept(Proposals { edits, files: Vec::new() })
+        self.accept(Proposals { edits, ..Proposals::default() })
     }
 
     fn propose_file(&mut self, path: String, content: Vec<u8>) -> Result<()> {
-        self.accept(Proposals { edits: Vec::new(), files: vec![(path, Some(content))] })
+        self.accept(Proposals { files: vec![(path, Some(content))], ..Proposals::default() })
     }
 
     fn propose_removal(&mut self, path: String) -> Result<()> {
-        self.accept(Proposals { edits: Vec::new(), files: vec![(path, None)] })
+        self.accept(Proposals { files: vec![(path, None)], ..Proposals::default() })
     }
 }

@@ -1,65 +1,18 @@
 //! One `[[test]]` table: a call of a tool.
 
-use std::collections::BTreeMap;
-
 use provebox_sdk::tests::Test;
 use provebox_sdk::{
-    Arg, Cause, Error, Event, Frame, Info, Result, Table, Value, hub, project, tools,
+    Arg, Cause, Error, Event, Frame, Info, Requirements, Result, Value, hub, project, tools,
 };
 
+use crate::defaults::{Arguments, COMMAND, Defaults, SCRIPT, arguments, resumes_process};
 use crate::mistakes::frame;
 
-const COMMAND: &str = "command";
-const SCRIPT: &str = "script";
 /// The keys that are for the runner. The others are the tool's arguments.
-const OWN_KEYS: [&str; 4] = ["tool", "todo", "skip", "tags"];
-/// Has `command` say in its result that a program could not start, which an error cannot.
-const ASSERT_START: &str = "assert_start";
-
-pub type Arguments = BTreeMap<String, Value>;
-
-/// The keys at the top of a file that hold for each of its tests.
-pub struct Defaults {
-    pub is_isolated: bool,
-    tags: Vec<String>,
-    /// `command`, `timeout` and `env`.
-    args: Arguments,
-}
-
-impl Defaults {
-    /// Has the `command` tool check them, so that a mistake is reported once, at its own line.
-    pub fn check(mut keys: Table) -> Result<Self> {
-        let tags = keys.read("tags", Arg::texts)?.unwrap_or_default();
-        let defaults = Self { is_isolated: keys.flag("isolate")?, tags, args: arguments(keys) };
-        let mut trial = Arguments::from([("args".into(), Value::list(["program"]))]);
-        defaults.apply(COMMAND, &mut trial);
-        tools::check(COMMAND, Value::Table(trial))?;
-        Ok(defaults)
-    }
-
-    /// A test's own value wins; in `env`, variable by variable.
-    fn apply(&self, tool: &str, args: &mut Arguments) {
-        let starts_program =
-            |key: &String| ["_runs", "_fails", "_compiles"].iter().any(|verb| key.ends_with(verb));
-        let keys: &[&str] = match tool {
-            COMMAND if resumes_process(args) => &["timeout"],
-            COMMAND => &["command", "env", "timeout"],
-            SCRIPT if args.keys().any(starts_program) => &["env", "timeout"],
-            _ => &[],
-        };
-        for (key, default) in self.args.iter().filter(|(key, _)| keys.contains(&key.as_str())) {
-            match (args.get_mut(key), default) {
-                (None, _) => _ = args.insert(key.clone(), default.clone()),
-                (Some(Value::Table(own)), Value::Table(shared)) => {
-                    for (name, value) in shared {
-                        own.entry(name.clone()).or_insert_with(|| value.clone());
-                    }
-                }
-                (Some(_), _) => {}
-            }
-        }
-    }
-}
+const OWN_KEYS: [&str; 6] = ["tool", "todo", "skip", "tags", "requires", "for_each"];
+/// These have `command` say in its result that a program could not start, which an error cannot,
+/// and what it saw where an expectation failed.
+const FOR_UPDATES: [&str; 2] = ["assert_start", "revise"];
 
 /// A test whose arguments its tool has accepted.
 pub struct Case {
@@ -67,6 +20,12 @@ pub struct Case {
     pub index: u32,
     /// Those of its [named files](Self::named_files) that are named elsewhere in the file too.
     pub shared_files: Vec<String>,
+    /// Whether it is one of several that `for_each` has made of one `[[test]]`.
+    pub is_repeated: bool,
+    /// The folders that it is given a copy of.
+    pub fixtures: Vec<String>,
+    /// The `requires` tables of the file and of the test.
+    requires: Vec<Value>,
     line: u32,
     tool: String,
     name: String,
@@ -77,12 +36,21 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn check(test: Value, defaults: &Defaults, index: u32, line: u32) -> Result<Self> {
+    /// `input` is the file that `for_each` has made this test for.
+    pub fn check(
+        test: Value,
+        defaults: &Defaults,
+        index: u32,
+        line: u32,
+        input: Option<&str>,
+    ) -> Result<Self> {
         let not_a_table = |error: Error| Cause::Invalid(format!("a test {error}"));
         let mut test = Arg::new(test).open_table().map_err(not_a_table)?;
         let tool = test.text("tool")?.unwrap_or_else(|| COMMAND.into());
         let (todo, skip) = (test.text("todo")?, test.text("skip")?);
         let tags = test.read("tags", Arg::texts)?.unwrap_or_default();
+        let requires = test
+            .read("requires", |arg| Requirements::parse(arg.clone()).map(|_| arg.into_value()))?;
         let mut args = arguments(test);
         if defaults.is_isolated && tool == COMMAND && resumes_process(&args) {
             let why =
@@ -95,15 +63,39 @@ impl Case {
         defaults.apply(&tool, &mut args);
         let given_name =
             args.get("name").and_then(|name| Arg::new(name.clone()).text().map(String::from).ok());
-        let (args, name) = offer(&tool, args).map_err(|mut error| {
+        let (mut args, name) = offer(&tool, args).map_err(|mut error| {
             if let (Cause::UnknownKey(known), [_]) = (&mut error.cause, error.path.as_slice()) {
                 known.extend(OWN_KEYS.map(String::from));
             }
             error
         })?;
-        let name = given_name.or(name).unwrap_or_else(|| tool.clone());
-        let tags = [defaults.tags.clone(), tags].concat();
-        Ok(Self { index, shared_files: Vec::new(), line, tool, name, args, todo, skip, tags })
+        let mut name = given_name.or(name).unwrap_or_else(|| tool.clone());
+        if let Some(input) =
+            input.filter(|input| !name.contains(input.rsplit('/').next().unwrap_or(input)))
+        {
+            name = format!("{name} ({input})");
+            args.extend(
+                (tool == COMMAND || args.contains_key("name"))
+                    .then(|| ("name".into(), (&name).into())),
+            );
+        }
+        let own_fixture = args
+            .get("fixture")
+            .and_then(|path| Arg::new(path.clone()).text().map(String::from).ok());
+        Ok(Self {
+            index,
+            shared_files: Vec::new(),
+            is_repeated: input.is_some(),
+            fixtures: defaults.fixture.iter().cloned().chain(own_fixture).collect(),
+            requires: defaults.requires.iter().cloned().chain(requires).collect(),
+            tags: [defaults.tags.clone(), tags].concat(),
+            line,
+            tool,
+            name,
+            args,
+            todo,
+            skip,
+        })
     }
 
     /// All that running it takes, as the notes of an isolated test.
@@ -111,6 +103,9 @@ impl Case {
         Value::table([
             ("index", Value::from(self.index)),
             ("shared_files", Value::list(&self.shared_files)),
+            ("is_repeated", self.is_repeated.into()),
+            ("fixtures", Value::list(&self.fixtures)),
+            ("requires", self.requires.clone().into()),
             ("line", self.line.into()),
             ("tool", (&self.tool).into()),
             ("name", (&self.name).into()),
@@ -125,6 +120,9 @@ impl Case {
         Ok(Self {
             index: notes.require("index")?.integer(0..=u32::MAX)?,
             shared_files: notes.require("shared_files")?.texts()?,
+            is_repeated: notes.flag("is_repeated")?,
+            fixtures: notes.require("fixtures")?.texts()?,
+            requires: notes.require("requires")?.list()?.into_iter().map(Arg::into_value).collect(),
             line: notes.require("line")?.integer(0..=u32::MAX)?,
             tool: notes.require("tool")?.text()?.into(),
             name: notes.require("name")?.text()?.into(),
@@ -161,11 +159,23 @@ impl Case {
         paths
     }
 
+    /// If it [is updatable](Self::is_updatable), the folder that its `tree` names.
+    pub fn tree(&self) -> Option<&str> {
+        let tree = self.args.get("tree").filter(|_| self.is_updatable())?;
+        if let Value::Text(dir) = tree.get("dir").unwrap_or(tree) { Some(dir) } else { None }
+    }
+
+    /// Why it does not run, if it does not.
+    fn reason_to_skip(&self) -> Option<String> {
+        let unmet = |table: &Value| Requirements::parse(Arg::new(table.clone())).ok()?.unmet();
+        self.skip.clone().or_else(|| self.requires.iter().find_map(unmet))
+    }
+
     /// Runs it. If it [is updatable](Self::is_updatable), gives the tool's result.
     pub fn run(&self) -> Option<Result<Value>> {
-        if let Some(reason) = &self.skip {
+        if let Some(reason) = self.reason_to_skip() {
             hub::send(Event::skip(&self.name, reason).at(self.at()));
-            return None;
+            return self.is_updatable().then(|| Ok(Value::table([("ok", true)])));
         }
         let result = match &self.todo {
             Some(reason) => hub::todo(reason, || self.attempt()),
@@ -185,20 +195,22 @@ impl Case {
     fn call(&self) -> Result<Value> {
         let call = |args: Arguments| tools::call_at(&self.tool, args.into(), self.at());
         let mut args = self.args.clone();
-        args.extend(self.is_updatable().then(|| (ASSERT_START.into(), true.into())));
+        args.extend(
+            FOR_UPDATES
+                .into_iter()
+                .filter(|_| self.is_updatable())
+                .map(|key| (key.into(), true.into())),
+        );
         match call(args) {
             // A project may have a `command` of its own.
-            Err(Error { path, cause: Cause::UnknownKey(_), .. }) if path == [ASSERT_START] => {
+            Err(Error { path, cause: Cause::UnknownKey(_), .. })
+                if FOR_UPDATES.iter().any(|key| path == [*key]) =>
+            {
                 call(self.args.clone())
             }
             result => result,
         }
     }
-}
-
-/// Whether a command goes on with a program that an earlier test left in the background.
-fn resumes_process(args: &Arguments) -> bool {
-    args.contains_key("process") && !args.contains_key("args")
 }
 
 fn collect_files<'a>(table: &'a Arguments, paths: &mut Vec<&'a str>) {
@@ -255,8 +267,4 @@ fn resolve_paths(value: &mut Value) {
         Value::List(items) => items.iter_mut().for_each(resolve_paths),
         _ => {}
     }
-}
-
-fn arguments(table: Table) -> Arguments {
-    table.rest().into_iter().map(|(key, arg)| (key, arg.into_value())).collect()
 }

@@ -5,6 +5,7 @@ use std::path::{Component, Path};
 
 use provebox_sdk::{Arg, Content, Error, Result, Value, places};
 
+#[derive(Default)]
 pub struct Files(Vec<(String, Content)>);
 
 impl Files {
@@ -48,6 +49,20 @@ impl Files {
         Self::parse(Arg::new(notes).open_table()?.rest())
     }
 
+    /// Puts these over those of a file that is included from this folder.
+    pub fn over(mut self, included: Self, folder: &Path) -> Self {
+        for (name, content) in included.0 {
+            let content = match content {
+                Content::File(path) => Content::File(folder.join(path).to_string_lossy().into()),
+                other => other,
+            };
+            if self.0.iter().all(|(own, _)| *own != name) {
+                self.0.push((name, content));
+            }
+        }
+        self
+    }
+
     pub fn write(self) -> Result {
         for (name, content) in self.0 {
             write(&places::scratch().join(&name), content)
@@ -59,6 +74,8 @@ impl Files {
 
 fn write(path: &Path, content: Content) -> Result {
     let bytes = content.into_bytes()?;
+    // A fixture may have left a link there, or a file that is read-only.
+    _ = fs::remove_file(path);
     let written =
         path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, bytes));
     written.map_err(|error| Error::failed(format!("cannot write the file: {}", error.kind())))

@@ -4,17 +4,21 @@
 //! test that is skipped or marked todo. Each `case` then runs in turn. With `isolate = true`
 //! it is put in its test's notes instead, and runs in an instance that does not parse the file.
 
+mod acceptance;
 mod case;
+mod defaults;
+mod draft;
+mod each;
 mod files;
+mod include;
 mod literal;
 mod mistakes;
 mod revision;
 mod suite;
-mod surprise;
 mod update;
 
 use provebox_sdk::tests::{self, Coupling, Turn};
-use provebox_sdk::{Arg, Result, Value};
+use provebox_sdk::{Arg, Error, Fixture, Result, Value};
 
 use case::Case;
 use files::Files;
@@ -23,15 +27,16 @@ use update::Update;
 
 provebox_sdk::runner!(run);
 provebox_sdk::isolation!(run_isolated);
+provebox_sdk::drafting!(draft::draft);
 provebox_sdk::options!(|options: Arg| options.table(&[]));
 
 fn run(source: &str) {
     tests::arrange(Coupling::Shared);
-    let Suite { is_isolated, files, cases } = Suite::read(source);
+    let Suite { is_isolated, fixture, files, cases } = Suite::read(source);
     if is_isolated {
-        tests::isolate(files.to_notes());
+        tests::isolate(Value::table([("fixture", fixture.into()), ("files", files.to_notes())]));
     } else if !tests::is_listing() {
-        write(files, source);
+        furnish(fixture, files, source);
     }
 
     let mut update = Update::new(source);
@@ -40,22 +45,29 @@ fn run(source: &str) {
         match case.test().notes(notes).start() {
             Turn::Now(_running) => perform(case, &mut update),
             Turn::Later => {}
-            Turn::Never => update::protect_files(case, &[]),
+            Turn::Never => update::protect(case),
         }
     }
     update.conclude();
 }
 
-fn run_isolated(source: &str, files: Value, case: Value) -> Result {
-    write(Files::from_notes(files)?, source);
+fn run_isolated(source: &str, file: Value, case: Value) -> Result {
+    let mut file = Arg::new(file).open_table()?;
+    furnish(file.text("fixture")?, Files::from_notes(file.require("files")?.into_value())?, source);
     let mut update = Update::new(source);
     perform(&Case::from_notes(case)?, &mut update);
     update.conclude();
     Ok(())
 }
 
-fn write(files: Files, source: &str) {
-    files.write().unwrap_or_else(|error| mistakes::reject_key(&mistakes::parse(source), &error));
+/// Fills the scratch folder.
+fn furnish(fixture: Option<String>, files: Files, source: &str) {
+    let copy = |folder: String| Fixture::parse(Arg::new(folder.into()))?.copy_to("");
+    let copied =
+        fixture.map_or(Ok(()), copy).map_err(|it| Error { path: vec!["fixture".into()], ..it });
+    if let Err(error) = copied.and_then(|()| files.write()) {
+        mistakes::reject_key(&mistakes::parse(source), &error);
+    }
 }
 
 fn perform(case: &Case, update: &mut Update<'_>) {

@@ -26,11 +26,21 @@ pub fn inline(value: &Value) -> String {
         }
         Value::Table(entries) => {
             let entries =
-                entries.iter().map(|(key, value)| format!("{} = {}", one_line(key), inline(value)));
+                entries.iter().map(|(name, value)| format!("{} = {}", key(name), inline(value)));
             format!("{{ {} }}", entries.collect::<Vec<_>>().join(", "))
         }
         other => other.to_string(),
     }
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A key, in quotes if it needs them.
+pub fn key(name: &str) -> String {
+    let is_bare = |c: char| c.is_ascii_alphanumeric() || "-_".contains(c);
+    if !name.is_empty() && name.chars().all(is_bare) { name.into() } else { one_line(name) }
 }
 
 fn one_line(text: &str) -> String {

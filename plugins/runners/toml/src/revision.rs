@@ -5,7 +5,7 @@ use std::ops::Range;
 use provebox_sdk::update::Edit;
 use provebox_sdk::{Document, Value};
 
-use crate::literal::{inline, literal};
+use crate::literal::{self, inline, literal};
 
 /// One test, as it is written.
 pub struct Written<'a> {
@@ -25,27 +25,36 @@ impl Written<'_> {
     pub fn edits(&self, changes: &[Change]) -> Vec<Edit> {
         let (mut edits, mut added) = (Vec::new(), Vec::new());
         for change in changes {
-            if let Some(edit) = self.edit_inside(change) {
-                edits.push(edit);
+            if let Some(inner) = self.edits_inside(&[change.key], change.old.as_ref(), &change.new)
+            {
+                edits.extend(inner);
             } else if let Some(span) = self.span(&[change.key]) {
                 edits.push((span, self.text(change)));
             } else {
                 edits.extend(self.removal(change.key));
-                added.push(format!("{} = {}", change.key, self.text(change)));
+                added.push(match change.new.get("snapshot") {
+                    Some(text) if change.new == Value::table([("snapshot", text.clone())]) => {
+                        format!("{}.snapshot = {}", change.key, spelled(text))
+                    }
+                    _ => format!("{} = {}", change.key, self.text(change)),
+                });
             }
         }
         edits.extend((!added.is_empty()).then(|| self.addition(&added)));
         edits
     }
 
-    /// If only one entry of a table gets another value, the edit of that value.
-    fn edit_inside(&self, Change { key, old, new }: &Change) -> Option<Edit> {
+    /// If a table keeps its keys, the edits of those values in it that change.
+    fn edits_inside(&self, keys: &[&str], old: Option<&Value>, new: &Value) -> Option<Vec<Edit>> {
         let (Some(Value::Table(old)), Value::Table(new)) = (old, new) else { return None };
-        let changed: Vec<_> =
-            new.iter().filter(|(name, value)| old.get(*name) != Some(value)).collect();
-        let [(name, value)] = changed[..] else { return None };
-        let span = self.span(&[key, name]).filter(|_| old.len() == new.len())?;
-        Some((span, spelled(value)))
+        let edits = |(name, value): (&String, &Value)| {
+            let keys = [keys, &[name]].concat();
+            let whole = || Some(vec![(self.span(&keys)?, spelled(value))]);
+            self.edits_inside(&keys, old.get(name), value).or_else(whole)
+        };
+        let changed = new.iter().filter(|(name, value)| old.get(*name) != Some(value));
+        let edits = changed.map(edits).collect::<Option<Vec<_>>>()?;
+        old.keys().eq(new.keys()).then(|| edits.concat())
     }
 
     /// The new value. Entries that stay come first, as they were written.
@@ -56,10 +65,12 @@ impl Written<'_> {
         };
         let (kept, fresh): (Vec<_>, Vec<_>) = entries.iter().partition(stays);
         let kept = kept.into_iter().map(|(name, value)| match self.span(&[key, name]) {
-            Some(span) => format!("{name} = {}", &self.source[span]),
-            None => format!("{name} = {}", inline(value)),
+            Some(span) => format!("{} = {}", literal::key(name), &self.source[span]),
+            None => format!("{} = {}", literal::key(name), inline(value)),
         });
-        let fresh = fresh.into_iter().map(|(name, value)| format!("{name} = {}", spelled(value)));
+        let fresh = fresh
+            .into_iter()
+            .map(|(name, value)| format!("{} = {}", literal::key(name), spelled(value)));
         format!("{{ {} }}", kept.chain(fresh).collect::<Vec<_>>().join(", "))
     }
 

@@ -3,10 +3,10 @@
 use provebox_sdk::update::{self, Edit, Objection};
 use provebox_sdk::{Content, Document, Event, Frame, Info, Result, Value, hub, requests};
 
+use crate::acceptance::Acceptance;
 use crate::case::Case;
 use crate::mistakes;
 use crate::revision::{Change, Written};
-use crate::surprise::Surprise;
 
 /// The updates of the tests that share a scratch folder: a whole file's, or an isolated test's.
 pub struct Update<'a> {
@@ -29,17 +29,15 @@ impl<'a> Update<'a> {
 
     /// Takes the `command` tool's result for a test, and says what can be done about a failure.
     pub fn consider(&mut self, case: &Case, result: Result<Value>) {
-        let surprise = match result {
-            Ok(result) if result.get("ok") == Some(&true.into()) => {
-                return protect_files(case, &[]);
-            }
+        let acceptance = match result {
+            Ok(result) if result.get("ok") == Some(&true.into()) => return protect(case),
             Ok(_) if self.is_spoiled => Err(Objection::MissingProgram),
-            Ok(result) => Surprise::of(case.args(), &result),
+            Ok(result) => Acceptance::of(case, result),
             Err(_) => Err(Objection::Unfinished),
         };
         let at = case.at();
-        let Surprise { changes, files, remainder } = match surprise {
-            Ok(surprise) => surprise,
+        let Acceptance { changes, files, tree, remainder } = match acceptance {
+            Ok(acceptance) => acceptance,
             Err(objection) => {
                 self.is_spoiled |= objection == Objection::MissingProgram;
                 return tell(objection.advice(), &at);
@@ -47,13 +45,21 @@ impl<'a> Update<'a> {
         };
         if !requests::is_updating() {
             // Whether a file is written then depends on the other tests that name it.
-            let is_sure = !files.iter().any(|(path, _)| case.shared_files.contains(path));
+            let mut written =
+                files.iter().map(|(path, _)| path).chain(tree.iter().map(|(dir, _)| dir));
+            let is_sure = !written.any(|path| case.shared_files.contains(path));
             return tell(is_sure.then(requests::update_hint), &at);
         }
         protect_files(case, &files);
         files.iter().for_each(|(path, content)| requests::propose_file(path, content));
+        match tree {
+            Some((dir, changes)) => requests::propose_tree(&dir, &changes),
+            None => protect_tree(case),
+        }
         tell(remainder.and_then(|objection| objection.advice()), &at);
-        self.revisions.push(Revision { index: case.index as usize, at, changes });
+        if !changes.is_empty() {
+            self.revisions.push(Revision { index: case.index as usize, at, changes });
+        }
     }
 
     /// Proposes the edits that do just what they should. Only for that is the text parsed again.
@@ -98,8 +104,20 @@ impl<'a> Update<'a> {
     }
 }
 
-/// Keeps other tests from changing the files that this one names, but for those that it changes.
-pub fn protect_files(case: &Case, changed: &[(String, Vec<u8>)]) {
+/// Keeps other tests from changing the files and the tree that this one names.
+pub fn protect(case: &Case) {
+    protect_files(case, &[]);
+    protect_tree(case);
+}
+
+fn protect_tree(case: &Case) {
+    if let Some(dir) = case.tree().filter(|_| requests::is_updating()) {
+        requests::propose_tree(dir, &[]);
+    }
+}
+
+/// Protects the files that a test names, but for those that it changes.
+fn protect_files(case: &Case, changed: &[(String, Vec<u8>)]) {
     let mut paths = case.named_files();
     for (path, _) in changed {
         paths.iter().position(|own| own == path).map(|index| paths.remove(index));

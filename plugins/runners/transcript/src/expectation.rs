@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use provebox_sdk::snapshot::{Dialect, Output, Pattern};
 use provebox_sdk::{Cause, Regex, Result};
 
 use crate::output::{ESCAPED, Line, Reading};
@@ -23,32 +24,28 @@ impl<'a> Subject<'a> {
     }
 
     fn spellings(&self) -> &[String] {
-        self.spellings.get_or_init(|| self.reading.spellings(&self.line.bytes))
+        self.spellings.get_or_init(|| self.reading.spellings(self.line))
     }
 
     fn is(&self, bytes: &[u8]) -> bool {
-        *self.line.bytes == *bytes || *self.reading.portable(&self.line.bytes) == *bytes
+        self.reading.forms(self.line).iter().any(|form| **form == *bytes)
     }
 
     fn is_spelled(&self, text: &str) -> bool {
         *self.line.bytes == *text.as_bytes() || self.spellings().iter().any(|own| own == text)
     }
+
+    /// A line may have a placeholder for one match of a redaction, and spell out another.
+    fn fits(&self, pattern: &Pattern) -> bool {
+        let forms = [&self.line.bytes, &self.reading.portable(&self.line.bytes)];
+        forms
+            .iter()
+            .any(|line| pattern.matches(&Output::of_line(line, &self.reading.placeholders), 0))
+    }
 }
 
 pub fn is_pattern(expected: &str) -> bool {
     expected.ends_with(GLOB) || expected.ends_with(REGEX)
-}
-
-pub fn all_match(expected: &[String], got: &[Line<'_>], reading: &Reading) -> Result<bool> {
-    if expected.len() != got.len() {
-        return Ok(false);
-    }
-    for (expected, line) in expected.iter().zip(got) {
-        if matches_each(expected, &[Subject::new(line, reading)])? != [true] {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
 
 /// Whether each of the lines matches. A regex is compiled once for them all.
@@ -63,7 +60,15 @@ pub fn matches_each(expected: &str, lines: &[Subject<'_>]) -> Result<Vec<bool>> 
     } else if let Some(pattern) = expected.strip_suffix(REGEX) {
         regex_matches_each(pattern, lines)?
     } else {
-        vec![false; lines.len()]
+        let known =
+            lines.first().map(|line| &line.reading.placeholders).filter(|_| expected.contains('['));
+        let pattern =
+            known.and_then(|known| Pattern::parse(expected, Dialect::Placeholders, known).ok());
+        let pattern = pattern.filter(Pattern::has_placeholder);
+        lines
+            .iter()
+            .map(|line| pattern.as_ref().is_some_and(|pattern| line.fits(pattern)))
+            .collect()
     };
     let fits = |line: &Subject<'_>| !line.line.is_status || is_meant_for_status(expected);
     let both = lines.iter().zip(by_ending);
@@ -71,7 +76,7 @@ pub fn matches_each(expected: &str, lines: &[Subject<'_>]) -> Result<Vec<bool>> 
 }
 
 /// Whether a pattern spells out the brackets of a status, as `[?] (glob)` and `\[\d+\] (re)` do.
-fn is_meant_for_status(expected: &str) -> bool {
+pub fn is_meant_for_status(expected: &str) -> bool {
     if let Some(pattern) = expected.strip_suffix(REGEX) {
         let pattern = pattern.trim_start_matches('^').trim_end_matches('$');
         return (pattern.starts_with(r"\[") || pattern.starts_with("[[]"))

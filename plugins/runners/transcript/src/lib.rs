@@ -5,9 +5,10 @@
 //! that script, and gives each command's reply as its marker arrives. `verdict` compares the
 //! reply with the expected lines, `report` sends the result, and `update` accepts new output.
 
-mod align;
 mod cramrc;
+mod draft;
 mod expectation;
+mod folder;
 mod glob;
 mod options;
 mod output;
@@ -16,6 +17,7 @@ mod python;
 mod report;
 mod script;
 mod settings;
+mod sheet;
 mod shell;
 mod update;
 mod verdict;
@@ -34,6 +36,7 @@ use verdict::Verdict;
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(Settings::parse);
+provebox_sdk::drafting!(draft::draft);
 provebox_sdk::recognition!(options::is_cram);
 
 fn run(source: &str) -> Result {

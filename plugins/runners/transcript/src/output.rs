@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use memchr::memmem;
+use provebox_sdk::snapshot::{Dialect, Output, Placeholders, Redactions};
 use provebox_sdk::text::is_active;
 
 use crate::options::Options;
@@ -12,6 +13,8 @@ use crate::python;
 use crate::shell::{End, Reply};
 
 pub const ESCAPED: &str = " (esc)";
+pub const OPTIONAL: &str = " (?)";
+pub const ANY_LINES: &str = "... (lines)";
 
 /// How a transcript's output is read.
 pub struct Reading {
@@ -19,6 +22,7 @@ pub struct Reading {
     dos2unix: bool,
     /// What prysk shows as `$TMPDIR`.
     temporary: Vec<u8>,
+    pub placeholders: Placeholders,
 }
 
 /// A line of output, or the line that shows a status.
@@ -32,7 +36,12 @@ pub struct Line<'a> {
 impl Reading {
     pub fn new(options: &Options, temporary: PathBuf) -> Self {
         let temporary = temporary.into_os_string().into_encoded_bytes();
-        Self { syntax: options.syntax, dos2unix: options.dos2unix, temporary }
+        Self {
+            syntax: options.syntax,
+            dos2unix: options.dos2unix,
+            temporary,
+            placeholders: Placeholders::new(&Redactions::default()),
+        }
     }
 
     /// Each list of lines that shows the reply, the usual one first; none if it has no status.
@@ -86,10 +95,31 @@ impl Reading {
         replace(line, &self.temporary, b"$TMPDIR")
     }
 
+    /// The line with placeholders for all else that changes from run to run.
+    fn redacted(&self, line: &[u8]) -> Vec<u8> {
+        let mut text = Vec::new();
+        Output::of_line(&self.portable(line), &self.placeholders).write(
+            0,
+            Dialect::Placeholders,
+            &mut text,
+        );
+        text
+    }
+
+    /// The line as it is, and with names for what changes. A status has no such part.
+    pub fn forms<'a>(&self, Line { bytes, is_status }: &'a Line<'_>) -> Vec<Cow<'a, [u8]>> {
+        let mut forms = vec![Cow::from(&**bytes)];
+        if !is_status {
+            forms.extend([self.portable(bytes), self.redacted(bytes).into()]);
+        }
+        forms.dedup();
+        forms
+    }
+
     /// Each way in which cram, prysk or provebox would write the line.
-    pub fn spellings(&self, line: &[u8]) -> Vec<String> {
+    pub fn spellings(&self, line: &Line<'_>) -> Vec<String> {
         let mut all = Vec::new();
-        for line in [line, &self.portable(line)] {
+        for line in &self.forms(line) {
             let forms = [python::as_cram_writes(line), python::as_prysk_writes(line)];
             for form in forms.into_iter().chain(readable(line).map(String::from)) {
                 if !all.contains(&form) {
@@ -100,9 +130,10 @@ impl Reading {
         all
     }
 
-    /// The line as `--update` writes it. It must not read as a command or as the end of a fence.
+    /// The line as `--update` writes it. It must not read as a command, as the end of a fence,
+    /// or as lines that may be missing.
     pub fn written(&self, line: &[u8], fence: Option<Fence>) -> String {
-        let line = &*self.portable(line);
+        let line = &*self.redacted(line);
         let closes_fence =
             fence.is_some_and(|fence| line.trim_ascii_start().starts_with(&[fence.mark as u8; 3]));
         match (line, readable(line)) {
@@ -111,7 +142,7 @@ impl Reading {
             {
                 format!("\\x{first:02x}{}", escaped(rest))
             }
-            (_, Some(text)) => text.into(),
+            (_, Some(text)) if text != ANY_LINES && !text.ends_with(OPTIONAL) => text.into(),
             _ => escaped(line),
         }
     }
@@ -143,13 +174,20 @@ mod tests {
     use crate::shell::Epilogue;
 
     fn reading() -> Reading {
-        Reading { syntax: Syntax::Cram { indent: 2 }, dos2unix: false, temporary: b"/t/mp".into() }
+        Reading {
+            syntax: Syntax::Cram { indent: 2 },
+            dos2unix: false,
+            temporary: b"/t/mp".into(),
+            placeholders: Placeholders::of_folders("/t", "/p"),
+        }
     }
 
     #[test]
     fn what_is_written_reads_back() {
         let fence = Some(Fence { mark: '`', is_closed: true });
-        for line in [&b"a\tb\\n"[..], b"$ a", b"> a", b" ```", b"\xff\r", "é\u{202e}".as_bytes()] {
+        for line in
+            [&b"a\tb\\n"[..], b"$ a", b"> a", b" ```", b"a (?)", b"\xff\r", "é\u{202e}".as_bytes()]
+        {
             let text = reading().written(line, fence);
             assert_eq!(unescape(text.strip_suffix(ESCAPED).unwrap()), line);
             assert_eq!(readable(text.as_bytes()), Some(&*text));

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use provebox_sdk::process::{Child, Command as Process, Outcome, Status};
 use provebox_sdk::{Error, Result, places};
 
+use crate::folder;
 use crate::options::Options;
 use crate::output::replace;
 use crate::parse::Command;
@@ -250,7 +251,7 @@ fn as_shell_shows(status: Status) -> u8 {
 fn process(options: &Options, script: &str, scratch: &Path) -> Result<Process> {
     let (file, temporary) = (places::test_file(), temporary_folder());
     let name = file.file_name().unwrap_or_default();
-    std::fs::create_dir(scratch.join(name))?;
+    folder::make(&file)?;
 
     let process = Process::new(options.shell.as_bytes());
     let args = options.shell_options.iter().map(String::as_str).chain([script]);

@@ -1,13 +1,10 @@
 //! Judging one command by its reply.
 
-use std::ops::Range;
-
 use provebox_sdk::{Event, Info, Result, diff};
 
-use crate::align::{Fit, align};
-use crate::expectation::{Subject, all_match, is_pattern, matches_each};
 use crate::output::{Line, Reading};
 use crate::parse::Command;
+use crate::sheet;
 use crate::shell::{End, Reply};
 
 /// The most characters of a command in the name of its assertion.
@@ -44,7 +41,7 @@ impl Verdict {
         if matches_any(command, &views, reading)? {
             return Ok(Self::Pass);
         }
-        let revisions = views.iter().map(|view| revise(command, view, reading));
+        let revisions = views.iter().map(|view| sheet::revise(command, view, reading));
         // Of those that keep most, the last is taken, so the usual view must come last.
         let revisions = revisions.rev().collect::<Result<Vec<_>>>()?;
         let best = revisions.into_iter().max_by_key(|(kept, _)| *kept);
@@ -81,36 +78,9 @@ pub fn failure(command: &Command, why: impl IntoIterator<Item = Info>) -> Event 
 /// Whether the command's expected output is one of these.
 pub fn matches_any(command: &Command, views: &[Vec<Line<'_>>], reading: &Reading) -> Result<bool> {
     for view in views {
-        if all_match(command.expected(view.len()), view, reading)? {
+        if sheet::matches(command.expected(view.len()), view, reading)? {
             return Ok(true);
         }
     }
     Ok(false)
-}
-
-/// The output as the lines of a transcript, and how many of those are expected ones.
-fn revise(command: &Command, got: &[Line<'_>], reading: &Reading) -> Result<(usize, Vec<String>)> {
-    let expected = command.expected(0);
-    let is_same = |(expected, got): &(&String, &Line<'_>)| *expected.as_bytes() == *got.bytes;
-    let head = expected.iter().zip(got).take_while(is_same).count();
-    let tail =
-        expected[head..].iter().rev().zip(got[head..].iter().rev()).take_while(is_same).count();
-    let (old, new) = (&expected[head..expected.len() - tail], &got[head..got.len() - tail]);
-
-    let subjects: Vec<_> = new.iter().map(|line| Subject::new(line, reading)).collect();
-    let fits = |row: usize, columns: Range<usize>| {
-        let fit = if is_pattern(&old[row]) { Fit::Pattern } else { Fit::Text };
-        let matches = matches_each(&old[row], &subjects[columns])?;
-        Ok(matches.into_iter().map(|matches| if matches { fit } else { Fit::None }).collect())
-    };
-    let middle = align(old.len(), new.len(), fits)?.into_iter().map(|row| row.map(|row| &old[row]));
-    let kept = expected[..head].iter().map(Some).chain(middle);
-    let kept: Vec<_> = kept.chain(expected[expected.len() - tail..].iter().map(Some)).collect();
-
-    let line = |(index, (kept, got)): (usize, (&Option<&String>, &Line<'_>))| match kept {
-        // As the first line, it would go on with the command.
-        Some(kept) if index > 0 || !kept.starts_with("> ") => (*kept).clone(),
-        _ => reading.written(&got.bytes, command.fence),
-    };
-    Ok((kept.iter().flatten().count(), kept.iter().zip(got).enumerate().map(line).collect()))
 }

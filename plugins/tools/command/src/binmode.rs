@@ -1,5 +1,6 @@
 //! The encoding of a command's three streams.
 
+use anstream::adapter::{strip_bytes, strip_str};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use provebox_sdk::{Arg, Result, Value};
 
@@ -93,6 +94,7 @@ impl Binmode {
 }
 
 /// What a command wrote to one stream.
+#[derive(Clone)]
 pub struct Stream {
     bytes: Vec<u8>,
     text: Option<String>,
@@ -108,6 +110,13 @@ impl Stream {
     /// The decoded text, as UTF-8; without one, the bytes as they came.
     pub fn readable(&self) -> &[u8] {
         self.text.as_ref().map_or(&self.bytes, |text| text.as_bytes())
+    }
+
+    /// The stream without colours and other escape sequences.
+    pub fn without_ansi(&self) -> Self {
+        let text = self.text.as_deref().map(|text| strip_str(text).to_string());
+        let bytes = text.clone().map_or_else(|| strip_bytes(&self.bytes).into_vec(), Vec::from);
+        Self { bytes, text, binmode: self.binmode }
     }
 
     /// The encoding that the stream should have been in, and is not.

@@ -1,48 +1,62 @@
 //! What a program must have done by its end.
 
-use std::io::ErrorKind;
-use std::path::PathBuf;
-
 use provebox_sdk::process::Outcome;
+use provebox_sdk::snapshot::Dialect;
 use provebox_sdk::status::ExpectedStatus;
-use provebox_sdk::{Arg, Cause, Error, Event, Info, Result, Table, Value, diff, hub, places};
+use provebox_sdk::{Arg, Cause, Error, Event, Info, Result, Table, Value, diff, hub};
 
-use crate::binmode::{Binmode, Stream};
+use crate::assert;
+use crate::binmode::Stream;
+use crate::file::File;
 use crate::invocation::Subject;
-use crate::matcher::Matcher;
-use crate::{Complaint, assert};
+use crate::matcher::{Finding, Judge, Matcher};
+use crate::snapshot::Vocabulary;
+use crate::tree::Tree;
 
 pub const KEYS: &[&str] =
-    &["status", "munge_status", "stdout", "stderr", "want_fh", "tap", "files"];
+    &["status", "munge_status", "stdout", "stderr", "screen", "want_fh", "tap", "files", "tree"];
 
 pub struct Expectations {
     status: ExpectedStatus,
     stdout: Option<Matcher>,
     stderr: Option<Matcher>,
+    screen: Option<Matcher>,
     want_fh: bool,
     tap: bool,
     files: Vec<(String, File)>,
+    tree: Option<Tree>,
+}
+
+/// One assertion that is about to be made.
+struct Check<'a> {
+    /// The key of the expectation.
+    key: &'static str,
+    /// For `files`, the path.
+    path: Option<&'a str>,
+    finding: Option<Finding>,
 }
 
 impl Expectations {
-    pub fn parse(options: &mut Table) -> Result<Self> {
+    pub fn parse(options: &mut Table, vocabulary: &Vocabulary) -> Result<Self> {
         let (want_fh, tap) = (options.flag("want_fh")?, options.flag("tap")?);
         let matcher = |unless: Option<&'static str>| {
             move |arg: Arg| match unless {
                 Some(key) => {
                     Err(arg.invalid(format!("would not be checked, because `{key}` is set")))
                 }
-                None => Matcher::parse(arg),
+                None => Matcher::parse(arg, vocabulary),
             }
         };
         let unread = want_fh.then_some("want_fh");
-        let files =
-            options.entries("files")?.into_iter().map(|(path, arg)| Ok((path, File::parse(arg)?)));
+        let files = options.entries("files")?.into_iter();
+        let files = files.map(|(path, arg)| Ok((path, File::parse(arg, vocabulary)?)));
         Ok(Self {
             status: ExpectedStatus::parse(options)?,
             stdout: options.read("stdout", matcher(unread.or(tap.then_some("tap"))))?,
             stderr: options.read("stderr", matcher(unread))?,
+            screen: options.read("screen", matcher(None))?,
             files: files.collect::<Result<_>>()?,
+            tree: options.read("tree", Tree::parse)?,
             want_fh,
             tap,
         })
@@ -50,76 +64,110 @@ impl Expectations {
 
     /// Fails if they ask about a stream that the program does not have.
     pub fn suit(&self, subject: &Subject) -> Result {
-        if subject.merged && self.stderr.is_some() {
-            let why = "would not be checked: with `merge` or `pty`, all output is in `stdout`";
-            return Err(Error { path: vec!["stderr".into()], ..Cause::Invalid(why.into()).into() });
-        }
-        Ok(())
+        let (key, why) = if subject.merged && self.stderr.is_some() {
+            ("stderr", "would not be checked: with `merge` or `pty`, all output is in `stdout`")
+        } else if subject.terminal.is_none() && self.screen.is_some() {
+            ("screen", "needs `pty`")
+        } else {
+            return Ok(());
+        };
+        Err(Error { path: vec![key.into()], ..Cause::Invalid(why.into()).into() })
     }
 
     /// Makes the assertions, and gives the tool's result.
-    pub fn assert(&self, name: &str, subject: &Subject, outcome: &Outcome) -> Result<Value> {
+    pub fn assert(
+        &self,
+        name: &str,
+        subject: &Subject,
+        outcome: &Outcome,
+        judge: Judge<'_>,
+    ) -> Result<Value> {
         self.suit(subject)?;
-        let [stdout, stderr] = subject.streams(outcome);
-        let mut checks = vec![("status", self.status.check(outcome.status()))];
-        if !self.want_fh && !self.tap {
-            checks.push((
-                "stdout",
-                check_stream("stdout", self.stdout.as_ref(), &stdout, subject.awaited[0])?,
-            ));
-        }
-        if !self.want_fh && !subject.merged {
-            checks.push((
-                "stderr",
-                check_stream("stderr", self.stderr.as_ref(), &stderr, subject.awaited[1])?,
-            ));
-        }
-        // When a program fails, what it complained of is the first thing to read.
-        let (title, complained) =
-            if subject.merged { ("stdout", &stdout) } else { ("stderr", &stderr) };
-        let shown = checks.iter().any(|(what, complaint)| *what == title && complaint.is_some());
-        if let Some(status) =
-            checks[0].1.as_mut().filter(|_| !shown && !complained.bytes().is_empty())
-        {
-            status.push(diff::excerpt(title, complained.readable()));
-        }
-        let streams = checks.len();
-        for (path, file) in &self.files {
-            checks.push((path, file.check(path, subject.binmode)?));
-        }
-        if let Some(last) = checks.iter_mut().rev().find_map(|(_, complaint)| complaint.as_mut()) {
-            last.extend(outcome.hint().map(Info::hint));
+        let streams = subject.streams(outcome);
+        let mut checks = self.check(subject, outcome, &streams, judge)?;
+        if let Some(last) = checks.iter_mut().rev().find_map(|check| check.finding.as_mut()) {
+            last.complaint.extend(outcome.hint().map(Info::hint));
         }
 
-        let mut failed = Vec::new();
-        for (index, (what, complaint)) in checks.into_iter().enumerate() {
-            let (label, key) = if index < streams { ("", what) } else { ("file ", "files") };
-            failed.extend(
-                (!assert(&format!("{name}: {label}{what}"), complaint, subject))
-                    .then(|| key.to_owned()),
-            );
-            if index == 0
+        let (mut failed, mut conditions, mut seen) = (Vec::new(), Vec::new(), Vec::new());
+        for Check { key, path, finding } in checks {
+            let what = path.map_or(key.into(), |path| format!("file {path}"));
+            let complaint = finding.map(|finding| {
+                failed.push(key.to_owned());
+                let failing = finding.failing.iter().filter(|_| path.is_none());
+                conditions.extend(failing.map(|condition| format!("{key}.{condition}")));
+                seen.push(Value::table([
+                    ("key", key.into()),
+                    ("path", path.into()),
+                    ("seen", finding.seen),
+                ]));
+                finding.complaint
+            });
+            assert(&format!("{name}: {what}"), complaint, subject);
+            if key == "status"
                 && self.tap
-                && !hub::tap_subtest(&format!("{name}: TAP"), stdout.readable())
+                && !hub::tap_subtest(&format!("{name}: TAP"), streams[0].readable())
             {
                 failed.push("tap".into());
-            }
-        }
-        for (key, matcher, stream) in
-            [("stdout", &self.stdout, &stdout), ("stderr", &self.stderr, &stderr)]
-        {
-            if let Some(matcher) =
-                matcher.as_ref().filter(|_| failed.iter().any(|failed| failed == key))
-            {
-                failed
-                    .extend(matcher.failing(stream).map(|condition| format!("{key}.{condition}")));
             }
         }
         if outcome.leaked() {
             let leak = Info::diag("the command left processes running; they were killed");
             hub::send(Event::from(subject.info()).with_info(leak));
         }
-        Ok(result(failed, outcome, [stdout, stderr]))
+        let mut result = result([failed, conditions].concat(), outcome, streams);
+        if let (Value::Table(result), true) = (&mut result, judge.revises) {
+            result.insert("findings".into(), seen.into());
+        }
+        Ok(result)
+    }
+
+    fn check(
+        &self,
+        subject: &Subject,
+        outcome: &Outcome,
+        [stdout, stderr]: &[Stream; 2],
+        judge: Judge<'_>,
+    ) -> Result<Vec<Check<'_>>> {
+        let check = |key, finding| Check { key, path: None, finding };
+        let status = self.status.check(outcome.status());
+        let mut checks = vec![check(
+            "status",
+            status.map(|complaint| Finding { complaint, ..Finding::default() }),
+        )];
+        let is_left_to_screen = self.screen.is_some() && self.stdout.is_none();
+        if !self.want_fh && !self.tap && !is_left_to_screen {
+            let finding =
+                check_stream("stdout", self.stdout.as_ref(), stdout, subject.awaited[0], judge)?;
+            checks.push(check("stdout", finding));
+        }
+        if !self.want_fh && !subject.merged {
+            let finding =
+                check_stream("stderr", self.stderr.as_ref(), stderr, subject.awaited[1], judge)?;
+            checks.push(check("stderr", finding));
+        }
+        // When a program fails, what it complained of is the first thing to read.
+        let (title, complained) =
+            if subject.merged { ("stdout", stdout) } else { ("stderr", stderr) };
+        let is_shown = checks.iter().any(|check| check.key == title && check.finding.is_some());
+        if let Some(status) =
+            checks[0].finding.as_mut().filter(|_| !is_shown && !complained.bytes().is_empty())
+        {
+            status.complaint.push(diff::excerpt(title, complained.readable()));
+        }
+
+        if let Some(matcher) = &self.screen {
+            checks
+                .push(check("screen", judge.check(matcher, &subject.screen(stdout.readable())?)?));
+        }
+        for (path, file) in &self.files {
+            let finding = file.check(path, subject.binmode, judge)?;
+            checks.push(Check { key: "files", path: Some(path), finding });
+        }
+        if let Some(tree) = &self.tree {
+            checks.push(check("tree", tree.check(judge.vocabulary.placeholders())?));
+        }
+        Ok(checks)
     }
 }
 
@@ -144,58 +192,19 @@ fn check_stream(
     matcher: Option<&Matcher>,
     got: &Stream,
     awaited: bool,
-) -> Result<Complaint> {
+    judge: Judge<'_>,
+) -> Result<Option<Finding>> {
     match matcher {
-        Some(matcher) => matcher.check(got),
+        Some(matcher) => judge.check(matcher, got),
         None if got.bytes().is_empty() || awaited => Ok(None),
-        None => Ok(Some(vec![
-            diff::excerpt("expected nothing, got", got.readable()),
-            Info::hint(format!(
-                "to allow output, set `{name}` to its text, or to `{{ any = true }}`"
-            )),
-        ])),
-    }
-}
-
-/// What must be at a path.
-enum File {
-    Exists(bool),
-    Holds(Matcher),
-}
-
-impl File {
-    fn parse(arg: Arg) -> Result<Self> {
-        match arg.value().get("exists") {
-            Some(_) => arg.table(&["exists"])?.flag("exists").map(Self::Exists),
-            None => Matcher::parse(arg).map(Self::Holds),
-        }
-    }
-
-    fn check(&self, path: &str, binmode: Binmode) -> Result<Complaint> {
-        let complain = |text: &str| Ok(Some(vec![Info::diag(text)]));
-        // WASI follows no absolute link, even one that stays in the scratch folder.
-        let resolved = |path: PathBuf| places::resolve(&path).unwrap_or(path);
-        let path = places::scratch().join(path);
-        let path = match path.parent().zip(path.file_name()) {
-            Some((folder, name)) => resolved(folder.into()).join(name),
-            None => path,
-        };
-        let exists = match path.symlink_metadata() {
-            Ok(_) => true,
-            Err(error) if error.kind() == ErrorKind::NotFound => false,
-            Err(error) => return complain(&format!("cannot look at it: {}", error.kind())),
-        };
-        match (self, exists) {
-            (Self::Exists(wanted), _) if *wanted == exists => Ok(None),
-            (Self::Exists(_), true) => complain("expected it not to exist"),
-            (_, false) => complain("it does not exist"),
-            // Reading a named pipe would never end.
-            (Self::Holds(matcher), true) => {
-                match Some(resolved(path)).filter(|path| path.is_file()).map(std::fs::read) {
-                    Some(Ok(bytes)) => matcher.check(&binmode.decode(bytes)),
-                    _ => complain("it is not a file that can be read"),
-                }
-            }
+        None => {
+            let advice =
+                format!("to allow output, set `{name}` to its text, or to `{{ any = true }}`");
+            let complaint =
+                vec![diff::excerpt("expected nothing, got", got.readable()), Info::hint(advice)];
+            judge
+                .with_seen(Finding { complaint, ..Finding::default() }, got, None, Dialect::Inline)
+                .map(Some)
         }
     }
 }

@@ -3,12 +3,23 @@
 use std::time::Duration;
 
 use provebox_sdk::process::{Command, Outcome};
-use provebox_sdk::{Arg, Content, Info, Result, Table, Value, Word};
+use provebox_sdk::{Arg, Content, Error, Fixture, Frame, Info, Result, Table, Value, Word, tools};
 
 use crate::binmode::{Binmode, Stream};
 
-pub const KEYS: &[&str] =
-    &["command", "args", "stdin", "env", "clear_env", "chdir", "binmode", "merge", "pty"];
+pub const KEYS: &[&str] = &[
+    "command",
+    "args",
+    "stdin",
+    "env",
+    "clear_env",
+    "chdir",
+    "binmode",
+    "merge",
+    "pty",
+    "echo",
+    "fixture",
+];
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3600);
 
 pub struct Invocation {
@@ -19,8 +30,8 @@ pub struct Invocation {
     clear_env: bool,
     chdir: Option<Word>,
     stdin: Option<Content>,
-    /// Rows and columns.
-    terminal: Option<(u16, u16)>,
+    echoes: bool,
+    fixture: Option<Fixture>,
 }
 
 /// What assertions need to know of a program.
@@ -31,7 +42,8 @@ pub struct Subject {
     pub timeout: Duration,
     /// Whether stderr goes to stdout.
     pub merged: bool,
-    pub on_terminal: bool,
+    /// Rows and columns.
+    pub terminal: Option<(u16, u16)>,
     /// Whether a step has found something in stdout, and in stderr.
     pub awaited: [bool; 2],
 }
@@ -39,6 +51,15 @@ pub struct Subject {
 impl Subject {
     pub fn info(&self) -> Info {
         Info::diag(format!("$ {}", self.line)).tagged(Info::COMMAND)
+    }
+
+    /// What the program's terminal shows after this output.
+    pub fn screen(&self, output: &[u8]) -> Result<Stream> {
+        let (rows, columns) = self.terminal.ok_or_else(|| Error::failed("`screen` needs `pty`"))?;
+        let args =
+            [("rows", Value::from(rows)), ("columns", columns.into()), ("output", output.into())];
+        let shown = tools::invoke("screen", Value::table(args), Frame::caller())?;
+        Ok(Binmode::Raw.decode(shown.as_bytes().unwrap_or_default().into()))
     }
 
     pub fn streams(&self, outcome: &Outcome) -> [Stream; 2] {
@@ -74,22 +95,26 @@ impl Invocation {
             binmode,
             timeout: DEFAULT_TIMEOUT,
             merged: options.flag("merge")? || terminal.is_some(),
-            on_terminal: terminal.is_some(),
+            terminal,
             awaited: [false; 2],
         };
+        let echoes = |arg: Arg| terminal.map_or(Err(arg.invalid("needs `pty`")), |_| arg.bool());
         Ok(Self {
             env: Word::parse_variables(options.entries("env")?)?,
             clear_env: options.flag("clear_env")?,
             chdir: options.read("chdir", Word::parse_path)?,
             stdin: options.read("stdin", stdin)?,
+            echoes: options.read("echo", echoes)?.unwrap_or(true),
+            fixture: options.read("fixture", Fixture::parse)?,
             subject,
             program,
             args,
-            terminal,
         })
     }
 
-    pub fn command(&self, timeout: Option<Duration>) -> Result<Command> {
+    /// Copies the fixture, and gives a command that is ready to start.
+    pub fn prepare(&self, timeout: Option<Duration>) -> Result<Command> {
+        self.fixture.iter().try_for_each(|fixture| fixture.copy_to(""))?;
         let command = Command::new(&self.program.bytes());
         command.args(&self.args.iter().map(Word::bytes).collect::<Vec<_>>());
         command.timeout(timeout.unwrap_or(DEFAULT_TIMEOUT).as_secs_f64());
@@ -105,7 +130,10 @@ impl Invocation {
         if let Some(stdin) = &self.stdin {
             command.stdin(&stdin.clone().into_bytes()?);
         }
-        match self.terminal {
+        if !self.echoes {
+            command.no_echo();
+        }
+        match self.subject.terminal {
             Some((rows, columns)) => command.terminal(rows, columns),
             None if self.subject.merged => command.merge(),
             None => {}

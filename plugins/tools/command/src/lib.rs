@@ -5,24 +5,40 @@
 
 mod binmode;
 mod expectations;
+mod file;
 mod invocation;
 mod matcher;
 mod running;
+mod snapshot;
 mod steps;
+mod tree;
 
 use std::time::Duration;
 
-use provebox_sdk::process::Outcome;
-use provebox_sdk::{Arg, Error, Event, Info, Result, Tool, Value, diff, hub, status};
+use provebox_sdk::process::{Outcome, Status};
+use provebox_sdk::snapshot::Redactions;
+use provebox_sdk::{Arg, Error, Event, Info, Requirements, Result, Tool, Value, diff, hub, status};
 
 use expectations::Expectations;
 use invocation::{Invocation, Subject};
+use matcher::Judge;
 use running::Running;
+use snapshot::Vocabulary;
 use steps::Step;
 
 provebox_sdk::tool!(Command);
 
-const KEYS: &[&str] = &["name", "timeout", "process", "background", "steps", "assert_start"];
+const KEYS: &[&str] = &[
+    "name",
+    "timeout",
+    "process",
+    "background",
+    "steps",
+    "redact",
+    "requires",
+    "assert_start",
+    "revise",
+];
 
 struct Command {
     name: String,
@@ -33,6 +49,10 @@ struct Command {
     steps: Vec<Step>,
     /// Whether a program that cannot start is a failed assertion, rather than an error.
     asserts_start: bool,
+    /// Whether the result is to have `findings`, from which a runner can accept what was seen.
+    revises: bool,
+    requirements: Requirements,
+    vocabulary: Vocabulary,
     /// `None` to leave the program running.
     expectations: Option<Expectations>,
 }
@@ -47,16 +67,22 @@ impl Tool for Command {
         let invocation = (!resumes).then(|| Invocation::parse(&mut args)).transpose()?;
         let own_name =
             invocation.as_ref().map(|invocation| &invocation.subject.line).or(process.as_ref());
+        let vocabulary =
+            Vocabulary::new(args.read("redact", Redactions::parse)?.unwrap_or_default());
+        let step = |arg| Step::parse(arg, &vocabulary);
         let command = Self {
             name: args.text("name")?.or(own_name.cloned()).unwrap_or_default(),
             timeout: args.read("timeout", |arg| arg.seconds())?,
             steps: args
-                .read("steps", |arg| arg.list()?.into_iter().map(Step::parse).collect())?
+                .read("steps", |arg| arg.list()?.into_iter().map(step).collect())?
                 .unwrap_or_default(),
             expectations: (!args.flag("background")?)
-                .then(|| Expectations::parse(&mut args))
+                .then(|| Expectations::parse(&mut args, &vocabulary))
                 .transpose()?,
             asserts_start: args.flag("assert_start")?,
+            revises: args.flag("revise")?,
+            requirements: args.read("requires", Requirements::parse)?.unwrap_or_default(),
+            vocabulary,
             invocation,
             process,
         };
@@ -80,7 +106,12 @@ impl Tool for Command {
     }
 
     fn run(self) -> Result<Value> {
-        let Self { name, invocation, process, timeout, steps, asserts_start, expectations } = self;
+        let Self { name, invocation, process, timeout, steps, asserts_start, expectations, .. } =
+            self;
+        if let Some(reason) = self.requirements.unmet() {
+            return Ok(skip(&name, reason));
+        }
+        let judge = Judge { vocabulary: &self.vocabulary, revises: self.revises };
         let starts = invocation.is_some();
         let unstarted = |why| match asserts_start {
             true => Ok(fail_to_start(&name, why)),
@@ -88,8 +119,8 @@ impl Tool for Command {
         };
         let mut running = match (invocation, &expectations) {
             (Some(invocation), Some(expected)) if steps.is_empty() => {
-                return invocation.command(timeout)?.run().map_or_else(unstarted, |outcome| {
-                    conclude(&name, expected, &invocation.subject, &outcome, timeout)
+                return invocation.prepare(timeout)?.run().map_or_else(unstarted, |outcome| {
+                    conclude(&name, expected, &invocation.subject, &outcome, timeout, judge)
                 });
             }
             (Some(invocation), _) => match Running::start(invocation, process, timeout)? {
@@ -102,7 +133,7 @@ impl Tool for Command {
             assert(&format!("{name}: started"), None, &running.subject);
         }
         for step in steps {
-            match step.take(&mut running, timeout)? {
+            match step.take(&mut running, timeout, judge)? {
                 Some((what, Some(why))) => {
                     let in_background = expectations.is_none();
                     return give_up(&format!("{name}: {what}"), why, running, in_background);
@@ -116,8 +147,21 @@ impl Tool for Command {
 
         let Some(expected) = expectations else { return Ok(running.leave()) };
         let (subject, outcome) = running.finish(timeout)?;
-        conclude(&name, &expected, &subject, &outcome, timeout)
+        conclude(&name, &expected, &subject, &outcome, timeout, judge)
     }
+}
+
+/// Reports a command that does not apply to this machine, and gives the tool's result.
+fn skip(name: &str, reason: String) -> Value {
+    hub::send(Event::skip(name, &reason));
+    Value::table([
+        ("ok", Value::from(true)),
+        ("skipped", reason.into()),
+        ("status", Status { code: 0, signal: 0, iscore: false }.into()),
+        ("process", "".into()),
+        ("stdout", "".into()),
+        ("stderr", "".into()),
+    ])
 }
 
 /// Reports a program that could not start, and gives the tool's result.
@@ -164,9 +208,10 @@ fn conclude(
     subject: &Subject,
     outcome: &Outcome,
     timeout: Option<Duration>,
+    judge: Judge<'_>,
 ) -> Result<Value> {
     if !outcome.timed_out() {
-        return expected.assert(name, subject, outcome);
+        return expected.assert(name, subject, outcome, judge);
     }
     let (line, seconds) = (&subject.line, timeout.unwrap_or(subject.timeout).as_secs_f64());
     let mut message = format!(

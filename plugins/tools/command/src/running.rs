@@ -37,7 +37,7 @@ impl Running {
         if BACKGROUND.with_borrow(|all| all.contains_key(&id)) {
             return Err(Error::failed(format!("a process called `{id}` is running already")));
         }
-        let child = invocation.command(timeout)?.start();
+        let child = invocation.prepare(timeout)?.start();
         let subject = Subject {
             timeout: timeout.unwrap_or(invocation.subject.timeout),
             ..invocation.subject
@@ -90,7 +90,7 @@ impl Running {
 
     /// Waits for its end. On a terminal, nobody types end-of-file unless a step does.
     pub fn finish(mut self, timeout: Option<Duration>) -> Result<(Subject, Outcome)> {
-        if !self.subject.on_terminal {
+        if self.subject.terminal.is_none() {
             self.child.close_stdin();
         }
         let deadline = Instant::now() + timeout.unwrap_or(self.subject.timeout);

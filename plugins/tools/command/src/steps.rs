@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use provebox_sdk::{Arg, Content, Error, Info, Regex, Result, Value, diff, status};
 
 use crate::Complaint;
-use crate::matcher::quoted;
+use crate::matcher::{Judge, Matcher, quoted};
 use crate::running::Running;
+use crate::snapshot::Vocabulary;
 
 /// How long `expect` waits, unless the step or the command says otherwise.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -16,6 +17,7 @@ pub enum Step {
     Close,
     Signal(u8),
     Expect(Awaited, Option<Duration>),
+    Screen(Matcher, Option<Duration>),
 }
 
 pub enum Awaited {
@@ -24,24 +26,28 @@ pub enum Awaited {
 }
 
 impl Step {
-    pub fn parse(arg: Arg) -> Result<Self> {
-        let mut table = arg.table(&["send", "expect", "signal", "close", "timeout"])?;
-        let step = match ["send", "expect", "signal", "close"].map(|key| table.take(key)) {
-            [Some(input), None, None, None] => Self::Send(Content::parse(input)?),
-            [None, Some(output), None, None] => {
-                Self::Expect(Awaited::parse(output)?, table.read("timeout", |arg| arg.seconds())?)
-            }
-            [None, None, Some(signal), None] => Self::Signal(status::signal(&signal)?),
-            [None, None, None, Some(close)] if close.bool()? => Self::Close,
+    pub fn parse(arg: Arg, vocabulary: &Vocabulary) -> Result<Self> {
+        const KINDS: [&str; 5] = ["send", "expect", "signal", "close", "screen"];
+
+        let mut table = arg.table(&[&KINDS[..], &["timeout"]].concat())?;
+        let given: Vec<_> =
+            KINDS.into_iter().filter_map(|key| Some((key, table.take(key)?))).collect();
+        let mut timeout = || table.read("timeout", |arg| arg.seconds());
+        let step = match <[_; 1]>::try_from(given) {
+            Ok([("send", input)]) => Self::Send(Content::parse(input)?),
+            Ok([("expect", output)]) => Self::Expect(Awaited::parse(output)?, timeout()?),
+            Ok([("screen", shown)]) => Self::Screen(Matcher::parse(shown, vocabulary)?, timeout()?),
+            Ok([("signal", signal)]) => Self::Signal(status::signal(&signal)?),
+            Ok([(_, close)]) if close.bool()? => Self::Close,
             _ => {
-                return Err(
-                    table.invalid("must have one of `send`, `expect`, `signal` and `close = true`")
-                );
+                let why =
+                    "must have one of `send`, `expect`, `screen`, `signal` and `close = true`";
+                return Err(table.invalid(why));
             }
         };
-        table
-            .take("timeout")
-            .map_or(Ok(step), |timeout| Err(timeout.invalid("goes with `expect` only")))
+        let unused = table.take("timeout");
+        unused
+            .map_or(Ok(step), |timeout| Err(timeout.invalid("goes with `expect` or `screen` only")))
     }
 
     /// Takes the step. One that makes an assertion gives its name and its result.
@@ -49,6 +55,7 @@ impl Step {
         self,
         running: &mut Running,
         timeout: Option<Duration>,
+        judge: Judge<'_>,
     ) -> Result<Option<(String, Complaint)>> {
         match self {
             Self::Send(Content::Text(text)) => running.child.write(&encode(&text, running)?),
@@ -58,6 +65,13 @@ impl Step {
             Self::Expect(awaited, own) => {
                 let complaint = awaited.wait(running, own.or(timeout).unwrap_or(PATIENCE))?;
                 return Ok(Some((format!("expect {}", awaited.describe()), complaint)));
+            }
+            Self::Screen(matcher, own) => {
+                let patience = own.or(timeout).unwrap_or(PATIENCE);
+                return Ok(Some((
+                    "screen".into(),
+                    await_screen(&matcher, running, patience, judge)?,
+                )));
             }
         }
         Ok(None)
@@ -95,15 +109,12 @@ impl Awaited {
             }
             more = running.read(deadline);
         }
-        let why = match running.ended {
-            true => "the program ended first".into(),
-            false => format!("timeout: it did not come within {} s", patience.as_secs_f64()),
-        };
+        let why = why_not(running, patience);
         let unread = ["stdout", "stderr"].into_iter().zip(&running.output).zip(running.passed);
         let unread = unread.filter(|((_, output), passed)| output.len() > *passed);
         let excerpts =
             unread.map(|((title, output), passed)| diff::excerpt(title, &output[passed..]));
-        Ok(Some([Info::diag(why)].into_iter().chain(excerpts).collect()))
+        Ok(Some([why].into_iter().chain(excerpts).collect()))
     }
 
     fn end_in(&self, output: &[u8], running: &Running) -> Result<Option<usize>> {
@@ -126,6 +137,34 @@ impl Awaited {
             Self::Regex(regex) => regex.to_string(),
         }
     }
+}
+
+/// Waits until the terminal shows what the matcher describes.
+fn await_screen(
+    matcher: &Matcher,
+    running: &mut Running,
+    patience: Duration,
+    judge: Judge<'_>,
+) -> Result<Complaint> {
+    let (deadline, mut more) = (Instant::now() + patience, true);
+    loop {
+        let shown = running.subject.screen(&running.output[0])?;
+        if matcher.holds(&shown)? {
+            running.subject.awaited[0] = true;
+            return Ok(None);
+        } else if !more {
+            let complaint = judge.check(matcher, &shown)?.into_iter().flat_map(|it| it.complaint);
+            return Ok(Some([why_not(running, patience)].into_iter().chain(complaint).collect()));
+        }
+        more = running.read(deadline);
+    }
+}
+
+fn why_not(running: &Running, patience: Duration) -> Info {
+    Info::diag(match running.ended {
+        true => "the program ended first".into(),
+        false => format!("timeout: it did not come within {} s", patience.as_secs_f64()),
+    })
 }
 
 /// The output, without a last character of which only the start has come.

@@ -1,11 +1,14 @@
 //! The `regex` tool: finds `pattern` in `subject`, and gives its `start` and `end` or
-//! nothing. For a list of `subjects` it gives a list of those. It asserts nothing.
+//! nothing. For a list of `subjects` it gives a list of those.
+//! For `lines` it searches each line of that text alone, and gives the start and the end of every
+//! match as 32-bit little-endian numbers, in one string of bytes. It asserts nothing.
 //!
 //! An engine is larger than any other plugin, so they share this one, and a run
 //! that uses no pattern never compiles it.
 
 mod pattern;
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -27,21 +30,26 @@ struct Search {
     pattern: Rc<Pattern>,
     subject: Option<Arg>,
     subjects: Option<Vec<Arg>>,
+    lines: Option<Arg>,
 }
 
 impl Tool for Search {
     const ENTERS_SCRATCH: bool = false;
 
     fn new(args: Arg) -> Result<Self> {
-        let mut args = args.table(&["pattern", "subject", "subjects"])?;
+        let mut args = args.table(&["pattern", "subject", "subjects", "lines"])?;
         Ok(Self {
             pattern: compile(&args.require("pattern")?)?,
             subject: args.take("subject"),
             subjects: args.read("subjects", Arg::list)?,
+            lines: args.take("lines"),
         })
     }
 
     fn run(self) -> Result<Value> {
+        if let Some(lines) = &self.lines {
+            return self.find_in_lines(lines.bytes()?).map(Value::Bytes);
+        }
         match &self.subjects {
             Some(all) => all
                 .iter()
@@ -57,11 +65,36 @@ impl Search {
     fn find(&self, subject: &[u8]) -> Result<Value> {
         // The backtracking engine would step over the bytes that follow a stray one.
         let found = self.pattern.find(&String::from_utf8_lossy(subject));
-        let found = found.map_err(|why| Error::failed(format!("the regex gave up: {why}")))?;
+        let found = found.map_err(gave_up)?;
         let offset = |in_text| offset_in_bytes(subject, in_text) as u64;
         let span = found.map(|found| [("start", offset(found.start)), ("end", offset(found.end))]);
         Ok(span.map(Value::table).into())
     }
+
+    fn find_in_lines(&self, subject: &[u8]) -> Result<Vec<u8>> {
+        let (mut offsets, mut start) = (Vec::new(), 0);
+        for line in subject.split(|&byte| byte == b'\n') {
+            let text = String::from_utf8_lossy(line);
+            // Offsets grow, so each is worked out from the one before.
+            let (mut in_text, mut in_bytes) = (0, 0);
+            for span in self.pattern.find_all(&text).map_err(gave_up)? {
+                for offset in [span.start, span.end].into_iter().filter(|_| !span.is_empty()) {
+                    let further = offset - std::mem::replace(&mut in_text, offset);
+                    in_bytes += match text {
+                        Cow::Borrowed(_) => further,
+                        Cow::Owned(_) => offset_in_bytes(&line[in_bytes..], further),
+                    };
+                    offsets.extend(((start + in_bytes) as u32).to_le_bytes());
+                }
+            }
+            start += line.len() + 1;
+        }
+        Ok(offsets)
+    }
+}
+
+fn gave_up(why: String) -> Error {
+    Error::failed(format!("the regex gave up: {why}"))
 }
 
 /// Where a place in the lossy text of these bytes is in the bytes themselves.
@@ -113,6 +146,16 @@ mod tests {
         let span = |start: u64, end: u64| Value::table([("start", start), ("end", end)]);
         assert_eq!(find(r"\berror\b", b"caf\xe9 error\xff"), span(5, 10));
         assert_eq!(find("f..", b"\xfff\xe9\xe9"), span(1, 4));
+    }
+
+    #[test]
+    fn each_line_is_searched_alone() {
+        let args = Value::table([
+            ("pattern", Value::from(r"^a|b\s*")),
+            ("lines", b"ab\n\xffb b\na".into()),
+        ]);
+        let offsets = [0_u32, 1, 1, 2, 4, 6, 6, 7, 8, 9].map(u32::to_le_bytes).concat();
+        assert_eq!(Search::new(Arg::new(args)).and_then(Search::run), Ok(offsets.into()));
     }
 
     #[test]

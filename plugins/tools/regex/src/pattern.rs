@@ -53,6 +53,19 @@ impl Pattern {
             }
         }
     }
+
+    /// Where each match is.
+    pub fn find_all(&self, text: &str) -> Result<Vec<Range<usize>>, String> {
+        match self {
+            Self::Rust(regex) => {
+                let found = regex.find_iter(text).map(|found| found.map(|found| found.range()));
+                found.collect::<Result<_, _>>().map_err(|error| error.to_string())
+            }
+            Self::JavaScript { regex, .. } => {
+                Ok(regex.find_iter(text).map(|it| it.range()).collect())
+            }
+        }
+    }
 }
 
 /// Where the text has had this many units of UTF-16.

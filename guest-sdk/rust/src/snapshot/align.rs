@@ -2,10 +2,27 @@
 
 use std::ops::Range;
 
-use provebox_sdk::Result;
-
 /// The most lines of each side that are weighed against each other at once.
-const WINDOW: usize = 600;
+pub const WINDOW: usize = 600;
+
+/// How many more pairs of lines may be compared in search of a better revision. Once that is
+/// spent, a revision is still right, but may keep fewer of the expected lines.
+pub struct Effort(usize);
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self(4_000_000)
+    }
+}
+
+impl Effort {
+    /// Tells whether any was left.
+    pub fn spend(&mut self, comparisons: usize) -> bool {
+        let before = self.0;
+        self.0 = before.saturating_sub(comparisons);
+        before > 0
+    }
+}
 
 /// How well an expected line fits a line of output. One fit is worth more than any number of
 /// mismatches side by side; those only decide where a pattern goes that would fit anywhere.
@@ -22,17 +39,25 @@ pub enum Fit {
 pub fn align(
     expected: usize,
     got: usize,
-    mut fits: impl FnMut(usize, Range<usize>) -> Result<Vec<Fit>>,
-) -> Result<Vec<Option<usize>>> {
+    effort: &mut Effort,
+    mut fits: impl FnMut(usize, Range<usize>) -> Vec<Fit>,
+) -> Vec<Option<usize>> {
     let mut kept = vec![None; got];
     let (mut row, mut column) = (0, 0);
     while row < expected && column < got {
         let (rows, columns) = (row..expected.min(row + WINDOW), column..got.min(column + WINDOW));
+        let fits_here = fits(row, column..column + 1) != [Fit::None];
+        let is_long = rows.end < expected && columns.end < got;
+        if (is_long && fits_here) || !effort.spend(rows.len() * columns.len()) {
+            kept[column] = fits_here.then_some(row);
+            (row, column) = (row + 1, column + 1);
+            continue;
+        }
         // Near the edge of a window, a better partner may lie just outside.
         let sure =
             |range: &Range<usize>, all| if range.end == all { all } else { range.end - WINDOW / 2 };
         let (last_row, last_column) = (sure(&rows, expected), sure(&columns, got));
-        let table = rows.map(|row| fits(row, columns.clone())).collect::<Result<Vec<_>>>()?;
+        let table: Vec<_> = rows.map(|row| fits(row, columns.clone())).collect();
         let pairs = best_pairs(&table).into_iter().map(|(r, c)| (row + r, column + c));
         let pairs: Vec<_> = pairs.take_while(|&(r, c)| r < last_row && c < last_column).collect();
         pairs.iter().for_each(|&(row, column)| kept[column] = Some(row));
@@ -45,7 +70,7 @@ pub fn align(
             (None, false, false) => (last_row, last_column),
         };
     }
-    Ok(kept)
+    kept
 }
 
 /// The pairs of a row and a column that fit, in order, with the highest total.
@@ -88,9 +113,9 @@ mod tests {
             _ => Fit::None,
         };
         let fits = |row: usize, columns: Range<usize>| {
-            Ok(got[columns].iter().map(|&got| fit(expected[row], got)).collect())
+            got[columns].iter().map(|&got| fit(expected[row], got)).collect()
         };
-        let kept = align(expected.len(), got.len(), fits).unwrap();
+        let kept = align(expected.len(), got.len(), &mut Effort::default(), fits);
         kept.into_iter().map(|row| row.map_or('_', |row| expected[row].into())).collect()
     }
 

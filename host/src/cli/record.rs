@@ -1,0 +1,90 @@
+//! `provebox record`
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use clap::Args;
+use provebox_text::inert;
+use provebox_values::Value;
+
+use super::access::Access;
+use super::args::Bounds;
+use super::project::Project;
+use super::{FAILED, print, programs, tell};
+use crate::engine::{Cache, Engine};
+use crate::process::{orphans, stop_on_signals};
+use crate::stop::Stop;
+use crate::suite::record::{self, RecordError};
+use crate::testing::{Launcher, Services};
+
+#[derive(Debug, Args)]
+pub struct Record {
+    /// The TOML file or transcript to add the test to; it is made if it is not there
+    file: PathBuf,
+
+    /// The program and its arguments
+    #[arg(last = true, required = true)]
+    command: Vec<OsString>,
+
+    #[command(flatten)]
+    access: Access,
+
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+pub fn record(args: &Record, stop: &Stop) -> Result<u8> {
+    anyhow::ensure!(!args.bounds.untrusted, "--untrusted does not let `record` change the project");
+    let (config, limits) = args.bounds.configure()?;
+    stop_on_signals(stop.clone())?;
+    orphans::adopt();
+    let cache = Cache::locate();
+    let launcher = Launcher::new(Engine::new(cache.clone(), limits)?);
+    let mut project = Project::new(&config, &launcher, stop);
+    args.access.shape(&mut project)?;
+    let _programs = programs::provide(&mut project)?;
+    let policy = Arc::new(project.confine(cache.as_ref(), false)?);
+    project.check_options()?;
+
+    let services = project.services(policy.clone(), Arc::new(|text| tell(&text)));
+    let services = Arc::new(Services { updating: true, ..services });
+    let words = args.command.iter().enumerate();
+    let command = Value::list(words.map(|(index, word)| portable(word, index == 0, &config.root)));
+    let recorded = record::record(&launcher, &services, &config, &args.file, command);
+    policy.shut_down();
+    orphans::kill_all();
+
+    let name = args.file.display();
+    match recorded {
+        Ok(text) => {
+            print(inert(&format!("Added to {name}:\n\n{}\n", text.trim_matches('\n'))).as_bytes())
+        }
+        Err(error @ RecordError::Fails(_)) => {
+            tell(&format_args!("{name}: {error}"));
+            Ok(FAILED)
+        }
+        Err(error) => anyhow::bail!("{name}: {error}"),
+    }
+}
+
+/// The test will run in a scratch folder, so a word that names one of the project's files is
+/// given from its root. A folder, or a program, needs a slash: `build` may be just a word.
+fn portable(word: &OsStr, is_program: bool, root: &Path) -> Value {
+    let (path, has_slash) = (Path::new(word), word.as_bytes().contains(&b'/'));
+    let names_file = if has_slash { path.exists() } else { !is_program && path.is_file() };
+    let located = || {
+        let absolute = std::path::absolute(path).ok()?;
+        match absolute.file_name() {
+            Some(name) => Some(absolute.parent()?.canonicalize().ok()?.join(name)),
+            None => absolute.canonicalize().ok(),
+        }
+    };
+    let located = names_file.then(located).flatten();
+    match located.as_ref().and_then(|path| path.strip_prefix(root).ok()?.to_str()) {
+        Some(inside) => Value::table([("project", if inside.is_empty() { "." } else { inside })]),
+        None => word.as_bytes().into(),
+    }
+}

@@ -1,0 +1,194 @@
+//! Writing what a runner has proposed under `--update`.
+
+pub mod disk;
+mod file;
+pub mod text;
+mod tree;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::member::Member;
+use crate::config::Config;
+use crate::limits::Limits;
+use crate::lock::lock;
+use crate::testing::{Proposals, Roster};
+use crate::text::reason;
+use text::Revision;
+
+/// What was done, or what could not be.
+pub type News = Result<String, String>;
+
+/// One change, for the user to judge.
+pub struct Preview<'a> {
+    pub title: String,
+    pub old: &'a [u8],
+    pub new: &'a [u8],
+}
+
+/// Tells whether to make a change.
+pub type Ask<'a, 'b> = &'a mut (dyn FnMut(Preview<'_>) -> bool + 'b);
+
+/// The updates of one run. Expected files and trees wait for its end, since tests may share them.
+#[derive(Default)]
+pub struct Updates {
+    /// Whether the test files wait too, for a review.
+    pub is_reviewed: bool,
+    revisions: Mutex<Vec<Revision>>,
+    wishes: Mutex<BTreeMap<PathBuf, Wishes>>,
+}
+
+/// What tests want of one file or tree.
+struct Wishes {
+    /// The first change that was proposed, and how to name its subject.
+    change: Option<(Change, String)>,
+    /// The first test file that wants anything else.
+    opponent: Option<String>,
+    /// The first test file that had a wish.
+    first: String,
+}
+
+#[derive(PartialEq)]
+enum Change {
+    /// With no content, the file is removed.
+    File(Option<Vec<u8>>),
+    Tree(tree::Changes),
+}
+
+/// A test file that has run.
+pub struct Source<'a> {
+    pub member: &'a Member,
+    /// The file as its runner got it.
+    pub saved: &'a [u8],
+    pub roster: &'a Roster,
+}
+
+impl Updates {
+    pub fn new(is_reviewed: bool) -> Self {
+        Self { is_reviewed, ..Self::default() }
+    }
+
+    /// Writes a test file, unless that has to wait, and keeps its other proposals.
+    pub fn apply(
+        &self,
+        source: Source<'_>,
+        config: &Config,
+        limits: Limits,
+        proposals: Proposals,
+    ) -> Vec<News> {
+        let (Source { member, saved, roster }, Proposals { edits, files, trees }) =
+            (source, proposals);
+        let mut all = Vec::new();
+        if !edits.is_empty() {
+            let (name, path, saved) = (member.name.clone(), member.path.clone(), saved.into());
+            let test_lines = roster.tests.iter().map(|test| test.line).collect();
+            let revision = Revision { name, path, saved, edits, test_lines, limits };
+            if self.is_reviewed {
+                lock(&self.revisions).push(revision)
+            } else {
+                all.extend(revision.write(None))
+            }
+        }
+        let files = files.into_iter().map(|(path, content)| (path, Change::File(content)));
+        let trees = trees.into_iter().map(|(path, changes)| (path, Change::Tree(changes)));
+        for (path, change) in files.chain(trees) {
+            let name = format!("{path} for {}", member.name);
+            let wished = self.wish(
+                &member.path.with_file_name("").join(path),
+                change,
+                &name,
+                member,
+                config,
+            );
+            all.extend(wished.err().map(|error| news("", &name, Err(error))));
+        }
+        all
+    }
+
+    /// Writes all that has waited, and on which all tests agree.
+    pub fn write(&self, mut ask: Option<Ask<'_, '_>>) -> Vec<News> {
+        let mut revisions = std::mem::take(&mut *lock(&self.revisions));
+        revisions.sort_by(|a, b| a.name.cmp(&b.name));
+        let mut all: Vec<_> =
+            revisions.into_iter().filter_map(|it| it.write(ask.as_deref_mut())).collect();
+
+        let mut wishes = std::mem::take(&mut *lock(&self.wishes));
+        for path in Vec::from_iter(wishes.keys().cloned()) {
+            let Some((change, name)) = wishes.get_mut(&path).and_then(|it| it.change.take()) else {
+                continue;
+            };
+            match (opponent(&wishes, &path, &change), change) {
+                (Some(test), _) => {
+                    let why =
+                        io::Error::other(format!("a test in {test} needs other content there"));
+                    all.push(news("", &name, Err(why)));
+                }
+                (None, Change::File(content)) => {
+                    all.extend(file::write(&path, &name, content.as_deref(), ask.as_deref_mut()));
+                }
+                (None, Change::Tree(changes)) => {
+                    all.extend(tree::write(&path, &name, changes, ask.as_deref_mut()))
+                }
+            }
+        }
+        all
+    }
+
+    fn wish(
+        &self,
+        path: &Path,
+        change: Change,
+        name: &str,
+        test: &Member,
+        config: &Config,
+    ) -> io::Result<()> {
+        let path: &Path = &path.components().collect::<PathBuf>();
+        let real = disk::real_path(path)?;
+        let (is_needed, name) = match &change {
+            Change::File(content) => {
+                (file::needs_change(path, &real, content.as_deref(), config)?, name.into())
+            }
+            Change::Tree(changes) if changes.is_empty() => (false, name.into()),
+            Change::Tree(changes) => {
+                tree::check(path, &real, changes, &test.path, config)?;
+                (true, real.strip_prefix(&config.root).unwrap_or(&real).to_string_lossy().into())
+            }
+        };
+        let mut all = lock(&self.wishes);
+        let first = || Wishes { change: None, opponent: None, first: test.name.clone() };
+        let wishes = all.entry(real).or_insert_with(first);
+        match &wishes.change {
+            None if is_needed => wishes.change = Some((change, name)),
+            Some((wanted, _)) if *wanted == change => {}
+            _ => _ = wishes.opponent.get_or_insert_with(|| test.name.clone()),
+        }
+        Ok(())
+    }
+}
+
+/// A test that wants something else of this path, or has another file or tree that the change touches.
+fn opponent<'a>(
+    wishes: &'a BTreeMap<PathBuf, Wishes>,
+    path: &Path,
+    change: &Change,
+) -> Option<&'a str> {
+    let touched = match change {
+        Change::File(_) => vec![path.to_owned()],
+        Change::Tree(changes) => changes.iter().map(|(inside, _)| path.join(inside)).collect(),
+    };
+    let mut others =
+        touched.iter().flat_map(|touched| touched.ancestors()).filter(|other| *other != path);
+    wishes[path]
+        .opponent
+        .as_deref()
+        .or_else(|| others.find_map(|other| Some(&*wishes.get(other)?.first)))
+}
+
+fn news(verb: &str, name: &str, written: io::Result<()>) -> News {
+    match written {
+        Ok(()) => Ok(format!("{verb} {name}")),
+        Err(error) => Err(format!("cannot update {name}: {}", reason(&error))),
+    }
+}

@@ -1,0 +1,137 @@
+//! Edits to a test file, which keep its encoding and its line ends.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::PathBuf;
+
+use provebox_facets::Frame;
+use provebox_text::saved::{self, Encoding};
+
+use super::{Ask, News, Preview, disk, news};
+use crate::limits::{Limit, Limits};
+use crate::testing::Edit;
+
+/// What a runner has proposed for its own file.
+pub struct Revision {
+    pub name: String,
+    pub path: PathBuf,
+    /// The file as its runner got it.
+    pub saved: Vec<u8>,
+    pub edits: Vec<Edit>,
+    /// The lines where its tests start.
+    pub test_lines: Vec<u32>,
+    pub limits: Limits,
+}
+
+impl Revision {
+    pub fn write(mut self, ask: Option<Ask<'_, '_>>) -> Option<News> {
+        if let Some(ask) = ask {
+            self.edits = self
+                .by_test()
+                .into_iter()
+                .filter(|(line, edits)| self.is_accepted(*line, edits, ask))
+                .flat_map(|(_, edits)| edits)
+                .collect();
+        }
+        let write = || {
+            let path = self.path.canonicalize()?;
+            if std::fs::read(&path)? != self.saved {
+                return Err(io::Error::other("it has changed since the run began"));
+            }
+            disk::replace(&path, &edited(&self.saved, self.edits.clone(), &self.limits)?)
+        };
+        (!self.edits.is_empty()).then(|| news("updated", &self.name, write()))
+    }
+
+    /// The edits of each test, by its line. They stand or fall together.
+    fn by_test(&self) -> BTreeMap<u32, Vec<Edit>> {
+        let text = saved::text(&self.saved).unwrap_or_default();
+        let line_ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for edit in &self.edits {
+            // An edit at the start of a line adds to what comes before it.
+            let line = line_ends.partition_point(|&at| at + 1 < edit.bytes.start) as u32 + 1;
+            let test = self.test_lines.iter().copied().filter(|&start| start <= line).max();
+            groups.entry(test.unwrap_or(0)).or_default().push(edit.clone());
+        }
+        groups
+    }
+
+    fn is_accepted(&self, line: u32, edits: &[Edit], ask: Ask<'_, '_>) -> bool {
+        let old = saved::text(&self.saved).unwrap_or_default();
+        let title = Frame::new(&self.name, line).to_string();
+        // Edits that do not fit are left for `write` to refuse.
+        edit(&old, edits.to_vec())
+            .is_none_or(|new| ask(Preview { title, old: old.as_bytes(), new: new.as_bytes() }))
+    }
+}
+
+/// The bytes of a file after these edits.
+pub fn edited(saved: &[u8], edits: Vec<Edit>, limits: &Limits) -> io::Result<Vec<u8>> {
+    let text = saved::characters(saved).map_err(io::Error::other)?;
+    let edited =
+        edit(&text, edits).ok_or_else(|| io::Error::other("the runner's edits do not fit it"))?;
+    let bytes = Encoding::of(saved).encode(&edited);
+    limits.check(Limit::FileSize, bytes.len(), "its new text").map_err(io::Error::other)?;
+    Ok(bytes)
+}
+
+/// Applies edits whose offsets count no byte order mark, and no CR before an LF.
+/// New lines end as the nearest line before them does.
+fn edit(text: &str, mut edits: Vec<Edit>) -> Option<String> {
+    let mark = text.len() - text.trim_start_matches('\u{feff}').len();
+    // The offset that each CRLF's line feed has in the runner's text.
+    let returns: Vec<_> =
+        text.match_indices("\r\n").enumerate().map(|(count, (at, _))| at - mark - count).collect();
+    let real =
+        |offset: usize| offset.checked_add(mark + returns.partition_point(|&at| at < offset));
+
+    edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
+    let (mut edited, mut done) = (String::new(), 0);
+    for Edit { bytes, text: new } in edits {
+        let (start, end) = (real(bytes.start)?, real(bytes.end)?);
+        edited += text.get(done..start)?;
+        text.get(start..end)?;
+        let line_end = text[..start].rfind('\n').or(text.find('\n'));
+        edited += &if line_end.is_some_and(|at| text[..at].ends_with('\r')) {
+            new.replace('\n', "\r\n")
+        } else {
+            new
+        };
+        done = end;
+    }
+    Some(edited + &text[done..])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn edited(text: &str, edits: &[(usize, usize, &str)]) -> Option<String> {
+        edit(
+            text,
+            edits
+                .iter()
+                .map(|&(start, end, text)| Edit { bytes: start..end, text: text.into() })
+                .collect(),
+        )
+    }
+
+    #[test]
+    fn marks_and_line_ends_stay() {
+        let edits = [(2, 4, "x\ny\n"), (5, 5, "\nz"), (8, 8, "w\n")];
+        assert_eq!(
+            edited("\u{feff}a\r\nb\r\nc\r\nd\n", &edits).unwrap(),
+            "\u{feff}a\r\nx\r\ny\r\nc\r\nz\r\nd\nw\n"
+        );
+    }
+
+    #[test]
+    fn edits_that_do_not_fit_change_nothing() {
+        for edits in
+            [&[(0, 2, ""), (0, 3, "")][..], &[(1, 2, "")], &[(3, 2, "")], &[(0, usize::MAX, "")]]
+        {
+            assert_eq!(edited("éa\r\n", edits), None, "{edits:?}");
+        }
+    }
+}
