@@ -7,6 +7,7 @@ mod plugins;
 mod reports;
 mod runners;
 mod sandbox;
+mod snapshots;
 mod suites;
 mod toolkit;
 mod workflow;

@@ -35,7 +35,7 @@ fn always() -> Vec<Call> {
         SYS_ioctl(-1, libc::TIOCSTI, 0),
         SYS_ioctl(-1, libc::TIOCLINUX, 0),
         // The kernel ignores the upper half of the request.
-        SYS_ioctl(-1, libc::TIOCSTI as u64 | 1 << 32, 0),
+        SYS_ioctl(-1, libc::TIOCSTI | 1 << 32, 0),
         SYS_socket(libc::AF_VSOCK, -1, 0),
         SYS_socket(libc::AF_PACKET, -1, 0),
         SYS_socket(libc::AF_NETLINK, -1, libc::NETLINK_KOBJECT_UEVENT),

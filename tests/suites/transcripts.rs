@@ -185,7 +185,8 @@ fn a_readme_is_a_test() {
 #[test]
 fn the_manuals_own_transcripts_pass() {
     let mut run = Project::new().command("provebox");
-    let run =
-        run.args(["run", "README.md", "docs/suites.md", "docs/workflow.md"]).env_remove("TMPDIR");
-    Ran::of(run.current_dir(source(""))).exits(0).has("PASSED  3 files");
+    let run = run
+        .args(["run", "README.md", "docs/snapshots.md", "docs/suites.md", "docs/workflow.md"])
+        .env_remove("TMPDIR");
+    Ran::of(run.current_dir(source(""))).exits(0).has("PASSED  4 files");
 }
