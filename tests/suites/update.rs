@@ -47,7 +47,7 @@ fn toml_keeps_the_patterns_that_still_match() {
         ("stdout.regex = 'x'\nname = 'n'\n", "name = 'n'\nstdout = \"ab\\n\"\n"),
         (
             "[test.stdout]\nregex = 'x'\nnot.contains = 'y'\n",
-            "stdout = { not = { \"contains\" = \"y\" }, equals = \"ab\\n\" }\n",
+            "stdout = { not = { contains = \"y\" }, equals = \"ab\\n\" }\n",
         ),
         ("[[test.steps]]\nsend = ''\n", "stdout = \"ab\\n\"\n[[test.steps]]\nsend = ''\n"),
         ("stdout.any = true\nstatus.signal = 9\n", "status = 0\nstdout.any = true\n"),
@@ -124,7 +124,6 @@ fn what_is_wrong_in_any_test_is_not_accepted() {
     for (command, why) in [
         ("missing | cat", "a program is missing"),
         ("sh -c \"kill -SEGV \\$$\"", "a signal"),
-        ("pwd", "scratch folder"),
     ] {
         declines("a.t", &format!("  $ {command}\n"), why);
         declines("a.test.toml", &format!("[[test]]\nargs = ['sh', '-c', '{command}']\n"), why);

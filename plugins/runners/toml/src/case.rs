@@ -65,6 +65,7 @@ impl Case {
             args.get("name").and_then(|name| Arg::new(name.clone()).text().map(String::from).ok());
         let (mut args, name) = offer(&tool, args).map_err(|mut error| {
             if let (Cause::UnknownKey(known), [_]) = (&mut error.cause, error.path.as_slice()) {
+                known.retain(|key| !OWN_KEYS.contains(&key.as_str()));
                 known.extend(OWN_KEYS.map(String::from));
             }
             error
