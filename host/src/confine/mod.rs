@@ -24,7 +24,7 @@ use crate::process::Spawner;
 pub use linux::{choose, examine, serve_if_keeper};
 pub use reach::{HARMLESS_DEVICES, Link, PRIVATE_FOLDERS, Reach, Right, follow_links};
 #[cfg(not(target_os = "linux"))]
-pub use seatbelt::{choose, examine};
+pub use seatbelt::{choose, examine, serve_if_keeper};
 pub use unconfined::Unconfined;
 pub use view::View;
 
