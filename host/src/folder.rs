@@ -128,7 +128,7 @@ fn copy_item(source: &Dir, target: &Dir, path: &Path, item: &Item) -> io::Result
     }
 }
 
-fn permissions(mode: u32) -> cap_std::fs::Permissions {
+pub fn permissions(mode: u32) -> cap_std::fs::Permissions {
     cap_std::fs::Permissions::from_std(Permissions::from_mode(mode))
 }
 

@@ -121,10 +121,9 @@ fn declines(name: &str, text: &str, why: &str) {
 
 #[test]
 fn what_is_wrong_in_any_test_is_not_accepted() {
-    for (command, why) in [
-        ("missing | cat", "a program is missing"),
-        ("sh -c \"kill -SEGV \\$$\"", "a signal"),
-    ] {
+    for (command, why) in
+        [("missing | cat", "a program is missing"), ("sh -c \"kill -SEGV \\$$\"", "a signal")]
+    {
         declines("a.t", &format!("  $ {command}\n"), why);
         declines("a.test.toml", &format!("[[test]]\nargs = ['sh', '-c', '{command}']\n"), why);
     }

@@ -22,8 +22,8 @@ mod testing {
 
 pub use formatter::provebox::plugin::{report, run};
 pub use testing::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, machine, places, process, requests,
-    snapshots, tests, tools, workers,
+    contexts, data, facets, files, formats, hooks, hub, intercept, machine, places, process,
+    requests, snapshots, tests, tools, workers,
 };
 
 /// Generates a role's exports, over the imports that all roles share.
@@ -56,6 +56,7 @@ macro_rules! world {
             "provebox:plugin/places@1.1.0" => crate::raw::places,
             "provebox:plugin/snapshots@1.1.0" => crate::raw::snapshots,
             "provebox:plugin/machine@1.1.0" => crate::raw::machine,
+            "provebox:plugin/files@1.1.0" => crate::raw::files,
             "provebox:plugin/tests@1.1.0" => crate::raw::tests
         );
     };

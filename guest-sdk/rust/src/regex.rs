@@ -7,10 +7,13 @@ use provebox_facets::{Arg, Cause, Result, Value};
 
 use crate::tools;
 
+const PLAIN: &str = "(?plain:)";
+
 /// A pattern in the syntax of the `regex` crate, with lookaround and backreferences.
 /// As in Perl, `$` also matches before a final newline.
 ///
-/// One that starts with `(?js:FLAGS)` is in JavaScript's syntax, and has those flags.
+/// One that starts with `(?js:FLAGS)` is in JavaScript's syntax, and has those flags. One that
+/// starts with `(?plain:)` means just what it means to `regex::bytes`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Regex(String);
 
@@ -18,6 +21,16 @@ impl Regex {
     /// A pattern, which is not checked until it is used.
     pub fn new(pattern: impl Into<String>) -> Self {
         Self(pattern.into())
+    }
+
+    /// A pattern that means just what it means to `regex::bytes`.
+    pub fn plain(pattern: &str) -> Self {
+        Self([PLAIN, pattern].concat())
+    }
+
+    /// The source of a [`plain`](Self::plain) pattern.
+    pub fn as_plain(&self) -> Option<&str> {
+        self.0.strip_prefix(PLAIN)
     }
 
     /// Reads and checks a pattern.
@@ -29,6 +42,12 @@ impl Regex {
                 Err(if let Cause::Invalid(why) = error.cause { arg.invalid(why) } else { error })
             }
         }
+    }
+
+    /// Fails unless the pattern compiles. The error goes on from a name: "is not a valid regex: …".
+    pub fn check(&self) -> Result<(), String> {
+        let checked = Self::parse(&Arg::new(Value::from(&self.0)));
+        checked.map(drop).map_err(|error| error.to_string())
     }
 
     /// Where the first match is.
@@ -53,6 +72,13 @@ impl Regex {
         Ok(spans.filter(|span| span.start < span.end && span.end <= subject.len()).collect())
     }
 
+    /// How many matches there are, without overlaps.
+    #[track_caller]
+    pub fn count(&self, subject: &[u8]) -> Result<usize> {
+        let args = [("pattern", Value::from(&self.0)), ("count", subject.into())];
+        Arg::new(tools::query("regex", Value::table(args))?).integer(0..=usize::MAX)
+    }
+
     /// Whether each subject has a match. This is much faster than a `find` for each.
     #[track_caller]
     pub fn matches_each<'a>(
@@ -72,7 +98,8 @@ impl Regex {
 
 impl fmt::Display for Regex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (flags, source) = self.as_javascript().unwrap_or(("", &self.0));
+        let (flags, source) =
+            self.as_javascript().unwrap_or(("", self.as_plain().unwrap_or(&self.0)));
         write!(f, "/{source}/{flags}")
     }
 }

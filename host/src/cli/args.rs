@@ -110,7 +110,7 @@ pub struct Run {
     #[arg(long)]
     pub fail_flaky: bool,
 
-    /// Accept the output of failing commands into their TOML, cram and Markdown files
+    /// Accept the output of failing commands into their test files
     #[arg(long, conflicts_with_all = ["retries", "untrusted"])]
     pub update: bool,
 
@@ -121,6 +121,10 @@ pub struct Run {
     /// Have the programs under test record their coverage in this folder
     #[arg(long, value_name = "DIR")]
     pub coverage: Option<PathBuf>,
+
+    /// Add to `[programs]`, or replace an entry there; may be repeated
+    #[arg(long = "program", value_name = "NAME=PATH", value_parser = super::programs::parse)]
+    pub programs: Vec<(String, PathBuf)>,
 
     /// Run again whenever a file in the project changes
     #[arg(long)]
@@ -172,6 +176,10 @@ pub struct List {
     /// Print the id of each test that is known without running a command
     #[arg(long)]
     pub tests: bool,
+
+    /// Print a JSON object for each file, with its tests and how far they depend on each other
+    #[arg(long, requires = "tests")]
+    pub json: bool,
 
     #[command(flatten)]
     pub bounds: Bounds,

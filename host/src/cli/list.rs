@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use provebox_text::inert_line;
+use serde_json::json;
 
 use super::args::List;
 use super::project::Project;
@@ -10,7 +11,7 @@ use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;
 use crate::stop::Stop;
 use crate::suite::{self, Member, choice};
-use crate::testing::{Launcher, Listing, ListingEnd, Selection};
+use crate::testing::{Coupling, Launcher, Listing, ListingEnd, Selection};
 
 pub fn list(args: &List, stop: &Stop) -> Result<u8> {
     let (config, limits) = args.bounds.configure()?;
@@ -31,7 +32,13 @@ pub fn list(args: &List, stop: &Stop) -> Result<u8> {
         return print_lines(members.into_iter().map(|member| member.name));
     }
     let listings = project.catalogue()?.list(&members)?;
-    let status = print_lines(members.iter().zip(&listings).flat_map(ids))?;
+    let files = members.iter().zip(&listings);
+    let status = match args.json {
+        true => {
+            print(files.map(|file| format!("{}\n", as_json(file))).collect::<String>().as_bytes())
+        }
+        false => print_lines(files.flat_map(ids)),
+    }?;
     Ok(members.iter().zip(&listings).map(tell_of_gaps).fold(status, u8::max))
 }
 
@@ -40,6 +47,24 @@ fn ids((member, listing): (&Member, &Listing)) -> Vec<String> {
     let tests = listing.roster.tests.iter().filter(|test| test.is_chosen);
     let ids: Vec<_> = tests.map(|test| member.id(&test.name)).collect();
     if ids.is_empty() { vec![member.name.clone()] } else { ids }
+}
+
+fn as_json((member, Listing { roster, end }): (&Member, &Listing)) -> serde_json::Value {
+    let tests = roster.tests.iter().filter(|test| test.is_chosen);
+    let tests: Vec<_> = tests.map(|test| json!({ "name": test.name, "line": test.line })).collect();
+    let coupling = match roster.coupling {
+        Some(Coupling::Sequence) => "sequence",
+        Some(Coupling::Isolated) => "isolated",
+        Some(Coupling::Shared) | None => "shared",
+    };
+    let is_complete = matches!(end, ListingEnd::Complete);
+    json!({
+        "file": member.name,
+        "path": member.path.to_string_lossy(),
+        "coupling": coupling,
+        "complete": is_complete,
+        "tests": tests,
+    })
 }
 
 /// Says why a file may have further tests, and gives the exit status for that.

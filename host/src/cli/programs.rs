@@ -10,8 +10,16 @@ use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::project::Project;
-use crate::config::{Config, Program};
+use crate::config::{Config, Program, ProgramName};
 use crate::text::reason;
+
+/// Reads the value of `--program`.
+pub fn parse(given: &str) -> Result<(String, PathBuf), String> {
+    let (name, path) = given.split_once('=').ok_or("it must be NAME=PATH")?;
+    let name = ProgramName::try_from(name.to_owned()).map_err(|why| format!("`{name}` {why}"))?;
+    let path = executable(path.as_ref()).map_err(|why| format!("it {why}"))?;
+    Ok((name.0, path))
+}
 
 /// Lets the project's tests start its programs by name, for as long as the result is kept.
 pub fn provide(Project { config, grants, mode, .. }: &mut Project<'_>) -> Result<Option<TempDir>> {
@@ -50,16 +58,19 @@ fn check_for_stranger(config: &Config, program: &Program) -> Result<(), &'static
         {
             Err("is outside the project, which --untrusted refuses")
         }
-        Program::File(_) => Ok(()),
+        Program::File(_) | Program::Given(_) => Ok(()),
     }
 }
 
 /// The real path of a program. An error continues a sentence that starts with its key.
 fn locate(root: &Path, program: &Program) -> Result<PathBuf, String> {
-    let path = match program {
-        Program::File(path) => path.clone(),
-        Program::Cargo { binary, args } => build(root, binary, args)?,
-    };
+    match program {
+        Program::File(path) | Program::Given(path) => executable(path),
+        Program::Cargo { binary, args } => executable(&build(root, binary, args)?),
+    }
+}
+
+fn executable(path: &Path) -> Result<PathBuf, String> {
     let real = path.canonicalize();
     let real = real.map_err(|error| format!("names {}: {}", path.display(), reason(&error)))?;
     if real.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0) {

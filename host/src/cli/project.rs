@@ -91,6 +91,7 @@ impl<'a> Project<'a> {
             limits: self.limits,
             policy,
             tools: self.config.all_tools(),
+            programs: self.config.programs.keys().cloned().collect(),
             redactions: self.config.redactions.clone(),
             formats: Formats::default(),
             updating: false,

@@ -12,6 +12,7 @@ use super::failed::Earlier;
 use super::project::Project;
 use super::{exit_status, formats, programs, review, tell};
 use crate::clock;
+use crate::config::Program;
 use crate::engine::{Cache, Engine};
 use crate::process::{orphans, stop_on_signals};
 use crate::report::{Dispatcher, Ending, Style};
@@ -30,7 +31,10 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     if args.review {
         review::check_terminal()?;
     }
-    let (config, limits) = args.bounds.configure()?;
+    let (mut config, limits) = args.bounds.configure()?;
+    let given =
+        args.programs.iter().map(|(name, path)| (name.clone(), Program::Given(path.clone())));
+    config.programs.extend(given);
     let harness = args.prove.harness(&config, args.reporting.verbose)?;
     let naming = if harness.exec.is_some() { Naming::Exec } else { args.paths.naming() };
     let mut members = suite::discover(&config, &args.paths.paths, naming)?;

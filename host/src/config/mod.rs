@@ -23,6 +23,7 @@ pub use keys::schema;
 use patterns::Patterns;
 pub use proverc::{Proverc, split_command};
 pub use runners::{RunnerRow, Runners};
+pub use values::ProgramName;
 
 pub const FILE_NAME: &str = "provebox.toml";
 
@@ -48,7 +49,12 @@ pub struct FormatterConfig {
 #[derive(Clone, Debug)]
 pub enum Program {
     File(PathBuf),
-    Cargo { binary: String, args: Vec<String> },
+    /// By the user, with `--program`.
+    Given(PathBuf),
+    Cargo {
+        binary: String,
+        args: Vec<String>,
+    },
 }
 
 /// A project's settings. All paths are absolute.
@@ -111,10 +117,10 @@ impl Config {
         let runners = self.runners.rows.values().map(|row| &row.runner.plugin);
         let formatters = self.formatters.values().flat_map(|formatter| &formatter.plugin);
         let all = self.tools.values().map(|tool| &tool.plugin).chain(runners).chain(formatters);
-        let programs = self
-            .programs
-            .values()
-            .filter_map(|it| if let Program::File(path) = it { Some(&**path) } else { None });
+        let programs = self.programs.values().filter_map(|program| match program {
+            Program::File(path) | Program::Given(path) => Some(&**path),
+            Program::Cargo { .. } => None,
+        });
         all.filter_map(Plugin::path).chain(programs)
     }
 

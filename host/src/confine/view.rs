@@ -1,5 +1,6 @@
 //! Looking at files as a command will see them.
 
+use std::fs::Metadata;
 use std::io;
 #[cfg(target_os = "linux")]
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
@@ -29,6 +30,15 @@ impl View {
                 let (top, found) = (top?, found?);
                 Ok(Path::new("/").join(found.strip_prefix(top).map_err(io::Error::other)?))
             }
+        }
+    }
+
+    /// Follows links.
+    pub fn metadata(&self, path: &Path) -> io::Result<Metadata> {
+        match self {
+            Self::Machine => path.metadata(),
+            #[cfg(target_os = "linux")]
+            Self::Rooted(root) => std::fs::File::from(find(root, path)?).metadata(),
         }
     }
 

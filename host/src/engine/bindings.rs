@@ -22,6 +22,7 @@ mod generated {
             package provebox:host;
             world any-role {
                 import provebox:plugin/contexts@1.1.0;
+                import provebox:plugin/files@1.1.0;
                 import provebox:plugin/formats@1.1.0;
                 import provebox:plugin/hooks@1.1.0;
                 import provebox:plugin/hub@1.1.0;
@@ -57,8 +58,8 @@ pub use generated::exports::provebox::plugin::{
     script_api, test_api, tool_api, worker_api,
 };
 pub use generated::provebox::plugin::{
-    contexts, data, facets, formats, hooks, hub, intercept, machine, places, report, requests, run,
-    snapshots, tests, tools, workers,
+    contexts, data, facets, files, formats, hooks, hub, intercept, machine, places, report,
+    requests, run, snapshots, tests, tools, workers,
 };
 
 provebox_facets::wire_conversions!();

@@ -25,18 +25,46 @@ struct Row {
 const PLAIN: Traits = Traits {
     endings: &[],
     named_endings: &[],
+    folder_endings: &[],
+    data_folders: &[],
+    fence: None,
     shares_tap_ending: false,
     is_foreign: false,
     is_binary: false,
     tools: &[],
 };
 
-static RUNNERS: [Row; 3] = [
+static RUNNERS: [Row; 6] = [
     Row {
         component: embedded!("js"),
         traits: Traits { endings: &[".test.js", ".test.mjs"], ..PLAIN },
         scripts: &["js", "mjs"],
         section: None,
+    },
+    Row {
+        component: embedded!("scrut"),
+        traits: Traits {
+            endings: &[".scrut"],
+            folder_endings: &[".md", ".markdown", ".scrut"],
+            fence: Some("scrut"),
+            is_foreign: true,
+            ..PLAIN
+        },
+        scripts: &[],
+        section: Some(include_str!("../../schemas/scrut.json")),
+    },
+    Row {
+        component: embedded!("testscript"),
+        traits: Traits {
+            endings: &[".txtar"],
+            folder_endings: &[".txtar", ".txt"],
+            is_foreign: true,
+            is_binary: true,
+            tools: &["regex"],
+            ..PLAIN
+        },
+        scripts: &[],
+        section: Some(include_str!("../../schemas/testscript.json")),
     },
     Row {
         component: embedded!("toml"),
@@ -49,12 +77,25 @@ static RUNNERS: [Row; 3] = [
         traits: Traits {
             endings: &[".test.md"],
             named_endings: &[".md"],
+            folder_endings: &[".t"],
             shares_tap_ending: true,
             is_foreign: true,
             ..PLAIN
         },
         scripts: &[],
         section: Some(include_str!("../../schemas/transcript.json")),
+    },
+    Row {
+        component: embedded!("trycmd"),
+        traits: Traits {
+            endings: &[".trycmd"],
+            folder_endings: &[".trycmd", ".toml", ".md"],
+            data_folders: &["in", "out"],
+            is_foreign: true,
+            ..PLAIN
+        },
+        scripts: &[],
+        section: Some(include_str!("../../schemas/trycmd.json")),
     },
 ];
 

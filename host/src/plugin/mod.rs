@@ -55,6 +55,13 @@ pub struct Traits {
     pub endings: &'static [&'static str],
     /// Further endings, which count only in a file that the user names.
     pub named_endings: &'static [&'static str],
+    /// If there are any, a pattern for a whole folder gives it only the files with these endings.
+    /// Their data lies beside them.
+    pub folder_endings: &'static [&'static str],
+    /// The extensions of folders that hold the data of its file with the same stem, and no tests.
+    pub data_folders: &'static [&'static str],
+    /// It takes the Markdown files that have a fence in this language.
+    pub fence: Option<&'static str>,
     /// Whether it takes the `.t` files that it recognises. The others are TAP programs.
     pub shares_tap_ending: bool,
     /// Whether its files were written for another program, which lets them write to the project.

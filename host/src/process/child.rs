@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rustix::process::Signal;
 
 use super::pipes::Pipes;
-use super::{Cut, GLANCE, Group, Launch, Outcome, Spawner, Terms};
+use super::{Cut, GLANCE, Group, Launch, Outcome, Spared, Spawner, Terms};
 use crate::stop::PATIENCE;
 
 /// How long a group has between TERM and KILL.
@@ -22,19 +22,23 @@ pub struct Child {
     started: Instant,
     timeout: Duration,
     linger: Duration,
+    spares_children: bool,
 }
 
 impl Child {
     pub fn start(spawner: &dyn Spawner, launch: &Launch, terms: Terms<'_>) -> io::Result<Self> {
-        let Terms { stdin, more_input, wiring, timeout, output, linger } = terms;
+        let Terms { stdin, more_input, timeout, output, linger, spares_children, .. } = terms;
         let has_input = more_input || !stdin.is_empty();
-        let (mut pipes, streams) = Pipes::open(spawner, wiring, has_input, output)?;
+        let (mut pipes, mut streams) = Pipes::open(spawner, terms.wiring, has_input, output)?;
+        if let Some(side) = terms.side_terminal {
+            pipes.add_terminal(spawner.open_terminal()?, side, &mut streams, output)?;
+        }
         let group = spawner.spawn(launch, streams)?;
         pipes.stdin.add(stdin);
         if !more_input {
             pipes.stdin.close();
         }
-        Ok(Self { group, pipes, started: Instant::now(), timeout, linger })
+        Ok(Self { group, pipes, started: Instant::now(), timeout, linger, spares_children })
     }
 
     pub fn running_time(&self) -> Duration {
@@ -55,9 +59,13 @@ impl Child {
         let mut exited = None;
         let cut = loop {
             self.turn(self.timeout.saturating_sub(self.running_time()).min(PATIENCE))?;
+            let mut has_lingered =
+                || exited.get_or_insert_with(Instant::now).elapsed() >= self.linger;
             let is_over = self.group.has_exited()
-                && (self.pipes.stdout.is_closed()
-                    || exited.get_or_insert_with(Instant::now).elapsed() >= self.linger);
+                && match self.spares_children {
+                    true => self.pipes.are_closed(),
+                    false => self.pipes.stdout.is_closed() || has_lingered(),
+                };
             if is_over || self.pipes.overflow().is_some() {
                 break self.pipes.overflow().map(Cut::Overflowed);
             } else if self.running_time() >= self.timeout {
@@ -75,13 +83,28 @@ impl Child {
         }
 
         self.pipes.stdin.abandon();
-        let leaked =
-            !self.serve(DRAIN, |child| child.pipes.are_closed() && child.group.is_empty())?;
-        let status = self.group.kill()?;
+        let spared_status = self.group.status().filter(|_| self.spares_children && cut.is_none());
+        let (status, leaked) = match spared_status {
+            Some(status) => (status, false),
+            None => {
+                let is_gone = |child: &mut Self| child.pipes.are_closed() && child.group.is_empty();
+                let leaked = !self.serve(DRAIN, is_gone)?;
+                (self.group.kill()?, leaked)
+            }
+        };
+        let side_output = self.take_side_output()?;
         let exceeded = self.group.exceeded().map(Cut::Exceeded);
         let cut = exceeded.or(cut).or(self.pipes.overflow().map(Cut::Overflowed));
         let [stdout, stderr] = self.take_output();
-        Ok(Outcome { status, stdout, stderr, cut, leaked })
+        let spared =
+            (spared_status.is_some() && !self.group.is_empty()).then(|| Spared(self.group));
+        Ok(Outcome { status, stdout, stderr, side_output, cut, leaked, spared })
+    }
+
+    fn take_side_output(&mut self) -> io::Result<Vec<u8>> {
+        self.pipes.side.release();
+        self.serve(DRAIN, |child| child.pipes.side.shown.is_closed())?;
+        Ok(self.pipes.side.shown.take())
     }
 
     /// Moves bytes until `done` holds or the time is up, and tells whether it holds.

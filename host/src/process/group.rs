@@ -20,8 +20,12 @@ pub trait Group: Send {
     /// Takes note of what has happened, without waiting.
     fn collect(&mut self) -> io::Result<()>;
 
-    /// Whether the leader has exited.
-    fn has_exited(&self) -> bool;
+    /// The leader's, once it has exited.
+    fn status(&self) -> Option<Status>;
+
+    fn has_exited(&self) -> bool {
+        self.status().is_some()
+    }
 
     /// Whether the leader and all the other members are gone.
     fn is_empty(&mut self) -> bool;
@@ -76,8 +80,8 @@ impl Group for OwnGroup {
         self.wait(WaitOptions::NOHANG)
     }
 
-    fn has_exited(&self) -> bool {
-        self.status.is_some()
+    fn status(&self) -> Option<Status> {
+        self.status
     }
 
     fn is_empty(&mut self) -> bool {

@@ -11,10 +11,10 @@ pub mod spawn;
 mod terminal;
 
 use std::ffi::OsString;
-use std::io;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::time::Duration;
+use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
@@ -86,8 +86,8 @@ pub struct Streams {
     pub stdin: Option<OwnedFd>,
     pub stdout: OwnedFd,
     pub stderr: OwnedFd,
-    /// Whether they are a terminal, which becomes the program's controlling one.
-    pub is_terminal: bool,
+    /// The terminal that becomes its controlling one.
+    pub terminal: Option<OwnedFd>,
 }
 
 impl Streams {
@@ -105,18 +105,37 @@ pub struct Terms<'a> {
     /// Whether its input stays open after that.
     pub more_input: bool,
     pub wiring: Wiring,
+    pub side_terminal: Option<SideTerminal<'a>>,
     pub timeout: Duration,
     /// The most bytes captured of each stream.
     pub output: usize,
     /// How long others may keep its stdout open after its end.
     pub linger: Duration,
+    /// Whether to wait until nobody has its outputs open, and then let the rest of its group live.
+    pub spares_children: bool,
+}
+
+/// A controlling terminal for a program whose outputs are pipes.
+#[derive(Clone, Copy, Debug)]
+pub struct SideTerminal<'a> {
+    /// Ctrl-D follows.
+    pub typed: &'a [u8],
+    pub is_stdin: bool,
 }
 
 impl Terms<'_> {
     /// For a program that gets no input, and has a pipe for each output.
     pub fn new(timeout: Duration, output: usize) -> Self {
-        let (wiring, linger) = (Wiring::Separate, Duration::ZERO);
-        Self { stdin: &[], more_input: false, wiring, timeout, output, linger }
+        Self {
+            stdin: &[],
+            more_input: false,
+            wiring: Wiring::Separate,
+            side_terminal: None,
+            timeout,
+            output,
+            linger: Duration::ZERO,
+            spares_children: false,
+        }
     }
 }
 
@@ -157,9 +176,27 @@ pub struct Outcome {
     pub status: Status,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
+    /// What its side terminal showed.
+    pub side_output: Vec<u8>,
     pub cut: Option<Cut>,
     /// Whether other processes outlived it in its group, or held its pipes.
     pub leaked: bool,
+    pub spared: Option<Spared>,
+}
+
+/// The processes that a program has left running. Dropping this kills them.
+pub struct Spared(Box<dyn Group>);
+
+impl Spared {
+    pub fn is_alive(&mut self) -> bool {
+        self.0.collect().is_ok() && !self.0.is_empty()
+    }
+}
+
+impl fmt::Debug for Spared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Spared")
+    }
 }
 
 #[cfg(test)]

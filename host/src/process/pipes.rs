@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionbio};
 
-use super::{Spawner, Streams, Wiring};
+use super::{SideTerminal, Spawner, Streams, Terminal, Wiring};
 
 /// The most read from one stream in one turn: all that the largest pipe holds.
 const TURN: usize = 1 << 20;
@@ -19,8 +19,26 @@ pub struct Pipes {
     pub stdin: Feed,
     pub stdout: Capture,
     pub stderr: Capture,
+    pub side: Side,
     /// Another thread writes to this to end a wait.
     pub doorbell: Capture,
+}
+
+/// The host's side of a terminal that is none of the child's outputs.
+#[derive(Default)]
+pub struct Side {
+    typed: Feed,
+    pub shown: Capture,
+    /// Without this, the terminal would hang up before the child had opened `/dev/tty`.
+    held: Option<OwnedFd>,
+}
+
+impl Side {
+    /// Lets the terminal hang up once nobody else has it open.
+    pub fn release(&mut self) {
+        self.typed.abandon();
+        self.held = None;
+    }
 }
 
 impl Pipes {
@@ -42,8 +60,8 @@ impl Pipes {
             child = Streams {
                 stdin: Some(terminal.theirs.try_clone()?),
                 stdout: terminal.theirs.try_clone()?,
-                stderr: terminal.theirs,
-                is_terminal: true,
+                stderr: terminal.theirs.try_clone()?,
+                terminal: Some(terminal.theirs),
             };
         } else {
             let (their_stdin, their_stdout, their_stderr);
@@ -54,30 +72,49 @@ impl Pipes {
                 stdin: their_stdin,
                 stderr: their_stderr.map_or_else(|| their_stdout.try_clone(), Ok)?,
                 stdout: their_stdout,
-                is_terminal: false,
+                terminal: None,
             };
         }
         let pipes = Self {
             stdin: Feed {
                 pipe: stdin.map(non_blocking).transpose()?,
-                is_terminal: child.is_terminal,
+                is_terminal: child.terminal.is_some(),
                 ..Feed::default()
             },
             stdout: Capture::new(Some(stdout), limit)?,
             stderr: Capture::new(stderr, limit)?,
-            doorbell: Capture::new(None, 0)?,
+            side: Side::default(),
+            doorbell: Capture::default(),
         };
         Ok((pipes, child))
+    }
+
+    pub fn add_terminal(
+        &mut self,
+        Terminal { ours, theirs }: Terminal,
+        side: SideTerminal<'_>,
+        streams: &mut Streams,
+        limit: usize,
+    ) -> io::Result<()> {
+        streams.terminal = Some(theirs.try_clone()?);
+        if side.is_stdin {
+            streams.stdin = Some(theirs.try_clone()?);
+        }
+        let pipe = Some(non_blocking(ours.try_clone()?)?);
+        let typed = Feed { pipe, bytes: [side.typed, &[END_OF_FILE]].concat(), ..Feed::default() };
+        self.side = Side { typed, shown: Capture::new(Some(ours), limit)?, held: Some(theirs) };
+        Ok(())
     }
 
     /// Waits until a pipe or `other` is ready, serves the pipes that are, and
     /// tells whether `other` is.
     pub fn exchange(&mut self, other: Option<BorrowedFd<'_>>, wait: Duration) -> io::Result<bool> {
-        let hungry = self.stdin.pipe.as_ref().filter(|_| !self.stdin.unwritten().is_empty());
         let watched = [
-            (hungry.map(AsFd::as_fd), PollFlags::OUT),
+            (self.stdin.if_hungry(), PollFlags::OUT),
+            (self.side.typed.if_hungry(), PollFlags::OUT),
             (self.stdout.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (self.stderr.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
+            (self.side.shown.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (self.doorbell.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (other, PollFlags::IN),
         ];
@@ -89,14 +126,13 @@ impl Pipes {
             Err(error) => return Err(error.into()),
         }
         let mut ready = open.iter().map(|fd| !fd.revents().is_empty());
-        let [stdin, captures @ .., other] =
+        let [stdin, typed, captures @ .., other] =
             watched.map(|(fd, _)| fd.is_some() && ready.next() == Some(true));
 
-        if stdin {
-            self.stdin.serve()?;
-        }
-        let all =
-            [&mut self.stdout, &mut self.stderr, &mut self.doorbell].into_iter().zip(captures);
+        let feeds = [(&mut self.stdin, stdin), (&mut self.side.typed, typed)].into_iter();
+        feeds.filter(|(_, ready)| *ready).try_for_each(|(feed, _)| feed.serve())?;
+        let all = [&mut self.stdout, &mut self.stderr, &mut self.side.shown, &mut self.doorbell];
+        let all = all.into_iter().zip(captures);
         all.filter(|(_, ready)| *ready).try_for_each(|(capture, _)| capture.drain())?;
         Ok(other)
     }
@@ -108,7 +144,8 @@ impl Pipes {
 
     /// The name of a stream that has gone past its limit.
     pub fn overflow(&self) -> Option<&'static str> {
-        let streams = [("stdout", &self.stdout), ("stderr", &self.stderr)];
+        let streams =
+            [("stdout", &self.stdout), ("stderr", &self.stderr), ("terminal", &self.side.shown)];
         streams.into_iter().find(|(_, capture)| capture.overflowed()).map(|(name, _)| name)
     }
 }
@@ -164,6 +201,11 @@ impl Feed {
         self.pipe = None;
     }
 
+    /// Its pipe, while there is something to write.
+    fn if_hungry(&self) -> Option<BorrowedFd<'_>> {
+        self.pipe.as_ref().filter(|_| !self.unwritten().is_empty()).map(AsFd::as_fd)
+    }
+
     fn unwritten(&self) -> &[u8] {
         &self.bytes[self.written..]
     }
@@ -188,6 +230,7 @@ impl Feed {
 }
 
 /// One of a child's outputs.
+#[derive(Default)]
 pub struct Capture {
     pipe: Option<File>,
     /// What is taken from here no longer counts towards the limit.
@@ -202,6 +245,11 @@ impl Capture {
 
     pub fn is_closed(&self) -> bool {
         self.pipe.is_none()
+    }
+
+    /// Takes what has come, unless that is too much.
+    pub fn take(&mut self) -> Vec<u8> {
+        if self.overflowed() { Vec::new() } else { std::mem::take(&mut self.bytes) }
     }
 
     fn overflowed(&self) -> bool {

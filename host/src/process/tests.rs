@@ -9,6 +9,8 @@ const TERMS: Terms<'static> = Terms {
     timeout: Duration::from_secs(600),
     output: 1 << 20,
     linger: Duration::ZERO,
+    side_terminal: None,
+    spares_children: false,
 };
 
 fn launch(path: &str, args: &[&str]) -> Launch {

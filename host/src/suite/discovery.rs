@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use provebox_text::suggest;
 use walkdir::{DirEntry, WalkDir};
 
-use super::kind::{Kind, Start, endings};
+use super::kind::{Kind, Start, endings, is_data_folder};
 use super::member::Member;
 use super::{bats, target};
 use crate::config::{Config, FILE_NAME};
@@ -142,6 +142,7 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
         let name = entry.file_name().to_string_lossy();
         let barred = || {
             PASSED_OVER.contains(&&*name)
+                || is_data_folder(entry.path(), config)
                 // A submodule, or another checkout, has tests of its own.
                 || entry.path().join(".git").exists()
                 || (entry.path_is_symlink() && way_out(entry.path()).is_some())

@@ -72,7 +72,7 @@ impl Harness {
             env: env.map(|(name, value)| (name.into(), value.into())).collect(),
             chdir: Some(root.into()),
             perl_path: self.all_includes().cloned().collect(),
-            keeps_path: true,
+            is_from_folder: true,
             ..Request::default()
         }
     }

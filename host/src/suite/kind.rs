@@ -5,8 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::config::{Config, FILE_NAME, RunnerRow, Runners};
+use crate::limits::Limits;
 use crate::plugin::Runner;
 use crate::policy::Origin;
+use crate::text;
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -38,6 +40,7 @@ pub enum Start {
 }
 
 const TAP_ENDING: &str = ".t";
+const MARKDOWN_ENDINGS: [&str; 2] = [".md", ".markdown"];
 const BATS_ENDING: &str = ".bats";
 const COMPONENT_ENDING: &str = ".test.wasm";
 
@@ -53,6 +56,7 @@ impl Kind {
         let is_for_prove = || config.proverc.extensions.iter().any(|ending| ends(path, ending));
         (path.file_name()? != FILE_NAME)
             .then(|| Self::as_configured(path, &config.runners))?
+            .or_else(|| Self::by_fence(path, &config.runners))
             .or_else(|| Self::by_ending(path, &config.runners))
             .or_else(|| is_for_prove().then(|| Self::program(path)))
     }
@@ -75,17 +79,26 @@ impl Kind {
     }
 
     fn as_configured(path: &Path, runners: &Runners) -> Option<Self> {
-        // Between TAP and a runner that shares its ending, a pattern for a whole folder only
-        // settles the `.t` files there. Their helpers and data lie beside them.
-        let is_tap_named = ends(path, TAP_ENDING);
         let is_assigned = |row: &RunnerRow| {
-            let is_whole = is_tap_named || !row.runner.traits.shares_tap_ending;
+            let endings = row.runner.traits.folder_endings;
+            let is_whole = endings.is_empty() || ends_in_any(path, endings);
             if is_whole { row.assigned.has(path) } else { row.assigned.names(path) }
         };
+        // A pattern for a whole folder settles only the `.t` files there, and not their helpers.
+        let is_tap_named = ends(path, TAP_ENDING);
         let is_tap = || if is_tap_named { runners.tap.has(path) } else { runners.tap.names(path) };
         Self::of_row(runners, Claim::Assigned, is_assigned)
             .or_else(|| is_tap().then(|| Self::program(path)))
             .or_else(|| Self::of_row(runners, Claim::Name, |row| row.files.has(path)))
+    }
+
+    /// A file with a runner's own ending stays that runner's if it has a `console` fence too.
+    fn by_fence(path: &Path, runners: &Runners) -> Option<Self> {
+        ends_in_any(path, &MARKDOWN_ENDINGS).then_some(())?;
+        let text = text::read_lossy(path, &Limits::default()).ok()?;
+        let has = |language| fences(&text).any(|found| found == language);
+        let stays = has("console") && Self::by_ending(path, runners).is_some();
+        Self::of_row(runners, Claim::Name, |row| !stays && row.runner.traits.fence.is_some_and(has))
     }
 
     fn by_ending(path: &Path, runners: &Runners) -> Option<Self> {
@@ -121,6 +134,30 @@ impl Kind {
     }
 }
 
+/// Whether a folder holds the data of a test beside it.
+pub fn is_data_folder(folder: &Path, config: &Config) -> bool {
+    config.runners.rows.values().any(|RunnerRow { runner, .. }| {
+        let is_its_test = |ending: &&str| {
+            let file = folder.with_extension(&ending[1..]);
+            let kind = file.is_file().then(|| Kind::of_found(&file, config)).flatten();
+            matches!(kind, Some(Kind::Text(owner, _)) if owner.name == runner.name)
+        };
+        runner.traits.data_folders.iter().any(|it| folder.extension() == Some(it.as_ref()))
+            && runner.traits.folder_endings.iter().any(is_its_test)
+    })
+}
+
+/// The language of each fence of backticks that starts a line, and is not inside another.
+fn fences(markdown: &str) -> impl Iterator<Item = &str> {
+    let mut lines = markdown.lines();
+    std::iter::from_fn(move || {
+        let opening = lines.find(|line| line.starts_with("```"))?;
+        let (ticks, info) = opening.split_at(opening.find(|c| c != '`').unwrap_or(opening.len()));
+        lines.find(|line| line.starts_with(ticks));
+        info.split([' ', '{', ',']).next()
+    })
+}
+
 pub fn is_executable(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
 }
@@ -144,7 +181,13 @@ fn ends_in_any(path: &Path, endings: &[&str]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::is_script;
+    use super::{fences, is_script};
+
+    #[test]
+    fn a_fence_inside_another_is_only_text() {
+        let text = "````md\n```a\n```\n````\n ```b\n```c {d}\n```\n```\n```e\n";
+        assert_eq!(Vec::from_iter(fences(text)), ["md", "c", ""]);
+    }
 
     #[test]
     fn a_script_has_an_interpreter_or_uses_a_perl_module() {

@@ -15,6 +15,8 @@ pub struct Services {
     pub limits: Limits,
     pub policy: Arc<Policy>,
     pub tools: BTreeMap<String, Tool>,
+    /// The names under `[programs]`.
+    pub programs: Vec<String>,
     /// The names and regexes under `[redact]`.
     pub redactions: Vec<(String, String)>,
     pub formats: Formats,

@@ -126,8 +126,8 @@ impl Spawner for Domain {
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
         let streams = streams.or_null()?;
         // Opening /dev/stderr opens the terminal anew, which takes a rule.
-        let with_terminal = || self.shared.ruleset(&self.paths, Some(streams.stdout.as_fd()));
-        let own = streams.is_terminal.then(with_terminal).transpose()?;
+        let with_terminal = |it: &OwnedFd| self.shared.ruleset(&self.paths, Some(it.as_fd()));
+        let own = streams.terminal.as_ref().map(with_terminal).transpose()?;
         let restriction = Restriction(Some(own.as_ref().unwrap_or(&self.ruleset).as_fd()));
         Ok(Box::new(OwnGroup::new(spawn::spawn_with(launch, &streams, &restriction)?)))
     }

@@ -85,8 +85,8 @@ impl Spawner for Profiled {
             return Err(if launch.file().exists() { Errno::ACCESS } else { Errno::NOENT }.into());
         }
         let mut profile = self.profile.clone();
-        if streams.is_terminal {
-            let name = rustix::termios::ttyname(&streams.stdout, Vec::new())?;
+        if let Some(terminal) = &streams.terminal {
+            let name = rustix::termios::ttyname(terminal, Vec::new())?;
             profile += &profile::allow_terminal(Path::new(&*name.to_string_lossy()))?;
         }
         let own: [OsString; 4] = [

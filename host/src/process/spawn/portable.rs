@@ -1,6 +1,7 @@
 //! Starting a child on systems other than Linux.
 
 use std::io;
+use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
@@ -19,7 +20,7 @@ pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
         command.stdin(stdin.try_clone()?);
     }
     command.stdout(streams.stdout.try_clone()?).stderr(streams.stderr.try_clone()?);
-    let terminal = streams.is_terminal;
+    let terminal = streams.terminal.as_ref().map(OwnedFd::try_clone).transpose()?;
     // SAFETY: between fork and exec, the closure makes async-signal-safe calls only.
     unsafe {
         command.pre_exec(move || {
@@ -27,9 +28,7 @@ pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
                 libc::signal(signal, libc::SIG_DFL);
             }
             setsid()?;
-            if terminal {
-                rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?;
-            }
+            terminal.iter().try_for_each(rustix::process::ioctl_tiocsctty)?;
             Ok(())
         });
     }

@@ -127,11 +127,9 @@ extern "C" fn child(plan: *mut c_void) -> c_int {
 
 impl Plan<'_> {
     fn exec(&self) -> Result<Infallible, Errno> {
-        let Streams { stdin, stdout, stderr, is_terminal } = self.streams;
+        let Streams { stdin, stdout, stderr, terminal } = self.streams;
         process::setsid()?;
-        if *is_terminal {
-            process::ioctl_tiocsctty(stdout)?;
-        }
+        terminal.iter().try_for_each(process::ioctl_tiocsctty)?;
         // If the host is killed outright, at least its direct children go with it.
         process::set_parent_process_death_signal(Some(Signal::KILL))?;
         process::chdir(self.folder)?;

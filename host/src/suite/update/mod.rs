@@ -10,6 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::kind::Kind;
 use super::member::Member;
 use crate::config::Config;
 use crate::limits::Limits;
@@ -84,7 +85,9 @@ impl Updates {
         if !edits.is_empty() {
             let (name, path, saved) = (member.name.clone(), member.path.clone(), saved.into());
             let test_lines = roster.tests.iter().map(|test| test.line).collect();
-            let revision = Revision { name, path, saved, edits, test_lines, limits };
+            let is_binary =
+                matches!(&member.kind, Kind::Text(runner, _) if runner.traits.is_binary);
+            let revision = Revision { name, path, saved, edits, is_binary, test_lines, limits };
             if self.is_reviewed {
                 lock(&self.revisions).push(revision)
             } else {

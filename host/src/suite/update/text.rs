@@ -18,6 +18,8 @@ pub struct Revision {
     /// The file as its runner got it.
     pub saved: Vec<u8>,
     pub edits: Vec<Edit>,
+    /// Whether the edits are to those very bytes, and not to their text.
+    pub is_binary: bool,
     /// The lines where its tests start.
     pub test_lines: Vec<u32>,
     pub limits: Limits,
@@ -38,9 +40,16 @@ impl Revision {
             if std::fs::read(&path)? != self.saved {
                 return Err(io::Error::other("it has changed since the run began"));
             }
-            disk::replace(&path, &edited(&self.saved, self.edits.clone(), &self.limits)?)
+            disk::replace(&path, &self.with(self.edits.clone())?)
         };
         (!self.edits.is_empty()).then(|| news("updated", &self.name, write()))
+    }
+
+    fn with(&self, edits: Vec<Edit>) -> io::Result<Vec<u8>> {
+        match self.is_binary {
+            true => checked(splice(&self.saved, edits), &self.limits),
+            false => edited(&self.saved, edits, &self.limits),
+        }
     }
 
     /// The edits of each test, by its line. They stand or fall together.
@@ -58,22 +67,36 @@ impl Revision {
     }
 
     fn is_accepted(&self, line: u32, edits: &[Edit], ask: Ask<'_, '_>) -> bool {
-        let old = saved::text(&self.saved).unwrap_or_default();
+        let shown =
+            |bytes: &[u8]| saved::text(bytes).map_or_else(|_| bytes.into(), String::into_bytes);
         let title = Frame::new(&self.name, line).to_string();
         // Edits that do not fit are left for `write` to refuse.
-        edit(&old, edits.to_vec())
-            .is_none_or(|new| ask(Preview { title, old: old.as_bytes(), new: new.as_bytes() }))
+        let new = self.with(edits.to_vec()).ok();
+        new.is_none_or(|new| ask(Preview { title, old: &shown(&self.saved), new: &shown(&new) }))
     }
 }
 
-/// The bytes of a file after these edits.
+/// The bytes of a file after these edits to its text.
 pub fn edited(saved: &[u8], edits: Vec<Edit>, limits: &Limits) -> io::Result<Vec<u8>> {
     let text = saved::characters(saved).map_err(io::Error::other)?;
-    let edited =
-        edit(&text, edits).ok_or_else(|| io::Error::other("the runner's edits do not fit it"))?;
-    let bytes = Encoding::of(saved).encode(&edited);
+    checked(edit(&text, edits).map(|edited| Encoding::of(saved).encode(&edited)), limits)
+}
+
+fn checked(edited: Option<Vec<u8>>, limits: &Limits) -> io::Result<Vec<u8>> {
+    let bytes = edited.ok_or_else(|| io::Error::other("the runner's edits do not fit it"))?;
     limits.check(Limit::FileSize, bytes.len(), "its new text").map_err(io::Error::other)?;
     Ok(bytes)
+}
+
+fn splice(saved: &[u8], mut edits: Vec<Edit>) -> Option<Vec<u8>> {
+    edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
+    let (mut edited, mut done) = (Vec::new(), 0);
+    for Edit { bytes, text } in edits {
+        saved.get(bytes.clone())?;
+        edited.extend([saved.get(done..bytes.start)?, text.as_bytes()].concat());
+        done = bytes.end;
+    }
+    Some([&edited, &saved[done..]].concat())
 }
 
 /// Applies edits whose offsets count no byte order mark, and no CR before an LF.

@@ -3,6 +3,7 @@
 //! They are plain methods of [`Capabilities`], so a test can call them without a component.
 
 mod contexts;
+mod files;
 mod formats;
 mod hooks;
 mod hub;
@@ -23,19 +24,22 @@ use wasmtime::component::{HasSelf, Linker, ResourceTable};
 use super::session::Session;
 use crate::engine::bindings;
 use crate::limits::Limit;
+use crate::process::Spared;
 
 /// One guest's hold on its session.
 pub struct Capabilities {
     session: Arc<Session>,
     /// Its commands, their processes and their outcomes.
     table: ResourceTable,
+    /// What its commands have left running.
+    spared: Vec<Spared>,
 }
 
 impl Capabilities {
     pub fn new(session: Arc<Session>) -> Self {
         let mut table = ResourceTable::new();
         table.set_max_capacity(session.deadlines.limits().most(Limit::Handles));
-        Self { session, table }
+        Self { session, table, spared: Vec::new() }
     }
 }
 
@@ -49,8 +53,8 @@ pub fn add_to_linker<T>(
         )+};
     }
     link!(
-        contexts, formats, hooks, hub, intercept, machine, places, report, requests, snapshots,
-        tests
+        contexts, files, formats, hooks, hub, intercept, machine, places, report, requests,
+        snapshots, tests
     );
     process::add_to_linker::<_, HasSelf<_>>(linker, find)
 }

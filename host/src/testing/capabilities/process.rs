@@ -16,7 +16,7 @@ use crate::engine::duration;
 use crate::halt::Halt;
 use crate::limits::{Charge, Limit};
 use crate::policy::Request;
-use crate::process::{self, Background, Cut, Order, Terms, Wiring};
+use crate::process::{self, Background, Cut, Order, SideTerminal, Terms, Wiring};
 use crate::signal;
 use crate::testing::session::Session;
 use crate::text::reason;
@@ -46,6 +46,9 @@ pub struct Command {
     stdin: Vec<u8>,
     wiring: Wiring,
     echoes: bool,
+    /// What to type, and whether it is the standard input too.
+    side_terminal: Option<(Vec<u8>, bool)>,
+    spares_children: bool,
     timeout: Duration,
     kept: Charge,
 }
@@ -69,15 +72,17 @@ impl Command {
         if session.is_over() {
             return Err(Halt::Ended.into());
         }
-        let Self { stdin, timeout, echoes, .. } = self;
+        let &Self { ref stdin, timeout, echoes, spares_children, .. } = self;
         let wiring = match self.wiring {
-            Wiring::Terminal { rows, columns, .. } => {
-                Wiring::Terminal { rows, columns, echoes: *echoes }
-            }
+            Wiring::Terminal { rows, columns, .. } => Wiring::Terminal { rows, columns, echoes },
             other => other,
         };
         let output = deadlines.limits().most(Limit::Output);
-        let terms = Terms { stdin, more_input, wiring, ..Terms::new(*timeout, output) };
+        let side_terminal = self.side_terminal.as_ref();
+        let side_terminal =
+            side_terminal.map(|&(ref typed, is_stdin)| SideTerminal { typed, is_stdin });
+        let usual = Terms::new(timeout, output);
+        let terms = Terms { stdin, more_input, wiring, side_terminal, spares_children, ..usual };
         let started = deadlines.exempt(|| sandbox.start(&self.request, terms));
         Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }
@@ -112,7 +117,7 @@ impl Capabilities {
         program: &str,
         outcome: io::Result<process::Outcome>,
     ) -> Attempt<Resource<Outcome>> {
-        let outcome = match outcome {
+        let mut outcome = match outcome {
             Ok(outcome) => outcome,
             Err(error) => return Ok(Err(format!("cannot run `{program}`: {}", reason(&error)))),
         };
@@ -123,8 +128,12 @@ impl Capabilities {
             let what = format!("the {stream} of `{program}`");
             return Err(self.session.deadlines.limits().breach(Limit::Output, what).into());
         }
-        let kept =
-            self.session.setting.budget.charge_for(outcome.stdout.len() + outcome.stderr.len())?;
+        self.spared.retain_mut(process::Spared::is_alive);
+        self.spared.extend(outcome.spared.take());
+        let what = "the number of commands that have left processes running";
+        self.session.deadlines.limits().check(Limit::Handles, self.spared.len(), what)?;
+        let size = outcome.stdout.len() + outcome.stderr.len() + outcome.side_output.len();
+        let kept = self.session.setting.budget.charge_for(size)?;
         Ok(Ok(self.table.push(Outcome { of: outcome, _kept: kept })?))
     }
 }
@@ -152,6 +161,8 @@ impl HostCommand for Capabilities {
             stdin,
             wiring,
             echoes: true,
+            side_terminal: None,
+            spares_children: false,
             timeout: DEFAULT_TIMEOUT,
             kept: self.session.setting.budget.charge(),
         };
@@ -177,6 +188,37 @@ impl HostCommand for Capabilities {
 
     fn clear_env(&mut self, command: Resource<Command>) -> Result<()> {
         self.table.get_mut(&command)?.request.clear_env = true;
+        Ok(())
+    }
+
+    fn remove_env(&mut self, command: Resource<Command>, name: Vec<u8>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        command.keep(name).map(|name| command.request.removed_env.push(name))
+    }
+
+    fn keep_env(&mut self, command: Resource<Command>, name: Vec<u8>) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        command.keep(name).map(|name| command.request.kept_env.push(name))
+    }
+
+    fn path_from_folder(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.request.is_from_folder = true;
+        Ok(())
+    }
+
+    fn spare_children(&mut self, command: Resource<Command>) -> Result<()> {
+        self.table.get_mut(&command)?.spares_children = true;
+        Ok(())
+    }
+
+    fn side_terminal(
+        &mut self,
+        command: Resource<Command>,
+        typed: Vec<u8>,
+        is_stdin: bool,
+    ) -> Result<()> {
+        let command = self.table.get_mut(&command)?;
+        command.side_terminal = Some((command.keep(typed)?.into_vec(), is_stdin));
         Ok(())
     }
 
@@ -324,6 +366,10 @@ impl HostOutcome for Capabilities {
 
     fn stderr(&mut self, outcome: Resource<Outcome>) -> Result<Vec<u8>> {
         Ok(self.table.get(&outcome)?.of.stderr.clone())
+    }
+
+    fn side_output(&mut self, outcome: Resource<Outcome>) -> Result<Vec<u8>> {
+        Ok(self.table.get(&outcome)?.of.side_output.clone())
     }
 
     fn hint(&mut self, outcome: Resource<Outcome>) -> Result<Option<String>> {

@@ -31,6 +31,7 @@ fn guest(filter: &str, is_listing: bool) -> (Capabilities, Receiver<Record>) {
         limits,
         policy,
         tools: [].into(),
+        programs: Vec::new(),
         redactions: Vec::new(),
         formats: Formats::default(),
         updating: true,

@@ -19,7 +19,7 @@ use serde::de::DeserializeOwned;
 /// How long the host waits for a keeper. A command can stall its keeper, by stopping
 /// a child that has not yet become its program.
 const PATIENCE: Duration = Duration::from_secs(30);
-const SPACE: usize = rustix::cmsg_space!(ScmRights(4));
+const SPACE: usize = rustix::cmsg_space!(ScmRights(5));
 
 /// Each message is its length, and then its bytes in postcard's format.
 #[derive(Debug)]

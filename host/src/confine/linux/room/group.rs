@@ -45,8 +45,8 @@ impl Group for KeptGroup {
         Ok(())
     }
 
-    fn has_exited(&self) -> bool {
-        self.exited.is_some()
+    fn status(&self) -> Option<Status> {
+        Some(self.exited?.status)
     }
 
     fn is_empty(&mut self) -> bool {

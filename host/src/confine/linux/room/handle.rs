@@ -79,10 +79,10 @@ impl Room {
 impl Spawner for Room {
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
         let (ours, theirs) = Channel::pair()?;
-        let Streams { stdin, stdout, stderr, is_terminal } = streams;
-        let owned = [Some(theirs), Some(stdout), Some(stderr), stdin];
+        let Streams { stdin, stdout, stderr, terminal } = streams;
+        let order = Order::Spawn { launch: launch.clone(), has_terminal: terminal.is_some() };
+        let owned = [Some(theirs), Some(stdout), Some(stderr), terminal, stdin];
         let descriptors: Vec<_> = owned.iter().flatten().map(AsFd::as_fd).collect();
-        let order = Order::Spawn { launch: launch.clone(), is_terminal };
         let sent = lock(&self.keeper.channel).send(&order, &descriptors);
         drop(owned);
         let started = sent.and_then(|()| ours.await_answer::<Started>());

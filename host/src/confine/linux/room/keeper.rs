@@ -87,8 +87,8 @@ impl<'a> Keeper<'a> {
             self.commands.retain(|command| command.lingers(self.usage.exceeded));
             if *has_order {
                 match self.host.receive()? {
-                    (Order::Spawn { launch, is_terminal }, descriptors) => {
-                        self.spawn(&launch, is_terminal, descriptors)?;
+                    (Order::Spawn { launch, has_terminal }, descriptors) => {
+                        self.spawn(&launch, has_terminal, descriptors)?;
                     }
                     (Order::Close, _) => return self.close(),
                 }
@@ -111,12 +111,12 @@ impl<'a> Keeper<'a> {
     fn spawn(
         &mut self,
         launch: &Launch,
-        is_terminal: bool,
+        has_terminal: bool,
         mut all: Descriptors,
     ) -> io::Result<()> {
         let (channel, stdout, stderr) = (Channel(all.require()?), all.require()?, all.require()?);
-        let leader =
-            spawn::spawn(launch, &Streams { stdin: all.next(), stdout, stderr, is_terminal });
+        let terminal = has_terminal.then(|| all.require()).transpose()?;
+        let leader = spawn::spawn(launch, &Streams { stdin: all.next(), stdout, stderr, terminal });
         let errno = |error: &io::Error| error.raw_os_error().unwrap_or(libc::EINVAL);
         let started: Started = leader.as_ref().map(drop).map_err(errno);
         _ = channel.send(&started, &[]);

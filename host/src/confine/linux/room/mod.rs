@@ -151,7 +151,7 @@ impl Builder {
         };
         let null = || File::options().write(true).open("/dev/null").map(Into::into);
         let streams =
-            Streams { stdin: Some(theirs), stdout: null()?, stderr: null()?, is_terminal: false };
+            Streams { stdin: Some(theirs), stdout: null()?, stderr: null()?, terminal: None };
         let pid = spawn::spawn(&launch, &streams)?;
         Ok(Self { channel: ours.into(), pid: Some(pid).into() })
     }

@@ -62,9 +62,9 @@ pub struct Ready {
 /// What the host tells a keeper.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Order {
-    /// With it come the command's own channel, its stdout, its stderr, and perhaps its stdin.
+    /// With it come the command's own channel, its stdout, its stderr, and perhaps its terminal and its stdin.
     /// The answer is a [`Started`], on that channel.
-    Spawn { launch: Launch, is_terminal: bool },
+    Spawn { launch: Launch, has_terminal: bool },
     /// Kills every command. The answer is a [`Closed`].
     Close,
 }

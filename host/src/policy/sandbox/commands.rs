@@ -1,0 +1,153 @@
+//! Deciding whether and how a command starts.
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rustix::io::Errno;
+
+use super::Sandbox;
+use crate::confine::{Right, View};
+use crate::policy::Trust;
+use crate::policy::coverage::Coverage;
+use crate::policy::programs::{Finder, interpreter};
+use crate::process::{Child, Launch, Terms};
+use crate::text::reason;
+
+/// A command as a guest asks for it.
+#[derive(Debug, Default)]
+pub struct Request {
+    pub program: OsString,
+    pub args: Vec<OsString>,
+    pub env: Vec<(OsString, OsString)>,
+    /// Whether `env` is all the environment.
+    pub clear_env: bool,
+    /// The variables that `clear_env` spares.
+    pub kept_env: Vec<OsString>,
+    /// The variables that the command would get, and is not to.
+    pub removed_env: Vec<OsString>,
+    pub chdir: Option<PathBuf>,
+    /// Folders to put at the start of `PERL5LIB`.
+    pub perl_path: Vec<PathBuf>,
+    /// Whether a program's path starts at the command's folder rather than at the project.
+    pub is_from_folder: bool,
+}
+
+impl Sandbox {
+    /// Starts a command, or says why it cannot.
+    pub fn start(&self, request: &Request, terms: Terms<'_>) -> Result<Child, String> {
+        let launch = self.admit(request)?;
+        Child::start(&*self.confinement, &launch, terms).map_err(|it| self.explain(&launch, &it))
+    }
+
+    /// The `PATH` that commands get.
+    pub fn search_path(&self) -> OsString {
+        self.policy.with_programs(self.policy.environment.path())
+    }
+
+    /// Whether a command could name this program, if the sandbox hid nothing.
+    pub fn has_program(&self, program: &OsStr) -> bool {
+        let search = self.search_path();
+        [self.view(), &View::Machine].into_iter().any(|view| {
+            let found =
+                Finder { project: self.project(), view }.find(program, &search, self.scratch());
+            found.is_ok_and(|path| view.is_executable(&path))
+        })
+    }
+
+    /// Decides how a command starts, or says why it may not.
+    fn admit(&self, request: &Request) -> Result<Launch, String> {
+        let Request { program, args, env, clear_env, chdir, perl_path, .. } = request;
+        let mut words =
+            [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
+        if words.any(|word| word.as_encoded_bytes().contains(&0)) {
+            return Err("an argument or variable has a NUL character".into());
+        }
+        if env.iter().any(|(name, _)| name.is_empty() || name.as_encoded_bytes().contains(&b'=')) {
+            return Err("the name of a variable is empty or has a `=`".into());
+        }
+
+        let environment = &self.policy.environment;
+        let mut variables = environment.for_command(self.scratch(), self.origin);
+        variables.entry("PATH".into()).and_modify(|path| *path = self.policy.with_programs(path));
+        variables.extend(self.policy.coverage.iter().flat_map(Coverage::variables));
+        variables.extend(env.iter().cloned());
+        let folder =
+            chdir.as_ref().map_or_else(|| Ok(self.scratch().into()), |it| self.enter(it))?;
+        let finder = Finder { project: self.project(), view: self.view() };
+        let search = &variables[OsStr::new("PATH")];
+        let has_path = request.is_from_folder && program.as_encoded_bytes().contains(&b'/');
+        let located = has_path.then(|| folder.join(program));
+        let (given, program) = (program, located.as_ref().map_or(&**program, AsRef::as_ref));
+        let path = match &self.policy.programs {
+            // A stranger must not pass off a program of the project's as an allowed one.
+            Some(allowed) if self.policy.mode.trust == Trust::None => {
+                finder.find_among(allowed, program, environment.path())?
+            }
+            Some(allowed) => finder.find_among(
+                allowed,
+                program,
+                &self.policy.with_programs(environment.path()),
+            )?,
+            None => finder.find(program, search, &folder).map_err(|why| {
+                let outside =
+                    Finder { view: &View::Machine, ..finder }.find(program, search, &folder);
+                outside.ok().and_then(|path| self.if_hidden(&path)).unwrap_or(why)
+            })?,
+        };
+        // A script then knows itself by the path that was given.
+        let path = if has_path && path == folder.join(given) { given.into() } else { path };
+        if !perl_path.is_empty() {
+            let inherited = variables.remove(OsStr::new("PERL5LIB"));
+            let folders =
+                perl_path.iter().map(|folder| folder.as_os_str()).chain(inherited.as_deref());
+            variables.insert("PERL5LIB".into(), folders.collect::<Vec<_>>().join(OsStr::new(":")));
+        }
+        variables.retain(|name, _| {
+            let is_inherited = !clear_env || request.kept_env.contains(name);
+            (is_inherited && !request.removed_env.contains(name))
+                || env.iter().any(|(own, _)| own == name)
+        });
+        let args = [given].into_iter().chain(args).cloned().collect();
+        Ok(Launch { path, args, env: variables.into_iter().collect(), folder })
+    }
+
+    /// The folder to start in, if commands may read it.
+    fn enter(&self, chdir: &Path) -> Result<PathBuf, String> {
+        let path = self.scratch().join(chdir);
+        let is_readable = |real: &Path| {
+            self.vantage().is_none()
+                || self.view().is_room()
+                || real.starts_with(self.scratch())
+                || self.policy.reach.right(real, self.access) > Right::None
+        };
+        let checked = self.view().resolve(&path).and_then(|real| match real {
+            _ if !self.view().is_folder(&real) => Err(Errno::NOTDIR.into()),
+            _ if !is_readable(&real) => Err(Errno::ACCESS.into()),
+            _ => Ok(real),
+        });
+        checked.map_err(|error| {
+            let why = self.if_hidden(&path).unwrap_or_else(|| reason(&error));
+            format!("cannot chdir to {}: {why}", chdir.display())
+        })
+    }
+
+    /// Says why `execve` failed.
+    fn explain(&self, launch: &Launch, error: &io::Error) -> String {
+        let path = &launch.file();
+        let (file, errno) = (path.display(), Errno::from_io_error(error));
+        let hidden = || self.if_hidden(path).or_else(|| self.if_hidden(&interpreter(path)?));
+        let may_be_hidden = matches!(errno, Some(Errno::NOENT | Errno::ACCESS));
+        may_be_hidden.then(hidden).flatten().unwrap_or_else(|| match errno {
+            Some(Errno::NOENT) if self.view().exists(path) => {
+                format!("the interpreter that {file} names is missing, or its #! line ends in CR")
+            }
+            Some(Errno::NOENT) => format!("there is no file {file}"),
+            Some(Errno::NOEXEC) => format!("{file} is not a program; a script needs a #! line"),
+            Some(Errno::ACCESS) if !self.view().is_executable(path) => {
+                format!("{file} is not an executable file")
+            }
+            _ => reason(error),
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! `provebox:plugin/files`
+
+use std::os::unix::fs::MetadataExt;
+
+use wasmtime::Result;
+
+use super::Capabilities;
+use crate::engine::bindings::files::{Found, Host};
+use crate::text::reason;
+
+impl Host for Capabilities {
+    fn look(&mut self, path: String) -> Result<Result<Option<Found>, String>> {
+        let sandbox = &self.session.setting.sandbox;
+        Ok(sandbox.look(&sandbox.scratch().join(path)).map(|found| {
+            found.map(|(path, metadata)| Found {
+                path: path.to_string_lossy().into(),
+                mode: (metadata.mode() & 0o777) as u16,
+                is_folder: metadata.is_dir(),
+            })
+        }))
+    }
+
+    fn set_mode(&mut self, path: String, mode: u16) -> Result<Result<(), String>> {
+        let set = self.session.setting.sandbox.set_mode(path.as_ref(), mode.into());
+        Ok(set.map_err(|error| reason(&error)))
+    }
+
+    fn link(&mut self, path: String, target: String) -> Result<Result<(), String>> {
+        let made = self.session.setting.sandbox.link(path.as_ref(), target.as_ref());
+        Ok(made.map_err(|error| reason(&error)))
+    }
+}
