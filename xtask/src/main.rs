@@ -9,6 +9,7 @@ mod kernels;
 mod layers;
 mod macos;
 mod package;
+mod peers;
 mod python;
 mod scaffolds;
 mod shell;
@@ -35,6 +36,7 @@ usage: cargo xtask TASK
   macos          check that the host compiles for macOS
   bundle         rebuild the plugins in host/bundled/
   bench [NAME]   compare the release build with its peers, on the workloads whose names have NAME
+  peers          build scrut, and run every test that compares provebox with another runner
   soak           put the release build under long strain, and interrupt it at random
   kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
   package        package the published crates, and run a suite with the binary built from them
@@ -54,6 +56,7 @@ fn main() -> Result<()> {
         ["bench"] => bench::run(""),
         ["bench", name] => bench::run(name),
         ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),
+        ["peers"] => peers::compare(),
         ["soak"] => soak::run(),
         ["kernels"] => kernels::test("sandbox::"),
         ["kernels", name] => kernels::test(name),

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 use crate::shell::{cargo, run};
 
 const HOST: &str = "provebox";
-const PUBLISHED: [&str; 5] =
-    ["provebox-text", "provebox-values", "provebox-facets", "provebox-sdk", HOST];
+const PUBLISHED: [&str; 6] =
+    ["provebox-text", "provebox-values", "provebox-facets", "provebox-sdk", "provebox-test", HOST];
 /// The most that the registry takes of one crate.
 const MOST_BYTES: u64 = 10_000_000;
 

@@ -21,6 +21,7 @@ pub const TEST_PROGRAMS: &[Need] = &[
     ("python3-jsonschema", &["/usr/bin/python3", "-c", "import jsonschema"]),
     ("bats", &["bats", "--version"]),
     ("parallel", &["parallel", "--version"]),
+    ("go-internal", &["dpkg-query", "--listfiles", "go-internal"]),
     ("bsdutils", &["script", "--version"]),
     ("ruby", &["ruby", "--version"]),
     ("nodejs", &["node", "--version"]),
@@ -35,6 +36,7 @@ pub const BENCH_PROGRAMS: &[Need] = &[
     ("parallel", &["parallel", "--version"]),
     ("shelltestrunner", &["shelltest", "--version"]),
     ("libtest-script-perl", &["perl", "-MTest::Script", "-e1"]),
+    ("go-internal", &["dpkg-query", "--listfiles", "go-internal"]),
     ("time", &["/usr/bin/time", "true"]),
 ];
 

@@ -12,6 +12,7 @@ use crate::{bundle, guests, package, scaffolds, system};
 const CORE: &[&str] = &[
     "plugins::bundle::",
     "core::",
+    "formats::",
     "reports::",
     "toolkit::",
     "snapshots::text::",
@@ -42,6 +43,8 @@ fn cargo_test() -> Result<Command> {
     system::require(system::TEST_PROGRAMS)?;
     let mut cargo = cargo();
     cargo.args(["test", "--workspace", "--locked"]);
+    // For the example package, which would otherwise look for an installed one.
+    cargo.env("PROVEBOX", std::path::absolute("target/debug/provebox")?);
     cargo.env("PROVEBOX_TOOLCHAINS", scaffolds::toolchains()?);
     cargo.env("PROVEBOX_FIXTURES", guests::fixtures()?);
     Ok(cargo)

@@ -10,7 +10,7 @@ use std::{env, fs, thread};
 use anyhow::{Result, ensure};
 
 use crate::shell::{fresh_folder, release};
-use crate::{guests, system};
+use crate::{guests, peers, system};
 use workloads::{Contender, Workload};
 
 const ROUNDS: usize = 9;
@@ -20,7 +20,7 @@ const PATIENCE: f64 = 12.0;
 pub fn run(wanted: &str) -> Result<()> {
     system::require(system::BENCH_PROGRAMS)?;
     let scenarios = fs::read(guests::fixtures()?.join("scenarios.wasm"))?;
-    let binary = release()?;
+    let programs = [release()?, env::current_exe()?, peers::trycmd()?, peers::scrut()?];
     for workload in
         workloads::all(&scenarios).into_iter().filter(|workload| workload.name.contains(wanted))
     {
@@ -29,8 +29,12 @@ pub fn run(wanted: &str) -> Result<()> {
             fs::create_dir_all(folder.join(name).with_file_name(""))?;
             fs::write(folder.join(name), content)?;
         }
-        std::os::unix::fs::symlink(&binary, folder.join("provebox"))?;
-        std::os::unix::fs::symlink(env::current_exe()?, folder.join("xtask"))?;
+        for program in &programs {
+            std::os::unix::fs::symlink(
+                program,
+                folder.join(program.file_name().unwrap_or_default()),
+            )?;
+        }
         measure(&workload, &folder)?;
     }
     Ok(())
@@ -87,13 +91,12 @@ fn execute(contender: &Contender, prefix: &[&str], folder: &Path) -> Result<()> 
     command.args(&words[1..]).current_dir(folder).env_clear().envs(kept);
     command.env("PROVEBOX_CACHE", "cache");
     let output = command.stdin(Stdio::null()).output()?;
-    let text = String::from_utf8_lossy(&output.stdout);
+    let text = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
     ensure!(
         output.status.code() == Some(contender.status) && text.contains(&contender.proof),
-        "{} did not do its work ({}):\n{text:.2000}{:.2000}",
+        "{} did not do its work ({}):\n{text:.4000}",
         contender.name,
         output.status,
-        String::from_utf8_lossy(&output.stderr),
     );
     Ok(())
 }

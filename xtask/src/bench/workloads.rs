@@ -96,6 +96,21 @@ fn peers(files: usize, each: usize, jobs: usize) -> [Contender; 4] {
     ]
 }
 
+/// Another runner's files, run by itself and by provebox.
+fn foreign(name: &'static str, ending: &str, text: String, peer: Contender) -> Workload {
+    let names: Vec<_> = (0..200).map(|file| format!("t/{file}.{ending}")).collect();
+    let peer = Contender { command: format!("{}|{}", peer.command, names.join("|")), ..peer };
+    Workload {
+        name,
+        files: names.into_iter().map(|name| (name, text.clone().into())).collect(),
+        contenders: vec![
+            peer,
+            Contender::ours("provebox", "run|-j2|t|--sandbox|room", 200),
+            Contender::new("floor", "./xtask|floor|1000|2", ""),
+        ],
+    }
+}
+
 /// Each contender matches 10 MB of output with 1,000 wildcards of another kind.
 fn snapshots() -> Workload {
     let lines: String = (0..200_000)
@@ -191,6 +206,24 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
             files: commands(200, 5),
             contenders: many.into_iter().chain(peers(200, 5, 2)).collect(),
         },
+        foreign(
+            "200 trycmd files of 5 commands",
+            "trycmd",
+            format!("```\n{}```\n", "$ echo hello\nhello\n\n".repeat(5)),
+            Contender::new("trycmd", "./trycmd", "t/199.trycmd:14 ... ok"),
+        ),
+        foreign(
+            "200 testscript files of 5 commands",
+            "txtar",
+            "exec /bin/echo hello\nstdout ^hello$\n".repeat(5),
+            Contender::new("testscript", "testscript", "PASS"),
+        ),
+        foreign(
+            "200 scrut files of 5 commands",
+            "md",
+            "```scrut\n$ /bin/echo hello\nhello\n```\n".repeat(5),
+            Contender::new("scrut", "./scrut|test", "1000 succeeded"),
+        ),
         Workload {
             name: "one file, one command",
             files: commands(1, 1),

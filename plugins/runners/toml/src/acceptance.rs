@@ -1,5 +1,6 @@
 //! What a command did that its test did not expect, as the changes that would expect it.
 
+use provebox_literal::hex;
 use provebox_sdk::process::Status;
 use provebox_sdk::requests::Replacement;
 use provebox_sdk::saved::{self, Encoding};
@@ -8,7 +9,6 @@ use provebox_sdk::{Arg, Content, Value, places};
 
 use crate::case::Case;
 use crate::defaults::Arguments;
-use crate::literal::hex;
 use crate::revision::Change;
 
 /// The conditions that leave room for only one output, or one snapshot.

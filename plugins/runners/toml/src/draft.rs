@@ -1,9 +1,9 @@
 //! A new test, for `provebox record`.
 
+use provebox_literal::{hex, inline};
 use provebox_sdk::{Arg, Result, Value, Word};
 
 use crate::include::Common;
-use crate::literal::{hex, inline};
 use crate::mistakes;
 
 pub fn draft(source: &str, command: &[Word]) -> Result<String> {

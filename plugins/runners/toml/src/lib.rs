@@ -11,7 +11,6 @@ mod draft;
 mod each;
 mod files;
 mod include;
-mod literal;
 mod mistakes;
 mod revision;
 mod suite;

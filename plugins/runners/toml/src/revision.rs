@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
+use provebox_literal::{self as literal, inline, literal};
 use provebox_sdk::update::Edit;
 use provebox_sdk::{Document, Value};
-
-use crate::literal::{self, inline, literal};
 
 /// One test, as it is written.
 pub struct Written<'a> {

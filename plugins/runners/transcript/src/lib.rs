@@ -3,7 +3,7 @@
 //!
 //! `parse` finds the commands, and `script` puts a marker between each two. `shell` runs
 //! that script, and gives each command's reply as its marker arrives. `verdict` compares the
-//! reply with the expected lines, `report` sends the result, and `update` accepts new output.
+//! reply with the expected lines, and `update` accepts new output.
 
 mod cramrc;
 mod draft;
@@ -14,7 +14,6 @@ mod options;
 mod output;
 mod parse;
 mod python;
-mod report;
 mod script;
 mod settings;
 mod sheet;
@@ -24,15 +23,17 @@ mod verdict;
 
 use provebox_sdk::tests::{self, Coupling};
 use provebox_sdk::{Event, Info, Result, hub};
+use provebox_sequence::{Report, frame};
 
 use options::Options;
 use output::Reading;
 use parse::Transcript;
-use report::Report;
 use settings::Settings;
 use shell::Shell;
 use update::Update;
-use verdict::Verdict;
+use verdict::{Verdict, step};
+
+const SKIPPED: &str = "the transcript exited with 80";
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(Settings::parse);
@@ -43,16 +44,16 @@ fn run(source: &str) -> Result {
     tests::arrange(Coupling::Sequence);
     let options = Options::of(source)?;
     let transcript = Transcript::parse(source, options.syntax);
-    let mut report = Report::new(source);
+    let mut report = Report::new(source.contains("exit 80"));
     for (line, why) in &transcript.passed_over {
-        hub::send(Event::from(Info::diag(*why)).at(report.frame(*line)));
+        hub::send(Event::from(Info::diag(*why)).at(frame(*line)));
     }
     if transcript.commands.is_empty() {
         hub::abort(options.syntax.advice_if_empty(), None);
     }
 
     if tests::is_listing() {
-        transcript.commands.iter().for_each(|command| drop(report::test(command).start()));
+        provebox_sequence::list(transcript.commands.iter().map(step));
         return Ok(());
     }
 
@@ -60,26 +61,27 @@ fn run(source: &str) -> Result {
     let reading = Reading::new(&options, shell::temporary_folder());
     let mut update = Update::new(source, &transcript, &reading);
     for (index, command) in transcript.commands.iter().enumerate() {
-        report.start(command);
-        let reply = shell.reply(index, |output| report.expect(command, output))?;
+        let own = step(command);
+        report.start(&own);
+        let reply = shell.reply(index, |output| report.expect(&own, output))?;
         if shell.has_skipped() {
-            report.skip(&transcript.commands[index..], shell.hint());
+            report.skip(transcript.commands[index..].iter().map(step), SKIPPED, shell.hint());
             return Ok(());
         }
         let verdict = Verdict::of(command, &reply, &reading)?;
-        report.conclude(command, verdict.event(command));
+        report.conclude(&own, verdict.event(command, &own));
         update.consider(index, reply, verdict);
     }
 
     for stray in &transcript.strays {
-        report
-            .add(*stray, Event::error("this line is indented like output, but follows no command"));
+        let why = "this line is indented like output, but follows no command";
+        report.add(frame(*stray), Event::error(why));
     }
     if shell.has_leaked() {
-        report.add(0, Info::diag("the transcript left processes running; they were killed").into());
+        report.add(frame(0), Info::diag("the transcript left processes running; they were killed"));
     }
     for (line, advice) in update.conclude(|| shell.hint())? {
-        report.add(line, advice.into());
+        report.add(frame(line), advice);
     }
     report.end();
     Ok(())

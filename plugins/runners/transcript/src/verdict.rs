@@ -1,14 +1,13 @@
 //! Judging one command by its reply.
 
 use provebox_sdk::{Event, Info, Result, diff};
+use provebox_sequence::{Step, frame};
 
 use crate::output::{Line, Reading};
 use crate::parse::Command;
 use crate::sheet;
 use crate::shell::{End, Reply};
 
-/// The most characters of a command in the name of its assertion.
-const NAMED: usize = 200;
 const SWALLOWED: &str = "a quote, here-document or `if` may be left open, or stdout redirected";
 
 pub enum Verdict {
@@ -48,31 +47,23 @@ impl Verdict {
         Ok(Self::Differs(best.map(|(_, lines)| lines).unwrap_or_default()))
     }
 
-    pub fn event(&self, command: &Command) -> Event {
+    pub fn event(&self, command: &Command, step: &Step) -> Event {
         let text =
             |lines: &[String]| lines.iter().flat_map(|line| [line, "\n"]).collect::<String>();
         match self {
-            Self::Pass => Event::assertion(true, name(command)),
+            Self::Pass => step.pass(),
             Self::Differs(lines) => {
                 let diff =
                     diff::between(text(command.expected(0)).as_bytes(), text(lines).as_bytes());
-                failure(command, [diff])
+                step.failure([diff])
             }
-            Self::Unfinished(why) => failure(command, why.clone()),
+            Self::Unfinished(why) => step.failure(why.clone()),
         }
     }
 }
 
-pub fn name(command: &Command) -> String {
-    command.script[0].chars().take(NAMED).collect()
-}
-
-pub fn failure(command: &Command, why: impl IntoIterator<Item = Info>) -> Event {
-    let typed = Info::diag(format!("$ {}", command.script.join("\n> "))).tagged(Info::COMMAND);
-    Event {
-        info: [typed].into_iter().chain(why).collect(),
-        ..Event::assertion(false, name(command))
-    }
+pub fn step(command: &Command) -> Step {
+    Step::command(command.script.join("\n"), frame(command.line))
 }
 
 /// Whether the command's expected output is one of these.

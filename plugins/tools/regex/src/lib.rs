@@ -1,7 +1,8 @@
 //! The `regex` tool: finds `pattern` in `subject`, and gives its `start` and `end` or
 //! nothing. For a list of `subjects` it gives a list of those.
 //! For `lines` it searches each line of that text alone, and gives the start and the end of every
-//! match as 32-bit little-endian numbers, in one string of bytes. It asserts nothing.
+//! match as 32-bit little-endian numbers, in one string of bytes. For `count` it gives the number of
+//! matches in that text. It asserts nothing.
 //!
 //! An engine is larger than any other plugin, so they share this one, and a run
 //! that uses no pattern never compiles it.
@@ -31,24 +32,30 @@ struct Search {
     subject: Option<Arg>,
     subjects: Option<Vec<Arg>>,
     lines: Option<Arg>,
+    count: Option<Arg>,
 }
 
 impl Tool for Search {
     const ENTERS_SCRATCH: bool = false;
 
     fn new(args: Arg) -> Result<Self> {
-        let mut args = args.table(&["pattern", "subject", "subjects", "lines"])?;
+        let mut args = args.table(&["pattern", "subject", "subjects", "lines", "count"])?;
         Ok(Self {
             pattern: compile(&args.require("pattern")?)?,
             subject: args.take("subject"),
             subjects: args.read("subjects", Arg::list)?,
             lines: args.take("lines"),
+            count: args.take("count"),
         })
     }
 
     fn run(self) -> Result<Value> {
         if let Some(lines) = &self.lines {
             return self.find_in_lines(lines.bytes()?).map(Value::Bytes);
+        }
+        if let Some(text) = &self.count {
+            let all = self.pattern.find_all(&String::from_utf8_lossy(text.bytes()?));
+            return Ok((all.map_err(gave_up)?.len() as u64).into());
         }
         match &self.subjects {
             Some(all) => all
@@ -63,11 +70,14 @@ impl Tool for Search {
 
 impl Search {
     fn find(&self, subject: &[u8]) -> Result<Value> {
-        // The backtracking engine would step over the bytes that follow a stray one.
-        let found = self.pattern.find(&String::from_utf8_lossy(subject));
-        let found = found.map_err(gave_up)?;
-        let offset = |in_text| offset_in_bytes(subject, in_text) as u64;
-        let span = found.map(|found| [("start", offset(found.start)), ("end", offset(found.end))]);
+        let found = if let Pattern::Plain(regex) = &*self.pattern {
+            regex.find(subject).map(|found| [found.start(), found.end()])
+        } else {
+            // The backtracking engine would step over the bytes that follow a stray one.
+            let found = self.pattern.find(&String::from_utf8_lossy(subject)).map_err(gave_up)?;
+            found.map(|it| [it.start, it.end].map(|in_text| offset_in_bytes(subject, in_text)))
+        };
+        let span = found.map(|[start, end]| [("start", start as u64), ("end", end as u64)]);
         Ok(span.map(Value::table).into())
     }
 
@@ -184,6 +194,13 @@ mod tests {
         assert!(matches("(?js:)^..$", "😀\n") && matches("(?js:u)^.$", "😀"));
         assert!(matches("(?js:i)B", "ab") && !matches("(?js:y)b", "ab"));
         assert_eq!(find("(?js:)b", "é😀b").get("start"), Some(&6.into()));
+    }
+
+    #[test]
+    fn a_plain_pattern_reads_bytes_and_has_no_extras() {
+        assert!(!matches("(?plain:)a$", "a\n") && !matches("(?plain:)^.$", b"\xff"));
+        assert!(matches(r"(?plain:)^(?-u:\xff)$", b"\xff"));
+        assert_eq!(Pattern::new("(?plain:)(a").err().unwrap(), "unclosed group");
     }
 
     #[test]

@@ -1,12 +1,20 @@
-//! A compiled pattern, in either of the two syntaxes.
+//! A compiled pattern, in any of the three syntaxes.
 
 use std::ops::Range;
 
 use provebox_sdk::Regex;
+use regex_automata::meta;
+use regex_automata::util::syntax;
 
 pub enum Pattern {
     Rust(fancy_regex::Regex),
-    JavaScript { regex: regress::Regex, unicode: bool, sticky: bool },
+    /// It reads bytes, where the others read text.
+    Plain(meta::Regex),
+    JavaScript {
+        regex: regress::Regex,
+        unicode: bool,
+        sticky: bool,
+    },
 }
 
 impl Pattern {
@@ -14,12 +22,27 @@ impl Pattern {
         if let Some((flags, source)) = Regex::new(pattern).as_javascript() {
             return Self::javascript(source, flags).map_err(|error| error.to_string());
         }
+        if let Some(source) = Regex::new(pattern).as_plain() {
+            return Self::plain(source);
+        }
         // There `$` matches before any newline already, and lookahead would only slow it down.
         let is_multiline = pattern.starts_with("(?m)") && !pattern.contains("-m");
         let relaxed =
             if is_multiline { pattern.into() } else { relax_dollars(pattern, r"(?=$|\n\z)", true) };
         let regex = fancy_regex::RegexBuilder::new(&relaxed).seek(true).build();
         regex.map(Self::Rust).map_err(|error| error.to_string())
+    }
+
+    fn plain(source: &str) -> Result<Self, String> {
+        let built = meta::Builder::new()
+            .syntax(syntax::Config::new().utf8(false))
+            .configure(meta::Config::new().utf8_empty(false))
+            .build(source);
+        built.map(Self::Plain).map_err(|error| {
+            // The parser's last line is the cause, and the others draw the pattern.
+            let text = error.syntax_error().map_or(error.to_string(), ToString::to_string);
+            text.lines().last().unwrap_or_default().trim_start_matches("error: ").into()
+        })
     }
 
     fn javascript(source: &str, flags: &str) -> Result<Self, regress::Error> {
@@ -42,6 +65,7 @@ impl Pattern {
                 let found = regex.find(text).map_err(|error| error.to_string())?;
                 Ok(found.map(|found| found.range()))
             }
+            Self::Plain(regex) => Ok(regex.find(text).map(|found| found.range())),
             Self::JavaScript { regex, unicode, sticky } => {
                 let units: Vec<u16> = text.encode_utf16().collect();
                 let found = match unicode {
@@ -60,6 +84,10 @@ impl Pattern {
             Self::Rust(regex) => {
                 let found = regex.find_iter(text).map(|found| found.map(|found| found.range()));
                 found.collect::<Result<_, _>>().map_err(|error| error.to_string())
+            }
+            Self::Plain(regex) => {
+                let found = regex.find_iter(text).filter(|it| text.is_char_boundary(it.start()));
+                Ok(found.map(|found| found.range()).collect())
             }
             Self::JavaScript { regex, .. } => {
                 Ok(regex.find_iter(text).map(|it| it.range()).collect())

@@ -33,6 +33,7 @@ pub fn inline(value: &Value) -> String {
     }
 }
 
+/// Two hex digits for each byte.
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
