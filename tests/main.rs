@@ -2,6 +2,7 @@
 
 mod core;
 mod differential;
+mod formats;
 mod harness;
 mod plugins;
 mod reports;

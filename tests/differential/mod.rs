@@ -2,11 +2,15 @@
 
 mod bats;
 mod cram;
+mod formats;
 mod log;
 mod markdown;
 mod program;
 mod prove;
+mod scrut;
 mod test2;
+mod testscript;
+mod trycmd;
 
 use std::collections::{BTreeMap, BTreeSet};
 
