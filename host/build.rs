@@ -23,6 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("cargo::rustc-cfg=packaged");
     }
     fs::write(out.join("shipped.rs"), shipped(is_packaged))?;
+    println!("cargo::rustc-env=PYTHON_SDK_SHA256={}", python_hash(is_packaged)?);
 
     let bundle = env::var_os(BUNDLE_VARIABLE).map_or_else(|| "bundled".into(), PathBuf::from);
     println!("cargo::rerun-if-env-changed={BUNDLE_VARIABLE}");
@@ -30,21 +31,37 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(copy_plugins(&bundle, &out).map_err(|error| format!("{}: {error}", bundle.display()))?)
 }
 
+/// Each shipped file's path in the repository, and its path from this crate.
+fn files(is_packaged: bool) -> impl Iterator<Item = (&'static str, String)> {
+    let paths = SHIPPED.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    paths.map(move |path| match path.strip_prefix("host/") {
+        Some(own) => (path, own.into()),
+        // Cargo would leave out a folder that has a manifest under its real name.
+        None if is_packaged => {
+            (path, format!("packaged/{path}").replace("Cargo.toml", "Cargo.toml.in"))
+        }
+        None => (path, format!("../{path}")),
+    })
+}
+
 /// A Rust slice of each shipped file's path in the repository, and its text.
 fn shipped(is_packaged: bool) -> String {
-    let entry = |path: &str| {
-        let file = match path.strip_prefix("host/") {
-            Some(own) => format!("/{own}"),
-            // Cargo would leave out a folder that has a manifest under its real name.
-            None if is_packaged => {
-                format!("/packaged/{path}").replace("Cargo.toml", "Cargo.toml.in")
-            }
-            None => format!("/../{path}"),
-        };
-        format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {file:?}))),\n")
+    let entry = |(path, file)| {
+        format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), '/', {file:?}))),\n")
     };
-    let paths = SHIPPED.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
-    format!("&[\n{}]", paths.map(entry).collect::<String>())
+    format!("&[\n{}]", files(is_packaged).map(entry).collect::<String>())
+}
+
+/// That of all which the Python engine is built from. An engine of other sources is not used.
+fn python_hash(is_packaged: bool) -> io::Result<String> {
+    let is_source =
+        |path: &str| path.starts_with("guest-sdk/python/") || path.starts_with("guest-sdk/wit/");
+    let mut hash = Sha256::new();
+    for (_, file) in files(is_packaged).filter(|(path, _)| is_source(path)) {
+        println!("cargo::rerun-if-changed={file}");
+        hash.update(fs::read(file)?);
+    }
+    Ok(format!("{:x}", hash.finalize()))
 }
 
 /// Writes `NAME.wasm` and `NAME.sha256` for each plugin. Hashing them at every start instead

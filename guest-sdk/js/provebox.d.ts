@@ -1,4 +1,4 @@
-/** The module that a `*.test.js` file, or a tool or runner in JavaScript, imports. */
+/** The module that a test, a tool or a runner in JavaScript or TypeScript imports. */
 declare module "provebox" {
   /** Text, or exactly these bytes. */
   export type Bytes = string | Uint8Array;
@@ -131,35 +131,35 @@ declare module "provebox" {
     todo?: string;
     skip?: string;
   }
-  /** A stream is a string, unless it is not UTF-8. */
-  export interface Result {
-    ok: boolean; status: Status; stdout: Bytes; stderr: Bytes;
+  /** A stream is a string, unless it is not UTF-8. For a program that prints such output, write `command<Bytes>(…)`. */
+  export interface Result<Output extends Bytes = string> {
+    ok: boolean; status: Status; stdout: Output; stderr: Output;
     /** The reason, if `requires` was not met. */
     skipped?: string;
   }
   /** Runs a program and asserts what it did. Throws if it cannot start, or on a timeout. */
-  export function command(options: Invocation & Expectations): Result;
+  export function command<Output extends Bytes = string>(options: Invocation & Expectations): Result<Output>;
   /** Sets defaults for later commands, or only for those in `body`. Scripts get `timeout` and `env`. */
   export function commandDefaults<T>(defaults: Pick<Invocation, "command" | "timeout" | "env">, body?: () => T): T;
 
   /** A program in the background. A failed `expect` stops it, and so does the end of the file. */
-  export interface Process {
+  export interface Process<Output extends Bytes = string> {
     ok: boolean;
     /** What has been read so far. */
-    stdout: Bytes;
-    stderr: Bytes;
+    stdout: Output;
+    stderr: Output;
     expect(output: Awaited, options?: { timeout?: number }): boolean;
     send(input: Content): void;
     closeStdin(): void;
     signal(signal: number | string): void;
-    wait(expected?: Expectations & Pick<Invocation, "name" | "timeout" | "steps">): Result;
+    wait(expected?: Expectations & Pick<Invocation, "name" | "timeout" | "steps">): Result<Output>;
   }
-  export function start(options: Invocation): Process;
+  export function start<Output extends Bytes = string>(options: Invocation): Process<Output>;
 
   /** A number is a 16-bit status word in `got`, and an exit code in `expected`. */
-  export function exitIs(got: number | Status | Result, expected: ExpectedStatus, name?: string): boolean;
+  export function exitIs(got: number | Status | Result<Bytes>, expected: ExpectedStatus, name?: string): boolean;
   /** The status word, with any exit code other than 0 changed to 1. */
-  export function exitIsNonzero(got: number | Status | Result): number;
+  export function exitIsNonzero(got: number | Status | Result<Bytes>): number;
 
   /** A tool by name, in whatever language. */
   export function tool<T = unknown>(name: string): (args?: Record<string, unknown>) => T;
@@ -410,8 +410,10 @@ declare module "provebox" {
   export function test2IpcGetTimeout(): number;
   export function test2IpcSetTimeout(seconds: number): void;
 
-  // Formatters. A formatter's file imports only "provebox/formatter"; its default export is a class like this.
+  // Formatters. A formatter's default export is a class like `Formatter`. It cannot import this module.
 
+  /** For a test of a formatter under `[formatters]`: its report on one file that sends these events. */
+  export function render(formatter: string, events: (Facets | TestEvent)[]): string;
   export interface Report { print(text: string): void; diagnose(text: string): void }
   /** What the class's constructor is given. */
   export interface Setup { files: number; verbosity: number; terminal: boolean; color: boolean; options: Table; stamp: number }

@@ -18,7 +18,7 @@ class Bindings(BuildHookInterface):
             included[str(wit)] = "wit"
             return
 
-        worlds = [f"--world={world}" for world in ("test", "tool", "formatter")]
+        worlds = [f"--world={world}" for world in ("test", "interpreter")]
         options = ["--quiet", f"--wit-path={wit}", "--world-module=provebox_wit", *worlds]
         subprocess.run(["componentize-py", *options, "bindings", self.generated.name], check=True)
 

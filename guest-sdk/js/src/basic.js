@@ -35,6 +35,11 @@ export function doneTesting(count) {
   });
 }
 
+export function render(formatter, events) {
+  demand(Array.isArray(events), "events", "a list", events);
+  return host.decodeLossily(host.render(label("formatter", formatter), JSON.stringify(events)));
+}
+
 export const test2Formatter = () => host.formatter();
 export const test2Formatters = () => host.formatters();
 export const test2FormatterSet = (name) => host.chooseFormatter(label("name", name));

@@ -86,6 +86,11 @@ declare const host: {
   table(rows: string[][]): Json;
   exitEvent(got: unknown, expected: unknown, name: string): Json;
   exitIsNonzero(got: unknown): number;
+  decodeLossily(bytes: Uint8Array): string;
+  encode(text: string): Uint8Array;
+  loadNow(file: string): Record<string, unknown>;
+  nearest(word: string, known: string[]): string | undefined;
+  render(formatter: string, events: string): Uint8Array;
   decode(bytes: Bytes): string | undefined;
 
   project(path: string): string;

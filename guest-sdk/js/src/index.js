@@ -1,6 +1,6 @@
 // The module "provebox". `../provebox.d.ts` describes it.
 export {
-  bailOut, diag, doneTesting, fail, note, ok, pass, plan, skip, skipAll,
+  bailOut, diag, doneTesting, fail, note, ok, pass, plan, render, skip, skipAll,
   test2Formatter, test2FormatterSet, test2Formatters,
 } from "./basic.js";
 export {

@@ -3,6 +3,7 @@ import { callable, isPromise } from "./arguments.js";
 import host from "./host.js";
 import { words } from "./inspect.js";
 import { currentOwner, runFor, runJobs } from "./tasks.js";
+import "./web/globals.js";
 
 /** The most that QuickJS keeps. */
 export const DEEPEST_TRACE = 64;

@@ -3,7 +3,7 @@ import { callable, demand, isTable, label, options, whole } from "./arguments.js
 import { state } from "./callbacks.js";
 import { acquire, facets, holding } from "./context.js";
 import host from "./host.js";
-import { proceed } from "./hub.js";
+import { proceed, test2Stack } from "./hub.js";
 import { describeError } from "./inspect.js";
 import { around, complete, isAsync } from "./loop.js";
 import { runSubtest, todo } from "./scopes.js";
@@ -13,22 +13,40 @@ const LAST_LINE = 2 ** 32 - 1;
 
 /** Whether a test is under way. */
 let isOpen = false;
+/** Whether the file has named any. */
+let hasNamed = false;
+/** How many checks `node:assert` has made. They make no events. */
+let checks = 0;
+
+/** Lets a test or a file pass whose only checks are those of `node:assert`. */
+export function noteCheck() {
+  if (checks++ > 0 || !state.hasTests) return;
+  const at = host.site("assert");
+  test2Stack()[0].followUp((hub) => {
+    if (!hasNamed && hub.state().count === 0) send(facets.assert(true, "nothing was thrown"), at);
+  });
+}
+
+/** The line of the test file from which the running code was called, or 0. */
+export function lineOfCall() {
+  const file = host.testName();
+  return host.stack().find((frame) => frame[1] === file)?.[2] ?? 0;
+}
 
 export function test(name, ...rest) {
   const [given, body] = isTable(rest[0]) ? rest : [{}, rest[0]];
   const plan = read(name, options(given, ["tags", "line", "skip", "todo"]), callable("body", body));
   demand(rest.at(-1) === body, "options", "given before the body", rest.at(-1));
-  return begin(plan) ?? (isAsync(body) ? Promise.resolve() : undefined);
+  return beginTest(plan) ?? (isAsync(body) ? Promise.resolve() : undefined);
 }
 
 function read(name, { tags = [], line = undefined, skip = undefined, todo = undefined }, body) {
   demand(label("name", name) !== "", "name", "a string that is not empty", name);
   demand(Array.isArray(tags) && tags.every((tag) => typeof tag === "string"), "tags", "a list of strings", tags);
-  const file = host.testName();
   const isPlaced = line !== undefined;
   return {
     name: String(name), tags, body, isPlaced,
-    line: isPlaced ? whole("line", line, LAST_LINE) : (host.stack().find((frame) => frame[1] === file)?.[2] ?? 0),
+    line: isPlaced ? whole("line", line, LAST_LINE) : lineOfCall(),
     at: isPlaced ? lineOfFile(line) : host.site("test"),
     skip: reason("skip", skip),
     todo: reason("todo", todo),
@@ -42,8 +60,9 @@ function reason(key, value) {
 }
 
 /** Runs a test to its end. While another task's test or block is in the way, it gives a promise instead. */
-function begin(plan) {
-  if (isAside()) return new Promise((resolve) => postpone(() => resolve(begin(plan))));
+export function beginTest(plan) {
+  hasNamed = true;
+  if (isAside()) return new Promise((resolve) => postpone(() => resolve(beginTest(plan))));
   if (isOpen || !state.hasTests || host.hubs().length > 1) {
     perform(plan, () => runSubtest(plan.name, () => plan.body()));
   } else if (host.startTest(plan.name, plan.line, plan.tags)) {
@@ -75,7 +94,7 @@ function perform({ name, at, isPlaced, skip, todo: excuse }, work) {
 
 function runBody({ name, at, isPlaced, body }) {
   const count = () => host.hubs()[0].count;
-  const before = count();
+  const [before, checked] = [count(), checks];
   try {
     complete(body);
   } catch (error) {
@@ -83,7 +102,7 @@ function runBody({ name, at, isPlaced, body }) {
     const place = isPlaced && origin ? [`thrown at ${origin[1]}:${origin[2]}`] : [];
     return send(facets.assert(false, name, [describeError(error), ...place]), origin ?? at);
   }
-  if (count() === before) send(facets.assert(false, name, ["the test made no assertion"]), at);
+  if (count() === before) send(facets.assert(checks > checked, name, ["the test made no assertion"]), at);
 }
 
 const send = (event, at) => proceed(host.send(JSON.stringify(event), at));

@@ -42,6 +42,11 @@ pub fn resolve(path: &Path) -> Option<PathBuf> {
     raw::places::resolve(path.to_str()?).map(PathBuf::from)
 }
 
+/// The file that a JavaScript module means by a package's name, or why there is none.
+pub fn find_package(importer: &Path, specifier: &str) -> Result<PathBuf, String> {
+    raw::places::find_package(&importer.to_string_lossy(), specifier).map(PathBuf::from)
+}
+
 /// All that a folder holds, at any depth, given its absolute path. No link in it is followed.
 pub fn entries(folder: &Path) -> Result<Vec<Entry>, String> {
     raw::snapshots::entries(&folder.to_string_lossy())

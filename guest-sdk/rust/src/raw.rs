@@ -66,6 +66,7 @@ world!(test, "test", "export_test", "::provebox_sdk::raw::test");
 world!(runner, "runner", "export_runner", "::provebox_sdk::raw::runner");
 world!(worker, "worker", "export_worker", "::provebox_sdk::raw::worker");
 world!(engine, "engine", "export_engine", "::provebox_sdk::raw::engine",);
+world!(modules, "with-modules", "export_modules", "::provebox_sdk::raw::modules",);
 world!(options, "with-options", "export_options", "::provebox_sdk::raw::options",
     "provebox:plugin/data@1.1.0" => crate::raw::data
 );

@@ -44,6 +44,8 @@ pub enum Command {
     Doctor,
     /// Write a small project in the current folder
     Init,
+    /// Build an engine that is too big to bundle, once for this machine
+    Install { engine: super::install::Installable },
     /// Write a folder with a new test, tool, runner or formatter
     New(super::new::New),
     /// Examine plugins
@@ -65,7 +67,7 @@ pub enum PluginCommand {
 
 #[derive(Debug, Args)]
 pub struct PluginCheck {
-    /// A .wasm or .js file
+    /// A .wasm, .js, .ts or .py file
     pub file: PathBuf,
 
     /// Its role, if that is guessed wrongly
@@ -297,7 +299,7 @@ pub fn absolute(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Reports")]
 pub struct Reporting {
-    /// pretty, tap, jsonl, junit, github, html, a name under `[formatters]`, or a .wasm or .js
+    /// pretty, tap, jsonl, junit, github, html, a name under `[formatters]`, or a plugin's
     /// file; may be repeated
     /// [default: $PROVEBOX_FORMAT, else $T2_FORMATTER, else pretty]
     #[arg(long = "format", value_name = "NAME[=FILE]")]

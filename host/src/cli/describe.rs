@@ -38,7 +38,7 @@ pub fn man() -> Result<u8> {
 
 pub fn schema(schema: Schema) -> Result<u8> {
     match schema {
-        Schema::Test => print(include_bytes!("../../schemas/test.json")),
+        Schema::Test => print(crate::scaffold::TEST_SCHEMA.as_bytes()),
         Schema::Config => print(crate::config::schema()?.as_bytes()),
     }
 }

@@ -25,8 +25,12 @@ pub fn examine(
     let (engine, plugin) = (launcher.engine(), Plugin::file(path));
     if bundle::interpreter(&plugin).is_some() {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-        let modules = Modules::read(&path, &engine.limits(), &|path| path.canonicalize().ok())?;
+        let (limits, resolve) = (engine.limits(), |path: &Path| path.canonicalize().ok());
+        let modules = Modules::read(&path, &limits, &resolve, &|_| true)?;
         let role = said.unwrap_or_else(|| script_role(config, &path, &modules.script().text));
+        let own = (role == Role::Formatter)
+            .then(|| Modules::of(&Plugin::file(&path), role, &limits, &resolve));
+        let modules = own.transpose()?.flatten().unwrap_or(modules);
         return Ok(Findings { role, sha256: modules.sha256(), outline: None });
     }
     let (_, sha256) = plugin.read(&engine.limits())?;
@@ -44,14 +48,18 @@ fn script_role(config: &Config, path: &Path, text: &str) -> Role {
     let runners = || config.runners.rows.values().map(|row| &row.runner);
     let is_same = |other: &Path| other.canonicalize().ok() == path.canonicalize().ok();
     let name = path.to_string_lossy();
+    let mut endings =
+        runners().flat_map(|it| [it.traits.endings, it.traits.script_endings].concat());
     if runners().any(|runner| runner.plugin.path().is_some_and(is_same)) {
         return Role::Runner;
-    } else if runners().flat_map(|runner| runner.traits.endings).any(|it| name.ends_with(it)) {
+    } else if endings.any(|it| name.ends_with(it)) {
         return Role::Test;
+    } else if text.lines().any(|line| line.starts_with("def main(")) {
+        return Role::Tool;
     }
     let exported = text.split_once("export default").map_or("", |(_, rest)| rest.trim_start());
     let mut words = exported.split(|c: char| !c.is_alphanumeric() && c != '_');
-    let parameter = exported.split_once('(').map(|(_, rest)| rest.split([',', ')']).next());
+    let parameter = exported.split_once('(').map(|(_, rest)| rest.split([',', ':', ')']).next());
     match words.next().unwrap_or_default() {
         word if exported.is_empty()
             || word == "class"

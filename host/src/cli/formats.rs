@@ -1,17 +1,20 @@
 //! From `--format` and the environment to the reports to write.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{env, thread};
 
 use provebox_facets::Value;
 use provebox_text::suggest;
 
 use super::args::{Reporting, When};
 use crate::config::Config;
+use crate::engine::Engine;
+use crate::hub::STACK_BYTES;
 use crate::plugin::{Plugin, bundle};
-use crate::report::{Format, Outbox, Style, Target};
+use crate::report::{Format, Outbox, Style, Target, sample};
 use crate::testing::Formats;
 use anyhow::{Result, bail};
 
@@ -111,9 +114,32 @@ fn known(config: &Config) -> BTreeMap<String, Plugin> {
 }
 
 /// What tests may know of the formatters. With an `outbox`, they may choose one.
-pub fn for_tests(config: &Config, current: &str, outbox: Option<Outbox>) -> Formats {
+pub fn for_tests(
+    config: &Config,
+    engine: Arc<Engine>,
+    current: &str,
+    outbox: Option<Outbox>,
+) -> Formats {
     let known = known(config);
     let choices: Vec<_> = known.keys().flat_map(|name| format(name, &known, config)).collect();
+    let (all, names) = (choices.clone(), Vec::from_iter(known.into_keys()));
+    let advice = names.clone();
+    let render = move |name: &str, events| {
+        let format = all.iter().find(|format| format.name == name);
+        let format = format.ok_or_else(|| {
+            format!("there is no formatter `{name:.100}`; {}", suggest(name, &advice))
+        })?;
+        // The test's own thread is inside a call of a guest, and cannot make another.
+        let report = thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size(STACK_BYTES);
+            builder
+                .spawn_scoped(scope, || sample::render(&engine, format, events))
+                .ok()?
+                .join()
+                .ok()
+        });
+        report.ok_or("cannot start a thread")?.map_err(|error| error.to_string())
+    };
     let switch = |outbox: Outbox| -> Box<dyn Fn(&str) + Send + Sync> {
         Box::new(move |name| {
             choices
@@ -123,7 +149,8 @@ pub fn for_tests(config: &Config, current: &str, outbox: Option<Outbox>) -> Form
         })
     };
     Formats {
-        known: known.into_keys().collect(),
+        known: names,
+        render: Some(Box::new(render)),
         current: current.to_owned().into(),
         switch: outbox.map(switch),
     }

@@ -6,7 +6,7 @@ use crate::scaffold::Scaffold;
 use anyhow::Result;
 
 pub fn init() -> Result<u8> {
-    let project = Scaffold::project();
+    let project = Scaffold::project()?;
     project.write()?;
     let paths: Vec<_> = project.paths().map(|path| path.display().to_string()).collect();
     // The files are written, whether or not this can be said.

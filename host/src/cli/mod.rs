@@ -9,6 +9,7 @@ mod examine;
 mod failed;
 mod formats;
 mod init;
+mod install;
 mod list;
 mod narrow;
 mod new;
@@ -73,6 +74,7 @@ fn dispatch(stop: &Stop) -> Result<u8> {
         Command::List(args) => list::list(&args, stop),
         Command::Doctor => doctor::doctor(),
         Command::Init => init::init(),
+        Command::Install { engine } => install::install(engine),
         Command::New(args) => new::new(args),
         Command::Plugin(PluginCommand::Check(args)) => plugin::check(&args, stop),
         Command::Completions { shell } => describe::completions(shell),

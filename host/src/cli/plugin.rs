@@ -24,7 +24,7 @@ pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
     let found = found.map_err(|error| anyhow!("{name}: {error}"))?;
 
     let role = match (&found.outline, found.role) {
-        (None, role) => format!("{}, in JavaScript", role.name()),
+        (None, role) => format!("{}, in {}", role.name(), language(&args.file)),
         (Some(outline), _) if outline.is_wasi_command() => {
             "test: a WASI command, whose output is read as TAP".into()
         }
@@ -56,6 +56,14 @@ pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
         }
     }
     Ok(if print(inert(&text).as_bytes())? == BROKEN { BROKEN } else { status })
+}
+
+fn language(script: &Path) -> &'static str {
+    match script.extension().and_then(|it| it.to_str()) {
+        Some("py") => "Python",
+        Some("ts" | "mts") => "TypeScript",
+        _ => "JavaScript",
+    }
 }
 
 /// Each trial's name, and its fault or else how it was slow.

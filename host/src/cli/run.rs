@@ -87,7 +87,12 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let outcome = dispatcher.serve(|outbox| {
         let notices = outbox.clone();
         let services = Arc::new(Services {
-            formats: formats::for_tests(&config, &first_format, may_choose.then(|| outbox.clone())),
+            formats: formats::for_tests(
+                &config,
+                launcher.engine().clone(),
+                &first_format,
+                may_choose.then(|| outbox.clone()),
+            ),
             updating: args.update || args.review,
             notice: Arc::new(move |text| notices.notice(text)),
             ..services

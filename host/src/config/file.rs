@@ -11,7 +11,7 @@ use super::runners::{RunnerRow, Runners};
 use super::values::{Pattern, ProjectPath, Sha256, ShortOr};
 use super::{Config, FormatterConfig, Program};
 use crate::confine::ProjectAccess;
-use crate::plugin::{Plugin, Runner, Tool, bundle};
+use crate::plugin::{Plugin, Runner, Tool, bundle, packages};
 use crate::policy::Grants;
 
 pub fn parse(root: &Path, content: Value) -> Result<Config> {
@@ -65,23 +65,34 @@ impl Project<'_> {
         patterns.map_err(|error| mistake(key, Cause::Invalid(error.to_string())))
     }
 
-    /// `None` if neither key is given.
+    /// `None` if none of these keys is given.
     fn plugin(
         self,
         key: &[&str],
-        path: Option<ProjectPath>,
+        (path, package): (Option<ProjectPath>, Option<String>),
         sha256: Option<Sha256>,
     ) -> Result<Option<Plugin>> {
-        match (path, sha256.map(|hash| hash.0)) {
-            (Some(path), sha256) => Ok(Some(Plugin::File { path: path.under(self.0), sha256 })),
-            (None, Some(_)) => Err(lacks_path(key)),
-            (None, None) => Ok(None),
-        }
+        let refusal = |cause| mistake(&[key, &["package"]].concat(), cause);
+        let path = match (path, package) {
+            (Some(_), Some(_)) => {
+                return Err(refusal(Cause::Invalid("cannot go with `path`".into())));
+            }
+            (Some(path), None) => path.under(self.0),
+            (None, Some(name)) => packages::find(self.0, &name, &|path| path.canonicalize().ok())
+                .map_err(|why| refusal(Cause::Failed(why)))?,
+            (None, None) if sha256.is_some() => return Err(lacks_path(key)),
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(Plugin::File { path, sha256: sha256.map(|hash| hash.0) }))
     }
 
-    fn tool(self, name: &str, PluginKeys { path, sha256, options }: PluginKeys) -> Result<Tool> {
+    fn tool(
+        self,
+        name: &str,
+        PluginKeys { path, package, sha256, options }: PluginKeys,
+    ) -> Result<Tool> {
         let key = ["tools", name];
-        let plugin = self.plugin(&key, path, sha256)?.ok_or_else(|| lacks_path(&key))?;
+        let plugin = self.plugin(&key, (path, package), sha256)?.ok_or_else(|| lacks_path(&key))?;
         Ok(Tool { options: options.map(|options| options.0).unwrap_or_default(), ..plugin.into() })
     }
 
@@ -102,7 +113,7 @@ impl Project<'_> {
 
     fn formatter(self, name: &str, keys: PluginKeys) -> Result<FormatterConfig> {
         let key = ["formatters", name];
-        let plugin = self.plugin(&key, keys.path, keys.sha256)?;
+        let plugin = self.plugin(&key, (keys.path, keys.package), keys.sha256)?;
         if plugin.is_none() && bundle::formatters().all(|(bundled, _)| bundled != name) {
             return Err(lacks_path(&key));
         }
@@ -139,7 +150,7 @@ impl Project<'_> {
     fn runner(self, name: &str, bundled: Option<RunnerRow>, keys: RunnerKeys) -> Result<RunnerRow> {
         let key = ["runners", name];
         let invalid = |key, why: &str| Err(mistake(key, Cause::Invalid(why.into())));
-        let mut row = match (bundled, self.plugin(&key, keys.path, keys.sha256)?) {
+        let mut row = match (bundled, self.plugin(&key, (keys.path, keys.package), keys.sha256)?) {
             _ if name == Runners::TAP => {
                 return invalid(&key, "is the name of TAP programs; give the runner another");
             }

@@ -66,8 +66,10 @@ pub enum Access {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct PluginKeys {
-    /// A .wasm or .js file.
+    /// A .wasm, .js, .ts or .py file.
     pub path: Option<ProjectPath>,
+    /// Instead of a path, the name of a package in node_modules.
+    pub package: Option<String>,
     /// The hash that the file must have.
     pub sha256: Option<Sha256>,
     pub options: Option<Options>,
@@ -76,8 +78,10 @@ pub struct PluginKeys {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct RunnerKeys {
-    /// A .wasm or .js file. A bundled runner needs none.
+    /// A .wasm, .js or .ts file. A bundled runner needs none.
     pub path: Option<ProjectPath>,
+    /// Instead of a path, the name of a package in node_modules.
+    pub package: Option<String>,
     /// The hash that the file must have.
     pub sha256: Option<Sha256>,
     pub options: Option<Options>,

@@ -38,6 +38,7 @@ mod generated {
                 export provebox:plugin/drafting-api@1.1.0;
                 export provebox:plugin/formatter-api@1.1.0;
                 export provebox:plugin/isolation-api@1.1.0;
+                export provebox:plugin/modules-api@1.1.0;
                 export provebox:plugin/options-api@1.1.0;
                 export provebox:plugin/recognition-api@1.1.0;
                 export provebox:plugin/runner-api@1.1.0;
@@ -54,8 +55,8 @@ mod generated {
 }
 
 pub use generated::exports::provebox::plugin::{
-    drafting_api, formatter_api, isolation_api, options_api, recognition_api, runner_api,
-    script_api, test_api, tool_api, worker_api,
+    drafting_api, formatter_api, isolation_api, modules_api, options_api, recognition_api,
+    runner_api, script_api, test_api, tool_api, worker_api,
 };
 pub use generated::provebox::plugin::{
     contexts, data, facets, files, formats, hooks, hub, intercept, machine, places, report,

@@ -17,6 +17,8 @@ use rustix::fs::{Mode, OFlags};
 use wasmtime::component::Component;
 use wasmtime::{Engine, Module};
 
+use crate::plugin::Installed;
+
 /// Beyond this, the artifacts that were used longest ago are removed.
 const MOST_BYTES: u64 = 512 << 20;
 /// How stale an artifact's time may be before a use renews it.
@@ -86,6 +88,11 @@ impl Cache {
     /// The folder, with no links in its path.
     pub fn folder(&self) -> &Path {
         &self.folder
+    }
+
+    /// Where an engine's component is, once it is installed.
+    pub fn installed(&self, engine: &Installed) -> PathBuf {
+        self.folder.join(format!("{}-{:.16}.wasm", engine.name, engine.sha256))
     }
 
     /// The code whose source has this hash, if it is here and intact.

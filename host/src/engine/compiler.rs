@@ -11,6 +11,7 @@ use wasmtime::component::Component;
 use wasmtime::{Config, Module};
 
 use super::cache::{Artifact, Cache};
+use super::features;
 use super::outline::Outline;
 use crate::limits::Limits;
 use crate::plugin::{LoadError, Plugin, Role, bundle};
@@ -74,18 +75,31 @@ impl Engine {
     }
 
     pub fn compile(&self, plugin: &Plugin) -> Result<Component, LoadError> {
+        if let Plugin::Installed(engine) = plugin {
+            // It is large, so it is read only if it has to be compiled.
+            return self.cached(engine.sha256, || {
+                let source =
+                    self.cache.as_ref().and_then(|it| std::fs::read(it.installed(engine)).ok());
+                self.translate(plugin, &source.ok_or(LoadError::NotInstalled(engine.name))?)
+            });
+        }
         let (source, sha256) = plugin.read(&self.limits)?;
-        self.cached(&sha256, || {
-            let source = match source {
-                _ if source.starts_with(CORE_MODULE) => {
-                    adapt_command(&source).ok_or(LoadError::CoreModule)?.into()
-                }
-                _ if source.starts_with(&CORE_MODULE[..4]) => source,
-                _ => return Err(LoadError::NotWasm),
-            };
-            let component = announcing(plugin, || Component::from_binary(&self.wasmtime, &source));
+        self.cached(&sha256, || self.translate(plugin, &source))
+    }
+
+    fn translate(&self, plugin: &Plugin, source: &[u8]) -> Result<Component, LoadError> {
+        let compile = |source: &[u8]| {
+            let component = announcing(plugin, || Component::from_binary(&self.wasmtime, source));
             component.map_err(|error| LoadError::Invalid(error.root_cause().to_string()))
-        })
+        };
+        let component = match source {
+            _ if source.starts_with(CORE_MODULE) => {
+                adapt_command(source).ok_or(LoadError::CoreModule).and_then(|it| compile(&it))
+            }
+            _ if source.starts_with(&CORE_MODULE[..4]) => compile(source),
+            _ => Err(LoadError::NotWasm),
+        };
+        component.map_err(|error| features::missing(source).map_or(error, LoadError::Feature))
     }
 
     /// `None` unless the plugin is a valid core module.
@@ -127,7 +141,7 @@ fn adapt_command(module: &[u8]) -> Option<Vec<u8>> {
         .ok()
 }
 
-/// Does a compile. While one of the user's own files takes long, says so on standard error.
+/// Does a compile. While one that is not bundled takes long, says so on standard error.
 fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
     let (done, wait) = channel::<()>();
     thread::scope(|scope| {
@@ -144,7 +158,7 @@ fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
                 pause = 2 * SLOW_COMPILE;
             }
         };
-        if matches!(plugin, Plugin::File { .. }) {
+        if !matches!(plugin, Plugin::Bundled(_)) {
             _ = thread::Builder::new().spawn_scoped(scope, announce);
         }
         let _done = done;

@@ -47,6 +47,9 @@ impl Outline {
         if let Some(version) = self.version().filter(|version| numbers(version) > INTERFACE) {
             return Err(LoadError::TooNew(version.into()));
         }
+        if let Some(import) = self.imports.iter().find(|name| name.starts_with("wasi:http/")) {
+            return Err(LoadError::Unprovided(import.clone()));
+        }
         match self.roles()[..] {
             ref roles if roles.contains(&wanted) => Ok(()),
             [found, ..] => Err(LoadError::WrongRole { found: found.name(), wanted: wanted.name() }),

@@ -9,8 +9,9 @@ use wasmtime::Store;
 use wasmtime_wasi::WasiCtxBuilder;
 
 use super::imports::{Output, Reporting, Stream, link};
+use super::types;
 use crate::engine::bindings::{self, formatter_api, run};
-use crate::engine::{Deadlines, Engine, Executor, Guest, Outline, load_script};
+use crate::engine::{Deadlines, Engine, Executor, Guest, Modules, Outline};
 use crate::halt::Halt;
 use crate::limits::{Budget, Limit};
 use crate::plugin::{LoadError, Plugin, Role};
@@ -156,6 +157,10 @@ impl Instance {
         // Limits that were lowered to rein tests in must not cost the report.
         let limits =
             engine.limits().at_least_default(&[Limit::Memory, Limit::Output, Limit::Handles]);
+        let mut modules =
+            Modules::of(plugin, Role::Formatter, &limits, &|it| it.canonicalize().ok())?;
+        modules.iter_mut().try_for_each(|modules| types::strip(engine, limits, modules))?;
+
         let reporting = Reporting::new(limits);
         let mut wasi = WasiCtxBuilder::new();
         wasi.stdout(reporting.outflow(Stream::Report))
@@ -166,9 +171,9 @@ impl Instance {
 
         let executor = Executor::new()?;
         let instance = executor.run(&deadlines, linked.instantiate_async(&mut store))?;
-        // A formatter imports no module.
-        let load = load_script(plugin, Role::Formatter, &limits, &|_| None, &mut store, &instance);
-        executor.run(&deadlines, load)?;
+        if let Some(modules) = modules {
+            executor.run(&deadlines, modules.load(Role::Formatter, &mut store, &instance))?;
+        }
         let api = exports.load(&mut store, &instance).map_err(LoadError::link)?;
         Ok(Self { store, api, takes_marks, deadlines, executor, output: Output::new() })
     }

@@ -81,16 +81,26 @@ impl report::Host for Guest<Reporting> {
 
 /// Loads a formatter, unless it imports what it may not.
 pub fn link(engine: &Engine, plugin: &Plugin) -> Result<Linked<Reporting>, LoadError> {
-    let component = engine.component(plugin, Role::Formatter)?;
+    link_as(engine, plugin, Role::Formatter)
+}
+
+/// Loads a plugin of any role, with only the rights of a formatter.
+pub(super) fn link_as(
+    engine: &Engine,
+    plugin: &Plugin,
+    role: Role,
+) -> Result<Linked<Reporting>, LoadError> {
+    let component = engine.component(plugin, role)?;
+    // An interpreter has the imports of every role.
+    let is_lenient = role != Role::Formatter || bundle::interpreter(plugin).is_some();
     let mut linker = linker(engine.wasmtime()).map_err(LoadError::link)?;
     let kind = component.component_type();
     let is_allowed = |name: &str| ALLOWED.iter().any(|start| name.starts_with(start));
     for (name, import) in kind.imports(engine.wasmtime()).filter(|(name, _)| !is_allowed(name)) {
         match import.ty {
-            // An interpreter has the imports of every role.
-            ComponentItem::ComponentInstance(interface)
-                if bundle::interpreter(plugin).is_some() =>
-            {
+            // The linker has these, and every guest's WASI refuses to open a socket.
+            _ if is_lenient && name.starts_with("wasi:sockets/") => {}
+            ComponentItem::ComponentInstance(interface) if is_lenient => {
                 deny(&mut linker, name, &interface).map_err(LoadError::link)?;
             }
             _ => return Err(LoadError::Forbidden(name.into())),

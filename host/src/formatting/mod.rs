@@ -2,6 +2,7 @@
 
 mod formatter;
 mod imports;
+mod types;
 
 pub use formatter::{Formatter, FormatterError};
 pub use imports::{Output, Stream, link};

@@ -1,7 +1,9 @@
 //! The table of defaults: the one place where the host knows a plugin by name.
 
+use std::path::Path;
+
 use super::source::Embedded;
-use super::{Plugin, Runner, Traits};
+use super::{Installed, Plugin, Runner, Traits};
 
 macro_rules! embedded {
     ($name:literal) => {
@@ -14,7 +16,8 @@ macro_rules! embedded {
 }
 
 struct Row {
-    component: Embedded,
+    name: &'static str,
+    plugin: Plugin,
     traits: Traits,
     /// The extensions of the scripts that it can run as plugins.
     scripts: &'static [&'static str],
@@ -24,6 +27,7 @@ struct Row {
 
 const PLAIN: Traits = Traits {
     endings: &[],
+    script_endings: &[],
     named_endings: &[],
     folder_endings: &[],
     data_folders: &[],
@@ -34,15 +38,30 @@ const PLAIN: Traits = Traits {
     tools: &[],
 };
 
-static RUNNERS: [Row; 6] = [
+pub static PYTHON: Installed = Installed { name: "python", sha256: env!("PYTHON_SDK_SHA256") };
+
+static RUNNERS: [Row; 7] = [
     Row {
-        component: embedded!("js"),
-        traits: Traits { endings: &[".test.js", ".test.mjs"], ..PLAIN },
-        scripts: &["js", "mjs"],
+        name: "js",
+        plugin: Plugin::Bundled(&embedded!("js")),
+        traits: Traits {
+            endings: &[".test.js", ".test.mjs"],
+            script_endings: &[".test.ts", ".test.mts"],
+            ..PLAIN
+        },
+        scripts: &["js", "mjs", "ts", "mts"],
         section: None,
     },
     Row {
-        component: embedded!("scrut"),
+        name: "python",
+        plugin: Plugin::Installed(&PYTHON),
+        traits: Traits { script_endings: &[".test.py"], ..PLAIN },
+        scripts: &["py"],
+        section: None,
+    },
+    Row {
+        name: "scrut",
+        plugin: Plugin::Bundled(&embedded!("scrut")),
         traits: Traits {
             endings: &[".scrut"],
             folder_endings: &[".md", ".markdown", ".scrut"],
@@ -54,7 +73,8 @@ static RUNNERS: [Row; 6] = [
         section: Some(include_str!("../../schemas/scrut.json")),
     },
     Row {
-        component: embedded!("testscript"),
+        name: "testscript",
+        plugin: Plugin::Bundled(&embedded!("testscript")),
         traits: Traits {
             endings: &[".txtar"],
             folder_endings: &[".txtar", ".txt"],
@@ -67,13 +87,15 @@ static RUNNERS: [Row; 6] = [
         section: Some(include_str!("../../schemas/testscript.json")),
     },
     Row {
-        component: embedded!("toml"),
+        name: "toml",
+        plugin: Plugin::Bundled(&embedded!("toml")),
         traits: Traits { endings: &[".test.toml"], tools: &["command"], ..PLAIN },
         scripts: &[],
         section: None,
     },
     Row {
-        component: embedded!("transcript"),
+        name: "transcript",
+        plugin: Plugin::Bundled(&embedded!("transcript")),
         traits: Traits {
             endings: &[".test.md"],
             named_endings: &[".md"],
@@ -86,7 +108,8 @@ static RUNNERS: [Row; 6] = [
         section: Some(include_str!("../../schemas/transcript.json")),
     },
     Row {
-        component: embedded!("trycmd"),
+        name: "trycmd",
+        plugin: Plugin::Bundled(&embedded!("trycmd")),
         traits: Traits {
             endings: &[".trycmd"],
             folder_endings: &[".trycmd", ".toml", ".md"],
@@ -99,8 +122,14 @@ static RUNNERS: [Row; 6] = [
     },
 ];
 
-static TOOLS: [Embedded; 4] =
-    [embedded!("command"), embedded!("regex"), embedded!("screen"), embedded!("script")];
+static TOOLS: [Embedded; 6] = [
+    embedded!("command"),
+    embedded!("regex"),
+    embedded!("screen"),
+    embedded!("script"),
+    embedded!("typescript"),
+    embedded!("url"),
+];
 
 static FORMATTERS: [Embedded; 6] = [
     embedded!("github"),
@@ -117,7 +146,7 @@ pub const DEFAULT_FORMATTER: &str = "pretty";
 pub fn runners() -> impl Iterator<Item = Runner> {
     RUNNERS.iter().map(|row| Runner {
         traits: row.traits,
-        ..Runner::new(row.component.name.into(), Plugin::Bundled(&row.component))
+        ..Runner::new(row.name.into(), row.plugin.clone())
     })
 }
 
@@ -131,14 +160,20 @@ pub fn formatters() -> impl Iterator<Item = (String, Plugin)> {
 
 /// The runners that have a table of their own in `provebox.toml`, each with its JSON Schema.
 pub fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
-    RUNNERS.iter().filter_map(|row| Some((row.component.name, row.section?)))
+    RUNNERS.iter().filter_map(|row| Some((row.name, row.section?)))
 }
 
 /// The component that runs a plugin, if that is a script.
 pub fn interpreter(plugin: &Plugin) -> Option<Plugin> {
     let extension = plugin.path()?.extension()?.to_str()?;
     let row = RUNNERS.iter().find(|row| row.scripts.contains(&extension))?;
-    Some(Plugin::Bundled(&row.component))
+    Some(row.plugin.clone())
+}
+
+/// The tool that takes the types out of a module, if it has any.
+pub fn stripper(module: &Path) -> Option<Plugin> {
+    matches!(module.extension()?.to_str()?, "ts" | "mts").then_some(())?;
+    tools().find(|(name, _)| name == "typescript").map(|(_, tool)| tool)
 }
 
 fn named(component: &'static Embedded) -> (String, Plugin) {

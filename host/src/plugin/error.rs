@@ -25,6 +25,12 @@ pub enum LoadError {
     CoreModule,
     #[error("it is not a valid component; build or fetch it again: {0}")]
     Invalid(String),
+    #[error("it uses WebAssembly {0}, which provebox does not run; build it without")]
+    Feature(&'static str),
+    #[error("the {0} engine is not installed for this provebox; run: provebox install {0}")]
+    NotInstalled(&'static str),
+    #[error("it imports `{0}`, which provebox does not provide; rebuild it without that{advice}", advice = advice(.0))]
+    Unprovided(String),
     #[error("it is a {found}, not a {wanted}; use it as a {found}, or give another file")]
     WrongRole { found: &'static str, wanted: &'static str },
     #[error("it is not a provebox {0}; build it with an SDK, so that it exports {PACKAGE}{0}-api")]
@@ -35,7 +41,7 @@ pub enum LoadError {
     NotAPlugin,
     #[error("it needs interface {0}, and this provebox has {major}.{minor}; upgrade provebox", major = INTERFACE.0, minor = INTERFACE.1)]
     TooNew(String),
-    #[error("it imports `{0}`, and a formatter may not; rebuild it without that")]
+    #[error("it imports `{0}`, and a formatter may not; rebuild it without that{advice}", advice = advice(.0))]
     Forbidden(String),
     #[error("it does not fit interface {major}.{minor} of this provebox; rebuild it, or upgrade provebox: {0}", major = INTERFACE.0, minor = INTERFACE.1)]
     Link(String),
@@ -43,6 +49,15 @@ pub enum LoadError {
     Script(String),
     #[error("it is outside the project, so --untrusted drops it")]
     Dropped,
+}
+
+/// jco adds some imports unless it is told not to.
+fn advice(import: &str) -> &'static str {
+    if import.starts_with("wasi:http/") {
+        ", as jco does with `--disable http fetch-event`"
+    } else {
+        ""
+    }
 }
 
 impl LoadError {

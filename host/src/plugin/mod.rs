@@ -3,6 +3,7 @@
 
 pub mod bundle;
 mod error;
+pub mod packages;
 mod role;
 mod source;
 
@@ -12,7 +13,7 @@ use provebox_values::Value;
 
 pub use error::LoadError;
 pub use role::{INTERFACE, PACKAGE, Role};
-pub use source::Plugin;
+pub use source::{Installed, Plugin};
 
 /// A row of the table of tools.
 #[derive(Clone, Debug)]
@@ -53,6 +54,8 @@ impl Runner {
 pub struct Traits {
     /// The endings of the files that a search gives it.
     pub endings: &'static [&'static str],
+    /// Further endings, which do not count in an executable file that has a `#!` line.
+    pub script_endings: &'static [&'static str],
     /// Further endings, which count only in a file that the user names.
     pub named_endings: &'static [&'static str],
     /// If there are any, a pattern for a whole folder gives it only the files with these endings.

@@ -20,10 +20,19 @@ pub struct Embedded {
     pub sha256: &'static str,
 }
 
+/// An engine that is too big to bundle. `provebox install` builds it, and puts it in the cache.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Installed {
+    pub name: &'static str,
+    /// That of the sources that it is built from.
+    pub sha256: &'static str,
+}
+
 /// A component or a script. This is all that tells a bundled one from any other.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Plugin {
     Bundled(&'static Embedded),
+    Installed(&'static Installed),
     File {
         path: PathBuf,
         /// The hash that its content must have, in lower-case hex.
@@ -54,6 +63,7 @@ impl Plugin {
     pub fn read(&self, limits: &Limits) -> Result<(Cow<'static, [u8]>, String), LoadError> {
         match self {
             Self::Bundled(own) => Ok((own.bytes.into(), own.sha256.into())),
+            Self::Installed(engine) => Err(LoadError::NotInstalled(engine.name)),
             Self::File { path, sha256: pin } => {
                 let bytes = text::read_bytes(path, limits, Limit::ComponentSize)?;
                 let actual = format!("{:x}", Sha256::digest(&bytes));
@@ -70,6 +80,7 @@ impl fmt::Display for Plugin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Bundled(own) => write!(f, "the bundled `{}`", own.name),
+            Self::Installed(engine) => write!(f, "the `{}` engine", engine.name),
             Self::File { path, .. } => write!(f, "{}", path.display()),
         }
     }

@@ -9,6 +9,7 @@ mod dispatcher;
 mod journal;
 mod mailbox;
 mod outlet;
+pub mod sample;
 mod sequence;
 mod terminal;
 pub mod trials;

@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::formatting::{Formatter, FormatterError};
 use crate::hub::{Stack, StackError};
 use crate::limits::{Budget, Limit};
-use crate::plugin::Plugin;
+use crate::plugin::{LoadError, Plugin, bundle};
 
 /// A call that takes this part of `formatter-timeout` may miss it on a busier machine.
 const SLOW: u32 = 5;
@@ -45,7 +45,20 @@ pub fn play_all(
     engine: &Engine,
     plugin: &Plugin,
 ) -> Vec<(&'static str, Result<Option<String>, FormatterError>)> {
-    TRIALS.iter().map(|(name, scripts)| (*name, play(engine, plugin, scripts))).collect()
+    let trials = TRIALS.iter().map(|(name, scripts)| (*name, play(engine, plugin, scripts)));
+    let names = bundle::interpreter(plugin)
+        .map(|_| ("the names of its methods", check_names(engine, plugin)));
+    names.into_iter().chain(trials).collect()
+}
+
+/// No compiler has seen a script, so its engine is asked to look for a hook that is misspelt.
+fn check_names(engine: &Engine, plugin: &Plugin) -> Result<Option<String>, FormatterError> {
+    let extra = vec![Field::new("check_names", "true")];
+    let setup = Setup { options: Value::Table([].into()), extra, ..Setup::default() };
+    match Formatter::start(engine, plugin, setup) {
+        Err(FormatterError::Options(why)) => Err(LoadError::Script(why.to_string()).into()),
+        other => other.map(|_| None),
+    }
 }
 
 fn play(
@@ -83,7 +96,10 @@ fn play(
         .then(|| format!("one call took {slowest:.1?}, and the limit is {limit:?}")))
 }
 
-fn record(index: u64, script: Script) -> Vec<Step> {
+pub(super) fn record(
+    index: u64,
+    script: impl FnOnce(&mut Stack) -> Result<(), StackError>,
+) -> Vec<Step> {
     let (sender, records) = std::sync::mpsc::channel();
     let limits = crate::limits::Limits::default();
     let mut hub =

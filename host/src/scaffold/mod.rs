@@ -9,7 +9,12 @@ use std::path::{Path, PathBuf};
 
 pub use plugin::{Language, Name, NewPlugin, Role};
 
+use crate::config;
 use crate::text::reason;
+
+/// The JSON Schema of `*.test.toml`.
+pub const TEST_SCHEMA: &str = include_str!("../../schemas/test.json");
+const FOR_EDITORS: &str = "t/types";
 
 #[derive(Debug, thiserror::Error)]
 pub enum ScaffoldError {
@@ -25,9 +30,23 @@ pub enum ScaffoldError {
 pub struct Scaffold(Vec<(PathBuf, String)>);
 
 impl Scaffold {
-    /// A small project whose tests pass.
-    pub fn project() -> Self {
-        Self(templates::under("project").map(|(path, text)| (path.into(), text.into())).collect())
+    /// A small project whose tests pass, with the types and schemas that an editor needs.
+    pub fn project() -> serde_json::Result<Self> {
+        let own = templates::under("project").map(|(path, text)| (path.into(), text.into()));
+        let types = templates::sdk("js")
+            .map(|(path, text)| (Path::new(FOR_EDITORS).join(path), text.into()));
+        let schemas =
+            [("test.schema.json", TEST_SCHEMA.into()), ("config.schema.json", config::schema()?)];
+        let schemas = schemas.map(|(name, text)| (Path::new(FOR_EDITORS).join(name), text));
+        Ok(Self(own.chain(types).chain(schemas).collect()))
+    }
+
+    /// A language's SDK, as `sdk/` in this folder.
+    pub fn sdk(language: Language, folder: &Path) -> Self {
+        let files = language.sdk().iter().flat_map(|&(from, to)| {
+            templates::sdk(from).map(move |(path, text)| (folder.join(to).join(path), text.into()))
+        });
+        Self(files.collect())
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {

@@ -21,13 +21,14 @@ pub enum Role {
 pub enum Language {
     Rust,
     Js,
+    Ts,
     Python,
     C,
 }
 
 impl Language {
     /// The folders of `guest-sdk/` that make up its SDK, each with its place in a scaffold.
-    fn sdk(self) -> &'static [(&'static str, &'static str)] {
+    pub(super) fn sdk(self) -> &'static [(&'static str, &'static str)] {
         const WIT: (&str, &str) = ("wit", "sdk/wit");
         match self {
             Self::Rust => &[
@@ -37,9 +38,9 @@ impl Language {
                 ("text", "sdk/text"),
                 WIT,
             ],
-            Self::Js => &[("js", "sdk")],
+            Self::Js | Self::Ts => &[("js", "sdk")],
             Self::Python => &[("python", "sdk"), WIT],
-            Self::C => &[("c", "sdk"), WIT],
+            Self::C => &[("c", "sdk")],
         }
     }
 }
@@ -72,12 +73,13 @@ impl NewPlugin {
         &self.name.0
     }
 
-    /// The command that builds it, in its folder.
+    /// The command that builds it, or its engine, in its folder.
     pub fn build_command(&self) -> Option<&'static str> {
         match self.language {
             Language::Rust => Some("cargo build --release --target wasm32-wasip2"),
-            Language::Js => None,
-            Language::Python | Language::C => Some("make"),
+            Language::Js | Language::Ts => None,
+            Language::Python => Some("provebox install python"),
+            Language::C => Some("make"),
         }
     }
 
@@ -89,7 +91,9 @@ impl NewPlugin {
                 return format!("target/wasm32-wasip2/release/{}.wasm", name.replace('-', "_"));
             }
             Language::Js => "js",
-            Language::Python | Language::C => "wasm",
+            Language::Ts => "ts",
+            Language::Python => "py",
+            Language::C => "wasm",
         };
         match self.role {
             Role::Test => format!("{name}.test.{extension}"),
@@ -113,10 +117,7 @@ impl NewPlugin {
         ];
         let own = layers.iter().flat_map(|layer| templates::under(layer)).chain(self.example());
         let own = own.map(|(path, text)| (folder.join(self.fill(path)), self.fill(text)));
-        let sdk = self.language.sdk().iter().flat_map(|&(from, to)| {
-            templates::sdk(from).map(move |(path, text)| (folder.join(to).join(path), text.into()))
-        });
-        Scaffold(own.chain(sdk).collect()).write()
+        Scaffold(own.chain(Scaffold::sdk(self.language, folder).0).collect()).write()
     }
 
     /// In Rust, the plugin's source is the SDK's example of its role.

@@ -77,7 +77,9 @@ impl Adviser {
     fn advise(&mut self) -> Option<Event> {
         let sandbox = self.sandbox.upgrade().filter(|_| std::mem::take(&mut self.is_wanted))?;
         let source = text::read_lossy(&self.file, &self.limits).unwrap_or_default();
-        let mut advice = sandbox.advice(&source, &self.reported);
+        // The strings in a compiled test are mostly its libraries', such as `RUST_BACKTRACE`.
+        let source = if source.contains('\0') { "" } else { &source };
+        let mut advice = sandbox.advice(source, &self.reported);
         advice.retain(|hint| !self.given.contains(hint) && !self.reported.contains(hint));
         let info: Vec<_> = advice.into_iter().map(Info::hint).collect();
         (!info.is_empty()).then(|| Event { info, ..Event::default() })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::config::{Config, FILE_NAME, RunnerRow, Runners};
 use crate::limits::Limits;
-use crate::plugin::Runner;
+use crate::plugin::{Plugin, Runner};
 use crate::policy::Origin;
 use crate::text;
 
@@ -46,7 +46,8 @@ const COMPONENT_ENDING: &str = ".test.wasm";
 
 /// The endings of the tests that a search finds, for a message.
 pub fn endings(config: &Config) -> String {
-    let runners = config.runners.rows.values().flat_map(|row| row.runner.traits.endings).copied();
+    let runners = config.runners.rows.values().map(|row| row.runner.traits);
+    let runners = runners.flat_map(|traits| [traits.endings, traits.script_endings].concat());
     runners.chain([COMPONENT_ENDING, TAP_ENDING, BATS_ENDING]).collect::<Vec<_>>().join(", ")
 }
 
@@ -107,7 +108,12 @@ impl Kind {
             return Self::of_row(runners, Claim::IfRecognised, shares)
                 .or(Some(Self::program(path)));
         }
-        Self::of_row(runners, Claim::Name, |row| ends_in_any(path, row.runner.traits.endings))
+        let is_program = || is_executable(path) && Plugin::file(path).starts_with(b"#!");
+        let is_its = |RunnerRow { runner, .. }: &RunnerRow| {
+            ends_in_any(path, runner.traits.endings)
+                || (ends_in_any(path, runner.traits.script_endings) && !is_program())
+        };
+        Self::of_row(runners, Claim::Name, is_its)
             .or_else(|| ends(path, COMPONENT_ENDING).then_some(Self::Component))
             .or_else(|| ends(path, BATS_ENDING).then_some(Self::Program(Start::Bats)))
     }

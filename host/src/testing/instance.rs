@@ -11,7 +11,7 @@ use wasmtime_wasi::{FsPerms, WasiCtxBuilder};
 use super::capabilities::{self, Capabilities};
 use super::session::{Session, Setting};
 use crate::engine::bindings::{isolation_api, tool_api, tools, workers};
-use crate::engine::{Engine, Guest, Linked, Loader, Outflow, load_script};
+use crate::engine::{Engine, Guest, Linked, Loader, Modules, Outflow};
 use crate::halt::Halt;
 use crate::lock::lock;
 use crate::plugin::{LoadError, Plugin, Role, Runner};
@@ -104,7 +104,9 @@ impl Instances {
         let mut store = Guest::store(engine, tester, wasi, budget, deadlines.clone());
         let instance = linked.instantiate_async(&mut store).await?;
         let resolve = |path: &_| sandbox.resolve(path);
-        load_script(plugin, role, deadlines.limits(), &resolve, &mut store, &instance).await?;
+        if let Some(modules) = Modules::of(plugin, role, deadlines.limits(), &resolve)? {
+            modules.load(role, &mut store, &instance).await?;
+        }
         Ok((store, instance))
     }
 

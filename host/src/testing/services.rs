@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use provebox_facets::Event;
+
 use super::selection::Selection;
 use crate::engine::{Minutes, Notify};
 use crate::limits::Limits;
@@ -34,8 +36,11 @@ pub struct Formats {
     pub current: Mutex<String>,
     /// Changes to the one with this name, unless that is not a test's to decide.
     pub switch: Option<Box<Switch>>,
+    /// Gives the report that the one with this name makes of some events, or why it cannot.
+    pub render: Option<Box<Render>>,
 }
 
+type Render = dyn Fn(&str, Vec<Event>) -> Result<Vec<u8>, String> + Send + Sync;
 type Switch = dyn Fn(&str) + Send + Sync;
 
 impl Services {

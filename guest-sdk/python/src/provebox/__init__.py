@@ -1,8 +1,8 @@
 """Write provebox tests, tools and formatters in Python.
 
-`provebox-build ROLE FILE` makes a component of a module. A test defines `main`, or functions marked
-`@test`; a tool, `main`; a formatter, a subclass of `provebox.formatter.Formatter`. The module's
-top level runs during the build, and only what it imports is there afterwards.
+A test defines functions called `test_…` or marked `@test`, or `main`; a tool, `main`; a formatter,
+a subclass of `provebox.formatter.Formatter`. provebox runs the source itself, on the engine that
+`provebox install python` builds. `provebox-build ROLE FILE` makes a component that needs none.
 """
 
 from importlib.util import find_spec

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from difflib import unified_diff
 from pprint import pformat
 
-from provebox_wit.imports.facets import Info
-
 from .basic import report
 from .hub import message
 from .tools import tool
@@ -15,7 +13,7 @@ from .values import Regex
 def is_(got: object, expected: object, name: str = "") -> bool:
     """Asserts that two values are equal, and shows a diff if they are not."""
     passed = bool(got == expected)
-    return report(passed, name, [] if passed else [_diff(expected, got)])
+    return report(passed, name, [] if passed else [message("DIFF", difference(expected, got))])
 
 
 def isnt(got: object, unwanted: object, name: str = "") -> bool:
@@ -50,9 +48,10 @@ def _expect(passed: bool, name: str, got: object, relation: str, other: object) 
     return report(passed, name, why)
 
 
-def _diff(expected: object, got: object) -> Info:
+def difference(expected: object, got: object) -> str:
+    """A diff of two values that are not equal."""
     lines = unified_diff(_lines(expected), _lines(got), "expected", "got", lineterm="")
-    return message("DIFF", "\n".join(lines) or f"both look like {got!r}, but they are not equal")
+    return "\n".join(lines) or f"both look like {got!r}, but they are not equal"
 
 
 def _lines(value: object) -> list[str]:

@@ -1,10 +1,12 @@
 """The named parts of a test file, which the user can list and choose."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncGenerator, Callable, Coroutine, Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
+from unittest import SkipTest
 
-from provebox_wit.imports import facets, hub, tests
+from provebox_wit.imports import facets, hub, places, tests
 
 from .hub import flush, message, send
 from .sites import caller, describe, origin
@@ -19,26 +21,39 @@ class Test:
     tags: list[str]
     body: Callable[[], object]
     at: facets.Frame
+    needs_assertion: bool = True
+    """If not, it passes by raising nothing."""
 
     def run(self) -> None:
         """Names the test, and runs it if it is chosen."""
         flush()
-        # The line is 0: the test file is the component, which has none.
-        if not tests.start(tests.Test(self.name, 0, self.tags, encode(None))):
+        # A test file that is a component has no lines.
+        line = self.at.line if self.at.file == places.test_name() else 0
+        if not tests.start(tests.Test(self.name, line, self.tags, encode(None))):
             return
         before = _assertions()
         try:
-            self.body()
-        except Exception as error:
+            result = self.body()
+            _finish(result)
+            if result is False and _assertions() == before:
+                raise AssertionError("it returned False; a test checks with `assert`")
+        except SkipTest as reason:
+            amnesty = facets.Amnesty("skip", printable(reason), False, [])
+            send(assertion=self._verdict(True), amnesty=[amnesty], at=self.at)
+        except (Exception, SystemExit) as error:
             self._fail(describe(error), origin(error))
-        if _assertions() == before:
+        if _assertions() == before and self.needs_assertion:
             self._fail("the test made no assertion", None)
+        elif _assertions() == before:
+            send(assertion=self._verdict(True), at=self.at)
         flush()
         tests.end()
 
+    def _verdict(self, passed: bool) -> facets.Assert:
+        return facets.Assert(passed, self.name, False, [])
+
     def _fail(self, why: str, at: facets.Frame | None) -> None:
-        failure = facets.Assert(False, self.name, False, [])
-        send(assertion=failure, info=[message("DIAG", why)], at=at or self.at)
+        send(assertion=self._verdict(False), info=[message("DIAG", why)], at=at or self.at)
 
 
 # `None` once the module's top level has run.
@@ -68,6 +83,16 @@ def take_declared() -> list[Test]:
     global _declared
     declared, _declared = _declared or [], None
     return declared
+
+
+def _finish(result: object) -> None:
+    """Calling an `async def` or a generator runs none of it."""
+    if isinstance(result, Generator | AsyncGenerator):
+        raise TypeError("a test cannot `yield`")
+    if isinstance(result, Coroutine):
+        with suppress(StopIteration):
+            result.send(None)
+            raise TypeError("a test cannot wait for anything, for there is no event loop")
 
 
 def _assertions() -> int:

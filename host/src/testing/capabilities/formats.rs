@@ -2,12 +2,15 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use provebox_facets::Events;
 use provebox_text::suggest;
 use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::formats::Host;
+use crate::limits::Limit;
 use crate::lock::lock;
+use crate::testing::session::Session;
 
 impl Host for Capabilities {
     fn current(&mut self) -> Result<String> {
@@ -16,6 +19,17 @@ impl Host for Capabilities {
 
     fn known(&mut self) -> Result<Vec<String>> {
         Ok(self.session.setting.services.formats.known.clone())
+    }
+
+    fn render(&mut self, name: String, events: String) -> Result<Result<Vec<u8>, String>> {
+        let Session { setting, deadlines, .. } = &*self.session;
+        self.session.check_running()?;
+        let events = Events::from_json(&events, deadlines.limits().most(Limit::Nesting));
+        let render = |events: Events| match &setting.services.formats.render {
+            Some(render) => deadlines.exempt(|| render(&name, events.to_vec())),
+            None => Err("no formatter can be used here".into()),
+        };
+        Ok(events.map_err(|error| error.to_string()).and_then(render))
     }
 
     fn choose(&mut self, name: String) -> Result<Result<bool, String>> {

@@ -1,9 +1,12 @@
 //! `provebox:plugin/places`
 
+use std::path::Path;
+
 use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::places::Host;
+use crate::plugin::packages;
 
 impl Host for Capabilities {
     fn project(&mut self) -> Result<String> {
@@ -20,6 +23,17 @@ impl Host for Capabilities {
 
     fn test_name(&mut self) -> Result<String> {
         Ok(self.session.setting.file.name.clone())
+    }
+
+    fn find_package(
+        &mut self,
+        importer: String,
+        specifier: String,
+    ) -> Result<Result<String, String>> {
+        let (sandbox, folder) =
+            (&self.session.setting.sandbox, Path::new(&importer).with_file_name(""));
+        let found = packages::find(&folder, &specifier, &|path| sandbox.resolve(path));
+        Ok(found.map(|path| path.to_string_lossy().into()))
     }
 
     fn resolve(&mut self, path: String) -> Result<Option<String>> {

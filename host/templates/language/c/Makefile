@@ -1,4 +1,4 @@
-# Needs clang, lld, wasi-libc and wit-bindgen; sdk/provebox.mk has the variables that name them.
+# Needs clang, lld, wasi-libc and Rust's wasm-component-ld; sdk/provebox.mk has the variables that name them.
 
 ROLE := {{role}}
 SOURCES := {{role}}.c

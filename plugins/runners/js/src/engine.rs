@@ -5,7 +5,7 @@ use rquickjs::function::Rest;
 use rquickjs::{Context, Ctx, Function, Module, Object, Runtime};
 
 use crate::convert::Data;
-use crate::{jobs, modules, natives, stack};
+use crate::{jobs, modules, natives, resolver, stack};
 
 /// Less than the stack that `build.rs` asks for, so that a script gets a RangeError first.
 const STACK_BYTES: usize = 3 << 20;
@@ -17,7 +17,7 @@ thread_local! {
 fn start() -> rquickjs::Result<Context> {
     let runtime = Runtime::new()?;
     runtime.set_max_stack_size(STACK_BYTES);
-    runtime.set_loader(modules::Resolver, modules::Loader);
+    runtime.set_loader(resolver::Resolver, modules::Loader);
     runtime.set_host_promise_rejection_tracker(Some(Box::new(natives::track_rejection)));
     runtime.set_promise_hook(Some(Box::new(jobs::track_promise)));
     Context::full(&runtime)

@@ -1,8 +1,8 @@
 //! A script as a formatter.
 
 use provebox_sdk::{
-    Event, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup, SubtestStart,
-    TestEnd, TestStart, Totals, Value,
+    Event, Field, FileEnd, FileStart, Formatter, Progress, Report, Result, RunEnd, Setup,
+    SubtestStart, TestEnd, TestStart, Totals, Value,
 };
 use rquickjs::Function;
 use serde::Serialize;
@@ -41,7 +41,7 @@ fn forward(out: &mut Report, method: &str, args: impl Serialize) {
 
 impl Formatter for Script {
     fn new_root(setup: Setup) -> Result<Self> {
-        let Setup { files, verbosity, terminal, color, options, stamp, .. } = setup;
+        let Setup { files, verbosity, terminal, color, options, stamp, extra } = setup;
         let setup = Value::table([
             ("files", files.into()),
             ("verbosity", i32::from(verbosity).into()),
@@ -50,6 +50,9 @@ impl Formatter for Script {
             ("options", options),
             ("stamp", stamp.into()),
         ]);
+        if Field::find(&extra, "check_names").is_some() {
+            engine::call(MODULE, "checkNames", [])?;
+        }
         engine::call(MODULE, "newRoot", [setup]).map(|Data(wishes)| Self { wishes })
     }
 

@@ -11,14 +11,17 @@ mod jobs;
 mod modules;
 mod named_tests;
 mod natives;
+mod resolver;
 mod runner;
 mod stack;
 
 use provebox_sdk::raw::engine::exports::provebox::plugin::script_api;
+use provebox_sdk::raw::modules::exports::provebox::plugin::modules_api;
 use provebox_sdk::{Arg, Error, Result, Tool, Value, places};
 
 use convert::Data;
 use formatter::Script;
+use modules::{Covered, GIVEN};
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(runner::check_options);
@@ -28,13 +31,16 @@ provebox_sdk::formatter!(Script);
 const _: () = {
     provebox_sdk::__export!(engine, export_engine, Engine);
 };
+const _: () = {
+    provebox_sdk::__export!(modules, export_modules, Engine);
+};
 
 fn run(source: &str) -> Result {
     if runner::module().is_some() {
         return runner::run(source);
     }
     let name = places::test_name();
-    modules::provide(&name, source);
+    GIVEN.with_borrow_mut(|given| given.main = (name.clone(), source.into()));
     named_tests::announce(source);
     engine::call("roles.js", "runTest", [name.into()]).map(drop)
 }
@@ -48,23 +54,27 @@ struct Engine;
 
 impl script_api::Guest for Engine {
     fn load(role: String, path: String, source: String) -> Result<(), String> {
-        let (module, name) = match role.as_str() {
-            "module" => {
-                modules::pin(modules::name_of(path.as_ref()), source);
-                return Ok(());
-            }
-            "formatter" => ("formatter.js", path),
-            _ => ("roles.js", modules::name_of(path.as_ref())),
+        let is_formatter = role == "formatter";
+        let (module, name) = match is_formatter {
+            true => ("formatter.js", path),
+            false => ("roles.js", resolver::name_of(path.as_ref())),
         };
-        modules::provide(&name, &source);
-        match role.as_str() {
-            "formatter" => modules::stand_alone(),
-            "runner" => runner::set_module(&name, &source),
-            _ => {}
+        if role == "runner" {
+            runner::set_module(&name, &source);
         }
+        GIVEN.with_borrow_mut(|given| {
+            (given.main, given.is_formatter) = ((name.clone(), source), is_formatter)
+        });
         engine::call(module, "load", [name.into(), role.into()])
             .map(drop)
             .map_err(|error| engine::with_place(&error))
+    }
+}
+
+impl modules_api::Guest for Engine {
+    fn add_module(path: String, source: String, imports: Vec<(String, String)>) {
+        let module = Covered { source, imports: imports.into_iter().collect() };
+        GIVEN.with_borrow_mut(|given| given.modules.insert(path, module));
     }
 }
 

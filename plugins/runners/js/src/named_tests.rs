@@ -6,7 +6,7 @@
 use provebox_sdk::tests::{self, Coupling};
 
 pub fn announce(script: &str) {
-    if imports_test(script) {
+    if imports_test(script) || script.contains("node:test") {
         tests::arrange(Coupling::Shared);
     }
 }

@@ -7,13 +7,13 @@ use std::time::Duration;
 use provebox_sdk::process::Status;
 use provebox_sdk::raw::{contexts, formats, hooks, hub, intercept, tests, workers};
 use provebox_sdk::wire::Convert;
-use provebox_sdk::{Arg, Event, Frame, Value, compare, diff, places, raw, requests, status};
+use provebox_sdk::{Arg, Event, Frame, Value, compare, diff, places, raw, requests, status, text};
 use rquickjs::function::Opt;
 use rquickjs::module::{Declarations, Exports, ModuleDef};
 use rquickjs::{Ctx, Function, Object, Result};
 
 use crate::convert::{Data, Site, Text, raise};
-use crate::{digest, jobs, modules, runner, stack};
+use crate::{digest, jobs, modules, resolver, runner, stack};
 
 /// Where this crate keeps things on the global object.
 const SHELF: &str = "provebox:shelf";
@@ -69,7 +69,8 @@ natives! {
         "sleep" => |ms: f64| std::thread::sleep(Duration::try_from_secs_f64(ms / 1e3).unwrap_or_default()),
         "print" => |Text(line)| _ = writeln!(std::io::stdout(), "{line}"),
         "stack" => |ctx: Ctx<'js>| stack::current(&ctx).map(|all| all.into_iter().map(Site).collect::<Vec<_>>()),
-        "resolve" => |ctx: Ctx<'js>, Text(base), Text(name)| modules::resolve(&ctx, &base, &name),
+        "resolve" => |ctx: Ctx<'js>, Text(base), Text(name)| resolver::resolve(&ctx, &base, &name),
+        "loadNow" => |ctx: Ctx<'js>, Text(file)| modules::load_now(&ctx, &file),
         "site" => |at: Site| at,
         "origin" => |thrown: rquickjs::Value<'js>| stack::origin(&thrown).map(Site),
     }
@@ -110,6 +111,7 @@ natives! {
         "workerSettings" => worker_settings,
         "formatter" => formats::current,
         "formatters" => formats::known,
+        "render" => |ctx: Ctx<'js>, Text(name), Text(events)| raise(&ctx, formats::render(&name, &events)).map(|report| Data(report.into())),
         "chooseFormatter" => |ctx: Ctx<'js>, Text(name)| raise(&ctx, formats::choose(&name)),
     }
     fn add_runner {
@@ -130,6 +132,7 @@ natives! {
     fn add_formatter {
         "causesFailure" => digest::causes_failure,
         "newDigest" => digest::new,
+        "nearest" => |Text(word), known: Vec<String>| text::nearest(&word, &known).map(String::from),
     }
     fn add_tools {
         "callTool" => |ctx: Ctx<'js>, Text(name), Data(args), Site(at)| raise(&ctx, provebox_sdk::tools::invoke(&name, args, at)).map(Data),
@@ -139,6 +142,8 @@ natives! {
         "exitEvent" => |ctx: Ctx<'js>, Data(got), Data(expected), Text(name)| raise(&ctx, status::exit_event(got, expected, &name)).map(|event| json(&event)),
         "exitIsNonzero" => |ctx: Ctx<'js>, Data(got)| raise(&ctx, Status::parse(Arg::new(got))).map(|got| status::exit_is_nonzero(got.word())),
         "decode" => |Data(bytes)| bytes.as_bytes().and_then(|bytes| str::from_utf8(bytes).ok()).map(String::from),
+        "decodeLossily" => |Data(bytes)| String::from_utf8_lossy(bytes.as_bytes().unwrap_or_default()).into_owned(),
+        "encode" => |Text(text)| Data(text.into_bytes().into()),
     }
     fn add_files {
         "project" => |Text(path)| places::project(path).display().to_string(),

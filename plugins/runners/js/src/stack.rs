@@ -16,10 +16,11 @@ pub fn caller(ctx: &Ctx<'_>) -> Result<Option<Frame>> {
     Ok(frames(&trace(ctx)?).next())
 }
 
-/// Where a script made this error, if it is one.
+/// Where a script made this error, if it is one. For a package's error, that is the call into it.
 pub fn origin(thrown: &Value<'_>) -> Option<Frame> {
     let trace: String = thrown.as_object()?.get("stack").ok()?;
-    frames(&trace).next().map(|frame| Frame { subname: None, ..frame })
+    let outside = frames(&trace).find(|frame| !frame.file.contains("node_modules/"));
+    outside.or_else(|| frames(&trace).next()).map(|frame| Frame { subname: None, ..frame })
 }
 
 fn trace(ctx: &Ctx<'_>) -> Result<String> {

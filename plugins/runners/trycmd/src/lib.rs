@@ -1,6 +1,6 @@
 //! The runner for the cases of trycmd. The rules are described in `docs/trycmd.md`.
 //!
-//! `fences` and `one_shot` read the two kinds of file as a [`Case`]. `folders` makes the place
+//! `fences` and `one_shot` read the two kinds of file as a `Case`. `folders` makes the place
 //! where its commands run, `run` runs each, and `pattern` compares the output. `tree` compares
 //! the files that are left, and `update` accepts what differs.
 

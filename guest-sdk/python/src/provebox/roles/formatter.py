@@ -5,13 +5,15 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
+from inspect import isfunction
 from types import ModuleType
 
 from componentize_py_types import Err
 from provebox_wit import exports
 from provebox_wit.imports import facets, report, run
 
-from ..errors import to_call_error
+from ..errors import ToolError, to_call_error
 from ..formatter import Event, Formatter
 from ..marks import SubtestStart, TestEnd, TestStart, is_mark, mark_of
 from ..sites import describe
@@ -19,21 +21,34 @@ from ..values import decode, printable
 
 
 def export(module: ModuleType) -> type[exports.FormatterApi]:
+    chosen = class_of(module)
+    return api(lambda: chosen)
+
+
+def class_of(module: ModuleType) -> type[Formatter]:
     defined = [each for each in vars(module).values() if _is_formatter_of(module, each)]
     if len(defined) != 1:
         raise TypeError(f"a formatter defines one subclass of Formatter, not {len(defined)}")
     chosen: type[Formatter] = defined[0]
+    return chosen
+
+
+def api(chosen: Callable[[], type[Formatter]]) -> type[exports.FormatterApi]:
+    """`chosen` gives the formatter's class, which the engine has only once it runs."""
     # componentize-py may make a new FormatterApi for each call.
     formatter: Formatter
 
     class FormatterApi(exports.FormatterApi):
         def new_root(self, setup: run.Setup) -> None:
             nonlocal formatter
-            # WASI is stubbed out, so the usual streams and a search for a module would trap.
+            # In a built formatter WASI is stubbed out, so
+            # the usual streams and a search for a module would trap.
             sys.stdout, sys.stderr = _Stream(report.write), _Stream(report.write_diagnostics)
             sys.path.clear()
             try:
-                formatter = chosen(setup, decode(setup.options) or {})
+                if any(field.name == "check_names" for field in setup.extra):
+                    _check_names(chosen())
+                formatter = chosen()(setup, decode(setup.options) or {})
             except Exception as error:
                 raise Err(to_call_error(error)) from None
 
@@ -102,6 +117,16 @@ def _fatal_errors() -> Iterator[None]:
     except BaseException as error:
         report.write_diagnostics(describe(error).encode())
         os.abort()
+
+
+def _check_names(chosen: type[Formatter]) -> None:
+    """Raises for a method that nothing will call, if its name is nearly that of a hook."""
+    own = vars(chosen)
+    called = {name for each in own.values() if isfunction(each) for name in each.__code__.co_names}
+    missing = [hook for hook in vars(Formatter) if hook not in own and not hook.startswith("_")]
+    for name in own.keys() - vars(Formatter).keys() - called:
+        for meant in get_close_matches(name.lower(), missing, n=1, cutoff=0.85):
+            raise ToolError(f"nothing calls the method `{name}`; did you mean `{meant}`?")
 
 
 def _announce(formatter: Formatter, event: facets.Event) -> None:

@@ -1,6 +1,8 @@
 """A tool: a module with a function `main`, whose parameters are the tool's keys."""
 
 import os
+from collections.abc import Callable
+from functools import cache
 from inspect import Parameter, Signature, signature
 from types import ModuleType, NoneType, UnionType
 from typing import Any, Union, get_args, get_origin
@@ -27,16 +29,28 @@ _KINDS: dict[object, tuple[str, set[type]]] = {
 
 
 def export(module: ModuleType) -> type[exports.ToolApi]:
+    main = main_of(module)
+    return api(lambda: main)
+
+
+def main_of(module: ModuleType) -> Callable[..., object]:
     if take_declared():
         raise TypeError("a tool cannot have functions marked with `@test`")
-    main = module.main
-    declared = signature(main, eval_str=True)
+    main: Callable[..., object] | None = getattr(module, "main", None)
+    if main is None:
+        raise TypeError("a tool defines a function `main`")
+    return main
+
+
+def api(main: Callable[[], Callable[..., object]]) -> type[exports.ToolApi]:
+    """`main` gives the tool's function, which the engine has only once it runs."""
+    declared = cache(lambda: signature(main(), eval_str=True))
 
     class ToolApi(exports.ToolApi):
         def call(self, args: list[data.Node]) -> list[data.Node]:
             try:
                 os.chdir(places.scratch())
-                return encode(main(**_arguments(declared, args)))
+                return encode(main()(**_arguments(declared(), args)))
             except Closed:
                 return encode(None)
             except BaseException as error:
@@ -46,7 +60,7 @@ def export(module: ModuleType) -> type[exports.ToolApi]:
 
         def check(self, args: list[data.Node]) -> str | None:
             try:
-                _arguments(declared, args)
+                _arguments(declared(), args)
             except (ArgumentError, ToolError) as error:
                 raise Err(to_call_error(error)) from None
             return None

@@ -1,0 +1,56 @@
+//! Taking the types out of a formatter's modules. Any other script calls the tool for that itself.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use provebox_facets::wire::Convert;
+use provebox_values::{Error, Value};
+use wasmtime_wasi::WasiCtxBuilder;
+
+use super::formatter::FormatterError;
+use super::imports::{Reporting, link_as};
+use crate::engine::bindings::{data::Node, to_nodes, tool_api};
+use crate::engine::{Deadlines, Engine, Executor, Guest, Modules};
+use crate::limits::{Budget, Limits};
+use crate::plugin::{LoadError, Role, bundle};
+
+/// The tool has no more rights than the formatter.
+pub fn strip(engine: &Engine, limits: Limits, modules: &mut Modules) -> Result<(), FormatterError> {
+    let mut linked = None;
+    for module in &mut modules.all {
+        let Some(tool) = bundle::stripper(&module.path) else { continue };
+        let linked = linked
+            .get_or_insert_with(|| link_as(engine, &tool, Role::Tool))
+            .as_ref()
+            .map_err(LoadError::clone)?;
+        let (deadlines, budget) = (Arc::new(Deadlines::formatter(limits)), Budget::new(limits));
+        let mut store = Guest::store(
+            engine,
+            Reporting::new(limits),
+            WasiCtxBuilder::new(),
+            &budget,
+            deadlines.clone(),
+        );
+        let args = to_nodes(Value::table([("source", &module.text)]));
+        let answer = Executor::new()?.run(&deadlines, async {
+            let instance = linked.instantiate_async(&mut store).await?;
+            let api = tool_api::GuestIndices::new(linked)?.load(&mut store, &instance)?;
+            api.call_call(&mut store, &args).await
+        })?;
+        let text = answer.map_err(|error| Convert::<Error>::convert(error).to_string());
+        module.text =
+            text.and_then(|nodes| javascript(&nodes, &module.path)).map_err(LoadError::Script)?;
+    }
+    Ok(())
+}
+
+/// The tool gives a table of `text`, or else of `line` and `why`.
+fn javascript(answer: &[Node], file: &Path) -> Result<String, String> {
+    match answer {
+        [Node::Keys(_), Node::Text(text)] => Ok(text.clone()),
+        [Node::Keys(_), Node::Integer(line), Node::Text(why)] => {
+            Err(format!("{}:{line}: {why}", file.display()))
+        }
+        _ => Err(format!("{}: its types could not be erased", file.display())),
+    }
+}
