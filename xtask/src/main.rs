@@ -1,6 +1,7 @@
 //! The project's build tasks: `cargo xtask TASK`.
 
 mod bench;
+mod bindings;
 mod bundle;
 mod guests;
 mod javascript;
@@ -35,13 +36,14 @@ usage: cargo xtask TASK
   lint           run the linters and type checkers, for every language
   macos          check that the host compiles for macOS
   bundle         rebuild the plugins in host/bundled/
+  bindings       generate the C SDK's bindings, after a change to the WIT package
   bench [NAME]   compare the release build with its peers, on the workloads whose names have NAME
   peers          build scrut, and run every test that compares provebox with another runner
   soak           put the release build under long strain, and interrupt it at random
   kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
   package        package the published crates, and run a suite with the binary built from them
   fixtures       build the components that the tests load, and print their folder
-  toolchains     install what builds Python and C scaffolds, and print its folder
+  toolchains     install what the tests need for each language, and print its folder
   scaffold DIR   build the Rust scaffold in DIR, with or without wasm32-wasip2";
 
 fn main() -> Result<()> {
@@ -53,6 +55,7 @@ fn main() -> Result<()> {
         ["fresh"] => test::fresh_plugins(),
         ["lint"] => lint(),
         ["bundle"] => bundle::rebuild(),
+        ["bindings"] => bindings::generate(),
         ["bench"] => bench::run(""),
         ["bench", name] => bench::run(name),
         ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),

@@ -38,7 +38,7 @@ pub fn lint() -> Result<()> {
     }
     run(program("componentize-py")
         .args(["--quiet", "--wit-path=guest-sdk/wit", "--world-module=provebox_wit"])
-        .args(["--world=test", "--world=tool", "--world=formatter", "bindings"])
+        .args(["--world=test", "--world=interpreter", "bindings"])
         .arg(&bindings))?;
     run(program("mypy")
         .args(["--strict", "--follow-imports=silent", "--cache-dir=target/mypy"])

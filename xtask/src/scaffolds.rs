@@ -5,28 +5,20 @@ use std::path::{Path, PathBuf, absolute};
 
 use anyhow::{Context, Result};
 
-use crate::shell::{cargo, output, run};
+use crate::shell::{cargo, run};
 use crate::system::{self, Need};
-use crate::{guests, python};
+use crate::{guests, javascript, python};
 
-const WIT_BINDGEN: &str = "0.61.1";
 const PROGRAMS: &[Need] =
     &[("make", &["make", "--version"]), ("lld-22", &["wasm-ld-22", "--version"])];
 
-/// Installs the toolchains for Python and C, and prysk. Returns the folder of `wheels`, `bin` and `prysk`.
+/// Installs the toolchains for each language, and prysk. Returns the folder of `wheels`, `javascript` and `prysk`.
 pub fn toolchains() -> Result<PathBuf> {
     let folder = absolute("target/toolchains")?;
     system::require(&[PROGRAMS, system::C_TOOLCHAIN].concat())?;
     python::download_wheels(&folder.join("wheels"))?;
     python::install_prysk(&folder.join("prysk"))?;
-
-    let installed = output(&[&folder.join("bin/wit-bindgen").to_string_lossy(), "--version"]);
-    if !installed.is_some_and(|version| version.contains(WIT_BINDGEN)) {
-        run(cargo()
-            .args(["install", "wit-bindgen-cli", "--version", WIT_BINDGEN, "--locked", "--debug"])
-            .args(["--no-default-features", "--features", "c", "--root"])
-            .arg(&folder))?;
-    }
+    javascript::install()?;
     Ok(folder)
 }
 

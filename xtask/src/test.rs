@@ -43,6 +43,8 @@ fn cargo_test() -> Result<Command> {
     system::require(system::TEST_PROGRAMS)?;
     let mut cargo = cargo();
     cargo.args(["test", "--workspace", "--locked"]);
+    // These are tested as components. Their libraries would take minutes to build a second time.
+    cargo.args(["--exclude=provebox-tool-typescript", "--exclude=provebox-tool-url"]);
     // For the example package, which would otherwise look for an installed one.
     cargo.env("PROVEBOX", std::path::absolute("target/debug/provebox")?);
     cargo.env("PROVEBOX_TOOLCHAINS", scaffolds::toolchains()?);

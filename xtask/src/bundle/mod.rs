@@ -17,6 +17,8 @@ const PLUGINS: &[(&str, &str)] = &[
     ("tool", "regex"),
     ("tool", "screen"),
     ("tool", "script"),
+    ("tool", "typescript"),
+    ("tool", "url"),
     ("runner", "js"),
     ("runner", "scrut"),
     ("runner", "testscript"),
