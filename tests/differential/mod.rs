@@ -5,6 +5,7 @@ mod cram;
 mod formats;
 mod log;
 mod markdown;
+mod node;
 mod program;
 mod prove;
 mod scrut;

@@ -12,7 +12,7 @@ const IMPORTS: &str =
     from 'provebox';";
 
 fn build(language: Language, file: &str, text: &str) -> Vec<u8> {
-    let scaffold = Scaffold::new("formatter", language).replace(file, text).build();
+    let scaffold = Scaffold::new("formatter", language).replace(file, text).make(&[]);
     fs::read(scaffold.path("formatter.wasm")).unwrap()
 }
 
@@ -169,7 +169,7 @@ fn a_log_of_the_release_has_no_tests() {
 
 #[test]
 fn the_manuals_formatter_lists_each_tests_failures() {
-    let manual = fs::read_to_string(source("docs/plugins.md")).unwrap();
+    let manual = fs::read_to_string(source("docs/formatters.md")).unwrap();
     let code = manual.split("```").find(|block| block.contains("class Failures")).unwrap();
     let script = "test('a', () => pass('b')); test('c', () => { fail('d'); diag('why'); });";
     let project = Project::new().file("a.test.js", &format!("{IMPORTS}{script}"));

@@ -13,9 +13,13 @@ const NESTED: &str = "import { pass, subtest } from 'provebox';
 /// Builds the outline formatter, checks it, and gives a project that uses it.
 fn outlines(language: Language, file: &str, text: &str) -> Project {
     let scaffold = Scaffold::new("formatter", language).replace(file, text).build();
+    let plugin = if language == Language::C { "formatter.wasm" } else { file };
     let project = Project::new()
-        .bytes("o.wasm", &fs::read(scaffold.path("formatter.wasm")).unwrap())
-        .file("provebox.toml", "formatters.o = { path = 'o.wasm', options.bullet = '*' }")
+        .bytes(plugin, &fs::read(scaffold.path(plugin)).unwrap())
+        .file(
+            "provebox.toml",
+            &format!("formatters.o = {{ path = '{plugin}', options.bullet = '*' }}"),
+        )
         .file("a.test.js", NESTED);
 
     let ran = project.provebox("run . --format o").exits(0);
@@ -23,7 +27,7 @@ fn outlines(language: Language, file: &str, text: &str) -> Project {
     assert!(
         stderr.lines().filter(|line| !line.starts_with("provebox: compiling")).eq(["2 passed"])
     );
-    project.provebox("run . --format o.wasm").exits(2).has("`bullet` must be a string");
+    project.provebox(&format!("run . --format {plugin}")).exits(2).has("`bullet` must be a string");
     project
 }
 

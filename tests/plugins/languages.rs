@@ -1,11 +1,12 @@
 //! The four SDKs do the same, and call each other's tools.
 //!
-//! A compiled language has one component, which plays the scenario that its file is named after.
+//! Outside JavaScript, one source plays the scenario that its file is named after. In Python it is built
+//! into a component.
 
 use std::fs;
 use std::sync::LazyLock;
 
-use super::{BuiltTool, Language, Scaffold, in_each_language};
+use super::{BuiltTool, Language, Scaffold, in_each_language, install_python};
 use crate::harness::{Project, Ran, guest};
 
 const RUST: &str = include_str!("../guests/examples/languages.rs");
@@ -22,6 +23,7 @@ fn playing(scenario: &str, language: Language) -> Project {
     match language {
         Language::Rust => project.bytes(&component, &guest("languages")),
         Language::Js => project.file("a.test.js", &format!("{JS}\n{scenario}();\n")),
+        Language::Ts => project.file("a.test.ts", &format!("{JS}\n{scenario}() satisfies void;\n")),
         Language::Python => project.bytes(&component, &BUILT_PYTHON),
         Language::C => project.bytes(&component, &BUILT_C),
     }
@@ -29,7 +31,7 @@ fn playing(scenario: &str, language: Language) -> Project {
 
 fn build(language: Language) -> Vec<u8> {
     let (file, text) = scenarios(language);
-    let scaffold = Scaffold::new("test", language).replace(file, text).build();
+    let scaffold = Scaffold::new("test", language).replace(file, text).make(&["SOURCE=test.py"]);
     fs::read(scaffold.path(&format!("{}.test.wasm", scaffold.name))).unwrap()
 }
 
@@ -38,6 +40,7 @@ fn scenarios(language: Language) -> (&'static str, &'static str) {
     match language {
         Language::Rust => ("tests/guests/examples/languages.rs", RUST),
         Language::Js => ("a.test.js", JS),
+        Language::Ts => ("a.test.ts", JS),
         Language::Python => ("test.py", PYTHON),
         Language::C => ("test.c", C),
     }
@@ -74,8 +77,8 @@ fn the_common_scenario_gives_the_same_points(language: Language) {
 in_each_language!(every_tool_reports_at_its_caller_and_can_be_intercepted);
 fn every_tool_reports_at_its_caller_and_can_be_intercepted(language: Language) {
     let ran = with_tools(playing("tools", language), &Language::ALL).tap("").exits(1);
-    let ran = ran.points(&"...F.".repeat(4));
-    assert_eq!(ran.stderr.matches(&format!("{}.", place(language, "wrong count"))).count(), 4);
+    let ran = ran.points(&"...F.".repeat(5));
+    assert_eq!(ran.stderr.matches(&format!("{}.", place(language, "wrong count"))).count(), 5);
 }
 
 in_each_language!(toml_calls_a_tool);
@@ -127,7 +130,7 @@ fn declared_arguments_are_checked_before_anything_runs() {
 fn an_exception_in_a_python_tool_gives_its_line() {
     let project = Project::toml("[[test]]\ntool = 'python'\npath = 'absent'\ncount = 1");
     let ran = with_tools(project, &[Language::Python]).tap("").exits(1).points("F");
-    ran.has("FileNotFoundError at tool.py line 7");
+    ran.has("FileNotFoundError at python.py line 7");
 }
 
 #[test]
@@ -164,11 +167,10 @@ fn a_c_test_has_parts_that_can_be_chosen() {
 fn so_does_a_python_test_whose_main_prepares_for_them() {
     let text = include_str!("guests/parts.py");
     let line = |part| text.lines().position(|line| line.contains(part)).unwrap() + 1;
-    let scaffold = Scaffold::new("test", Language::Python).replace("test.py", text).build();
-    let component = fs::read(scaffold.path("python-test.test.wasm")).unwrap();
-    has_parts(&Project::new().bytes("a.test.wasm", &component), "a.test.wasm")
-        .has(&format!("RuntimeError at test.py line {}: `@test` belongs", line("too late")))
-        .has(&format!("at test.py line {}.", line("\"idle\"")));
+    install_python();
+    has_parts(&Project::new().file("a.test.py", text), "a.test.py")
+        .has(&format!("RuntimeError at a.test.py line {}: `@test` belongs", line("too late")))
+        .has(&format!("at a.test.py line {}.", line("\"idle\"")));
 }
 
 #[test]
@@ -179,7 +181,7 @@ fn a_c_block_may_be_left_early() {
 #[test]
 fn a_python_tools_optional_parameters_are_checked() {
     let source = "def main(count: int | None = None) -> None:\n    pass\n";
-    let scaffold = Scaffold::new("tool", Language::Python).replace("tool.py", source).build();
+    let scaffold = Scaffold::new("tool", Language::Python).replace("tool.py", source).make(&[]);
     let project =
         Project::toml("[[test]]\ntool = 't'\ncount = 1\n[[test]]\ntool = 't'\ncount = 'one'")
             .bytes("t.wasm", &fs::read(scaffold.path("tool.wasm")).unwrap())

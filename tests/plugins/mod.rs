@@ -1,14 +1,17 @@
-//! Plugins in Rust, JavaScript, Python and C, made as their authors would make them.
+//! Plugins in Rust, JavaScript, TypeScript, Python and C, made as their authors would make them.
 
 mod bundle;
 mod digest;
+mod examples;
 mod formatters;
 mod languages;
+mod python;
 mod scaffolds;
+mod sharing;
 
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{LazyLock, Once, OnceLock};
 
 use crate::harness::{Project, Ran, source};
 
@@ -22,12 +25,13 @@ pub static TOOLCHAINS: LazyLock<String> = LazyLock::new(|| {
 enum Language {
     Rust,
     Js,
+    Ts,
     Python,
     C,
 }
 
 impl Language {
-    const ALL: [Self; 4] = [Self::Rust, Self::Js, Self::Python, Self::C];
+    const ALL: [Self; 5] = [Self::Rust, Self::Js, Self::Ts, Self::Python, Self::C];
 
     fn name(self) -> String {
         format!("{self:?}").to_lowercase()
@@ -58,22 +62,39 @@ impl Scaffold {
 
     fn build(self) -> Self {
         match self.language {
-            Language::Js => {}
+            Language::Js | Language::Ts => {}
             Language::Rust => _ = xtask(&["scaffold", self.path("").to_str().unwrap()]),
-            Language::Python | Language::C => {
-                let mut make = self.project.command("make");
-                make.current_dir(self.path("")).env("PIP_NO_INDEX", "1");
-                make.env("PIP_FIND_LINKS", format!("{}/wheels", *TOOLCHAINS));
-                Ran::of(make.env("WIT_BINDGEN", format!("{}/bin/wit-bindgen", *TOOLCHAINS)))
-                    .exits(0);
-            }
+            Language::Python => install_python(),
+            Language::C => return self.make(&[]),
         }
+        self
+    }
+
+    /// In Python, this makes a component that needs no engine.
+    fn make(self, args: &[&str]) -> Self {
+        let mut make = self.project.command("make");
+        Ran::of(offline(&mut make).args(args).current_dir(self.path(""))).exits(0);
         self
     }
 
     fn run_own_test(&self) -> Ran {
         self.project.sh(&format!("cd {} && provebox run --format tap", self.name))
     }
+}
+
+/// Has pip take its packages from the toolchains' folder.
+fn offline(command: &mut Command) -> &mut Command {
+    command.env("PIP_NO_INDEX", "1").env("PIP_FIND_LINKS", format!("{}/wheels", *TOOLCHAINS))
+}
+
+/// Puts the Python engine in the cache that all the tests share.
+fn install_python() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(|| {
+        let project = Project::new();
+        let ran = Ran::of(offline(&mut project.command("provebox")).args(["install", "python"]));
+        ran.exits(0).has("the Python engine is ready");
+    });
 }
 
 /// A language's tool scaffold, which counts lines. It is built once, for all the tests.
@@ -85,13 +106,15 @@ struct BuiltTool {
 
 impl BuiltTool {
     fn of(language: Language) -> &'static Self {
-        static BUILT: [OnceLock<BuiltTool>; 4] = [const { OnceLock::new() }; 4];
+        static BUILT: [OnceLock<BuiltTool>; 5] = [const { OnceLock::new() }; 5];
 
         BUILT[language as usize].get_or_init(|| {
             let (product, extension) = match language {
                 Language::Rust => ("target/wasm32-wasip2/release/rust_tool", "wasm"),
                 Language::Js => ("tool", "js"),
-                Language::Python | Language::C => ("tool", "wasm"),
+                Language::Ts => ("tool", "ts"),
+                Language::Python => ("tool", "py"),
+                Language::C => ("tool", "wasm"),
             };
             let scaffold = Scaffold::new("tool", language).build();
             Self {
@@ -111,7 +134,7 @@ fn xtask(args: &[&str]) -> Ran {
 macro_rules! in_each_language {
     ($check:ident) => {
         mod $check {
-            $crate::plugins::in_each_language!($check: rust Rust, js Js, python Python, c C);
+            $crate::plugins::in_each_language!($check: rust Rust, js Js, ts Ts, python Python, c C);
         }
     };
     ($check:ident: $($test:ident $language:ident),+) => {$(

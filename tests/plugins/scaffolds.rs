@@ -66,7 +66,7 @@ fn a_new_formatter_passes_its_test(language: Language) {
 }
 
 mod a_new_runner_passes_its_sample_and_fails_bad_sums {
-    crate::plugins::in_each_language!(a_new_runner_passes_its_sample_and_fails_bad_sums: rust Rust, js Js);
+    crate::plugins::in_each_language!(a_new_runner_passes_its_sample_and_fails_bad_sums: rust Rust, js Js, ts Ts);
 }
 fn a_new_runner_passes_its_sample_and_fails_bad_sums(language: Language) {
     let scaffold = Scaffold::new("runner", language).build();
@@ -102,8 +102,8 @@ fn new_refuses_a_runner_in_a_language_that_has_none() {
 
 #[test]
 fn the_manual_shows_the_new_runner() {
-    assert_in_manual(&Scaffold::new("runner", Language::Js), "runner.js");
-    assert_in_manual(&Scaffold::new("runner", Language::Rust), "src/lib.rs");
+    assert_in_manual("docs/plugins.md", &Scaffold::new("runner", Language::Js), "runner.js");
+    assert_in_manual("docs/plugins.md", &Scaffold::new("runner", Language::Rust), "src/lib.rs");
 }
 
 in_each_language!(the_manual_shows_the_new_formatter);
@@ -111,14 +111,15 @@ fn the_manual_shows_the_new_formatter(language: Language) {
     let file = match language {
         Language::Rust => "src/lib.rs",
         Language::Js => "formatter.js",
+        Language::Ts => "formatter.ts",
         Language::Python => "formatter.py",
         Language::C => "formatter.c",
     };
-    assert_in_manual(&Scaffold::new("formatter", language), file);
+    assert_in_manual("docs/formatters.md", &Scaffold::new("formatter", language), file);
 }
 
-fn assert_in_manual(scaffold: &Scaffold, file: &str) {
+fn assert_in_manual(page: &str, scaffold: &Scaffold, file: &str) {
     let text = fs::read_to_string(scaffold.path(file)).unwrap();
     let (_title, code) = text.split_once("\n\n").unwrap();
-    assert!(fs::read_to_string(source("docs/plugins.md")).unwrap().contains(code), "{code}");
+    assert!(fs::read_to_string(source(page)).unwrap().contains(code), "{code}");
 }

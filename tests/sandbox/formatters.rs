@@ -45,6 +45,20 @@ fn one_that_asks_for_more_is_refused_by_the_imports_name() {
 }
 
 #[test]
+fn the_import_that_jco_adds_is_refused_with_the_flag_that_removes_it() {
+    for (api, words) in [("formatter-api", "--format a.test.wasm"), ("test-api", "")] {
+        let component = wat::parse_str(format!(
+            r#"(component
+                (import "wasi:http/types@0.2.10" (instance (export "f" (func))))
+                (instance $api)
+                (export "provebox:plugin/{api}@1.0.0" (instance $api)))"#
+        ));
+        let ran = Project::new().bytes("a.test.wasm", &component.unwrap()).tap(words);
+        ran.has("imports `wasi:http/types@0.2.10`").has("`--disable http fetch-event`");
+    }
+}
+
+#[test]
 fn only_colour_and_movement_reach_a_terminal() {
     rogue("title").on_terminal("run . --format rogue").has("\x1b[31mred\x1b[0m␛]0;title␇");
 }

@@ -151,3 +151,13 @@ fn a_saved_tap_report_fails_if_its_file_did() {
         project.sh("prove -e cat out.tap").exits(1);
     }
 }
+
+#[test]
+fn each_example_in_the_manual_of_functions_passes() {
+    let blocks = include_str!("../../docs/functions.md").split("```js\n").skip(1);
+    let examples: Vec<_> = blocks.map(|block| block.split_once("```").unwrap().0).collect();
+    assert!(examples.len() > 10);
+    for example in examples {
+        js(example).tap("").exits(0).lacks("1..0");
+    }
+}

@@ -2,7 +2,9 @@
 
 mod commands;
 mod javascript;
+mod packages;
 mod rust;
+mod typescript;
 
 use crate::harness::{Project, Ran, source};
 

@@ -173,3 +173,39 @@ fn a_formatters_exception_is_not_called_a_trap() {
         .file("f.js", "export default class { write() { throw new Error('mine'); } }");
     project.provebox("run . --format f.js").exits(2).has("f.js:1: Error: mine").lacks("wasm");
 }
+
+#[test]
+fn check_points_out_a_misspelt_method_of_a_formatter() {
+    let check = |methods: &str| {
+        let formatter = format!("export default class {{ write() {{}} {methods} }}");
+        Project::new().file("f.js", &formatter).provebox("plugin check f.js")
+    };
+    for stray in ["endrun", "endRn", "on_run_end", "runEnd"] {
+        check(&format!("{stray}() {{}}")).exits(1).has(stray).has("did you mean `endRun`?");
+    }
+    check("summary() {} endFiles() {} startRun() { this.endFiles(); }").exits(0);
+}
+
+#[test]
+fn a_feature_of_webassembly_that_does_not_run_is_named() {
+    for (field, feature) in [
+        ("(tag $t) (func (throw $t))", "uses WebAssembly exceptions"),
+        ("(type $s (struct)) (func (drop (struct.new $s)))", "uses WebAssembly garbage collection"),
+    ] {
+        let module = format!(r#"module {field} (func (export "_start"))"#);
+        for text in [format!("({module})"), format!("(component (core {module}))")] {
+            let project = Project::new().bytes("a.test.wasm", &wat::parse_str(text).unwrap());
+            project.tap("").exits(1).has(feature).lacks("invalid");
+        }
+    }
+}
+
+#[test]
+fn a_variable_that_only_a_components_libraries_name_gets_no_hint() {
+    let component =
+        wat::parse_str(r#"(module (memory 1) (data (i32.const 0) " RUST_BACKTRACE "))"#);
+    let project = Project::new().bytes("a.test.wasm", &component.unwrap());
+    project.sh("RUST_BACKTRACE=1 provebox run .").exits(1).lacks("withholds");
+    let project = project.file("a.test.js", "throw 'RUST_BACKTRACE';");
+    project.sh("RUST_BACKTRACE=1 provebox run a.test.js").exits(1).has("withholds");
+}

@@ -61,7 +61,7 @@ fn common() -> Result {
 
 fn call_tools() -> Result {
     std::fs::write("f", "a\nb\n")?;
-    for name in ["rust", "js", "python", "c"] {
+    for name in ["rust", "js", "ts", "python", "c"] {
         let args = |count: i32| Value::table([("path", Value::from("f")), ("count", count.into())]);
         let call = |count| tools::call(name, args(count)); // wrong count
         is(call(2)?, Value::from(true), "gives true");

@@ -57,7 +57,7 @@ static void tools(void) {
     FILE *file = fopen("f", "w");
     fputs("a\nb\n", file);
     fclose(file);
-    pb_value names = PB_WORDS("rust", "js", "python", "c"), events;
+    pb_value names = PB_WORDS("rust", "js", "ts", "python", "c"), events;
     for (size_t i = 0; i < names.length; i++) {
         const char *name = names.items[i].text;
         pb_is(count_lines(name, 2), true, "gives true");

@@ -49,7 +49,7 @@ export function common() {
 
 export function tools() {
   writeFile("f", "a\nb\n");
-  for (const name of ["rust", "js", "python", "c"]) {
+  for (const name of ["rust", "js", "ts", "python", "c"]) {
     const call = (count) => tool(name)({ path: "f", count }); // wrong count
     is(call(2), true, "gives true");
     is(intercept(() => call(3)).briefs(), ["FAIL"], "is intercepted");

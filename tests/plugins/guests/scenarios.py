@@ -54,7 +54,7 @@ def count_lines(tool: str, count: int) -> object:
 
 def tools() -> None:
     Path("f").write_text("a\nb\n")
-    for name in ["rust", "js", "python", "c"]:
+    for name in ["rust", "js", "ts", "python", "c"]:
         t.is_(count_lines(name, 2), True, "gives true")
         with t.intercept() as events:
             count_lines(name, 3)
