@@ -103,6 +103,7 @@ pub enum ProjectAccess {
 
 pub trait Observer: Debug + Send + Sync {
     /// `view` is that of the command which made the attempt.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only seccomp can watch"))]
     fn observe(&self, attempt: Attempt<'_>, view: &View);
 }
 
