@@ -1,4 +1,5 @@
-//! A child that runs while its test does other things. A thread keeps its pipes moving.
+//! A child that runs while its test does other things. A thread writes its input and reads its
+//! output, so that it never blocks on a full pipe.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -28,10 +29,10 @@ pub struct News {
     pub ended: bool,
 }
 
-/// The outer error is that its output took too much memory.
+/// How a background child ended. The outer error means that its output exceeded the memory budget.
 type Ending = Result<io::Result<Outcome>, Breach>;
 
-/// Dropping it stops the child.
+/// A handle to a background child. Dropping the handle stops the child.
 pub struct Background {
     orders: Sender<Order>,
     doorbell: File,
@@ -40,7 +41,7 @@ pub struct Background {
 }
 
 impl Background {
-    /// `kept` pays for the child's output.
+    /// The memory that holds the child's output is charged to `kept`.
     pub fn new(mut child: Child, kept: Charge) -> io::Result<Self> {
         let (ringing, doorbell) = pipe()?;
         child.pipes.doorbell = Capture::new(Some(ringing), usize::MAX)?;
@@ -76,7 +77,7 @@ impl Background {
         Some(news)
     }
 
-    /// Stops the child if it is still running, and gives all that it did.
+    /// Stops the child if it is still running, and returns its status and all its output.
     pub fn finish(&mut self) -> Ending {
         self.order(Order::Stop);
         let ending = self.thread.take().and_then(|thread| thread.join().ok());
@@ -123,7 +124,8 @@ impl Herald {
         let size = new[0].len() + new[1].len();
         self.told = all.map(<[u8]>::len);
         if size > 0 {
-            // Once for the outcome, and once for as long as nobody reads it.
+            // The bytes are held twice: in the final outcome, and in the channel until they are
+            // read.
             self.kept.grow(2 * size)?;
             _ = self.outbox.send(new);
         }

@@ -45,13 +45,14 @@ impl Child {
         self.started.elapsed()
     }
 
-    /// Takes what it has written so far to stdout and stderr, which the outcome then lacks.
+    /// Takes what the program has written so far to stdout and stderr. Those bytes will not be in
+    /// the outcome.
     pub fn take_output(&mut self) -> [Vec<u8>; 2] {
         [&mut self.pipes.stdout.bytes, &mut self.pipes.stderr.bytes].map(std::mem::take)
     }
 
-    /// Waits for its end. `watch` is called whenever something has happened, and
-    /// now and then besides. It may cancel the program.
+    /// Waits for the program to end. `watch` is called after any input, output or exit, and at
+    /// least once every `PATIENCE`. It can cancel the program by returning `Break`.
     pub fn supervise(
         mut self,
         mut watch: impl FnMut(&mut Self) -> ControlFlow<()>,
@@ -107,13 +108,15 @@ impl Child {
         Ok(self.pipes.side.shown.take())
     }
 
-    /// Moves bytes until `done` holds or the time is up, and tells whether it holds.
+    /// Feeds and reads the pipes until `done` holds or the time is up. Returns whether `done`
+    /// holds.
     fn serve(&mut self, time: Duration, done: impl Fn(&mut Self) -> bool) -> io::Result<bool> {
         let deadline = Instant::now() + time;
         while !done(self) {
             let left = deadline.saturating_duration_since(Instant::now());
             self.turn(left)?;
-            // Checked after a last turn, so that a slow host loses no output.
+            // The pipes are served once more after the deadline, so that a slow host loses no
+            // output.
             if left.is_zero() {
                 return Ok(done(self));
             }
@@ -121,7 +124,7 @@ impl Child {
         Ok(true)
     }
 
-    /// Waits at most this long for one thing to happen.
+    /// Waits at most `wait` for a pipe to be ready or the group to change, and handles that.
     fn turn(&mut self, wait: Duration) -> io::Result<()> {
         let event = self.group.event();
         let unannounced = event.is_none();

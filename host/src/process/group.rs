@@ -11,16 +11,16 @@ use rustix::process::{self, Pid, Signal, WaitOptions, WaitStatus};
 use super::Status;
 use crate::limits::Limit;
 
-/// Dropping one kills the group, so no error path leaves a process behind.
+/// A process group. Dropping the value kills the group, so no error path leaves a process behind.
 pub trait Group: Send {
-    /// A descriptor that becomes readable when [`Self::collect`] has something to
-    /// take. While there is none, the caller has to keep looking.
+    /// A descriptor that becomes readable when [`Self::collect`] has something to take. With
+    /// `None`, the caller has to call `collect` at intervals.
     fn event(&self) -> Option<BorrowedFd<'_>>;
 
-    /// Takes note of what has happened, without waiting.
+    /// Updates the leader's status and the state of the group, without blocking.
     fn collect(&mut self) -> io::Result<()>;
 
-    /// The leader's, once it has exited.
+    /// The leader's wait status, once it has exited.
     fn status(&self) -> Option<Status>;
 
     fn has_exited(&self) -> bool {
@@ -86,7 +86,8 @@ impl Group for OwnGroup {
 
     fn is_empty(&mut self) -> bool {
         if self.has_exited() && !self.gone {
-            // Members that were orphaned are ours now, and count until they are reaped.
+            // The host is a subreaper, so orphaned members are its children. They stay in the group
+            // as zombies until they are reaped.
             while let Ok(Some(_)) = process::waitpgid(self.leader, WaitOptions::NOHANG) {}
             self.gone = process::test_kill_process_group(self.leader) == Err(Errno::SRCH);
         }
@@ -95,7 +96,7 @@ impl Group for OwnGroup {
 
     fn signal(&self, signal: Signal) {
         if !self.gone {
-            // It fails only when nobody is left who may be signalled.
+            // This fails only if the group has no process left that we may signal.
             _ = process::kill_process_group(self.leader, signal);
         }
     }

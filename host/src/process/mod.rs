@@ -25,7 +25,8 @@ pub use group::{Group, OwnGroup};
 pub use signals::stop_on_signals;
 pub use terminal::Terminal;
 
-/// Without a subreaper, what leaves its process group is beyond reach.
+/// Only Linux has subreapers. Elsewhere the host cannot find a process that has left its process
+/// group, so these functions do nothing.
 #[cfg(not(target_os = "linux"))]
 pub mod orphans {
     pub fn adopt() {}
@@ -33,15 +34,16 @@ pub mod orphans {
     pub fn kill_all() {}
 }
 
-/// How often to look for what no descriptor will announce.
+/// How often to check for a change that `poll` cannot report, such as a process group becoming
+/// empty.
 pub const GLANCE: Duration = Duration::from_millis(2);
 
-/// Starts programs, confined in its own way.
+/// Starts programs. Each sandbox back end has an implementation that confines them.
 pub trait Spawner {
     /// Starts a program as the leader of a new session.
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>>;
 
-    /// Opens a terminal that its programs can use.
+    /// Opens a pseudo-terminal that the programs of this spawner can use.
     fn open_terminal(&self) -> io::Result<Terminal> {
         Terminal::open()
     }
@@ -57,13 +59,14 @@ impl Spawner for Direct {
     }
 }
 
-/// A program to start. Policy has had its say: nothing here is looked up or checked again.
+/// A program to start. `policy` has already found and allowed it, so nothing here is looked up or
+/// checked again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Launch {
     /// The file to execute. A relative path starts at `folder`.
     #[serde(with = "crate::text::any_path")]
     pub path: PathBuf,
-    /// The arguments, starting with the program's name for itself.
+    /// The arguments, starting with `argv[0]`.
     pub args: Vec<OsString>,
     /// The whole environment.
     pub env: Vec<(OsString, OsString)>,
@@ -82,11 +85,11 @@ impl Launch {
 /// A program's own ends of its three streams.
 #[derive(Debug)]
 pub struct Streams {
-    /// With `None`, it shares the input of the process that starts it.
+    /// With `None`, the program inherits the stdin of the process that starts it.
     pub stdin: Option<OwnedFd>,
     pub stdout: OwnedFd,
     pub stderr: OwnedFd,
-    /// The terminal that becomes its controlling one.
+    /// The terminal that becomes the program's controlling terminal.
     pub terminal: Option<OwnedFd>,
 }
 
@@ -102,23 +105,25 @@ impl Streams {
 #[derive(Clone, Copy, Debug)]
 pub struct Terms<'a> {
     pub stdin: &'a [u8],
-    /// Whether its input stays open after that.
+    /// Whether the program's stdin stays open after the bytes of `stdin` have been written.
     pub more_input: bool,
     pub wiring: Wiring,
     pub side_terminal: Option<SideTerminal<'a>>,
     pub timeout: Duration,
     /// The most bytes captured of each stream.
     pub output: usize,
-    /// How long others may keep its stdout open after its end.
+    /// How long to keep reading after the program has exited, if another process still has its
+    /// stdout open.
     pub linger: Duration,
-    /// Whether to wait until nobody has its outputs open, and then let the rest of its group live.
+    /// Whether the processes that the program leaves in its group may live on. If so, the wait
+    /// lasts until they have closed its stdout and stderr.
     pub spares_children: bool,
 }
 
 /// A controlling terminal for a program whose outputs are pipes.
 #[derive(Clone, Copy, Debug)]
 pub struct SideTerminal<'a> {
-    /// Ctrl-D follows.
+    /// The bytes to type on the terminal. Ctrl-D is typed after them.
     pub typed: &'a [u8],
     pub is_stdin: bool,
 }
@@ -164,9 +169,9 @@ pub enum Cut {
     TimedOut,
     /// The named stream went past its limit.
     Overflowed(&'static str),
-    /// The commands of its file, together, went past this limit.
+    /// The commands of the program's test file, taken together, went past this limit.
     Exceeded(Limit),
-    /// The caller asked for it.
+    /// The caller stopped the program.
     Cancelled,
 }
 
@@ -179,7 +184,7 @@ pub struct Outcome {
     /// What its side terminal showed.
     pub side_output: Vec<u8>,
     pub cut: Option<Cut>,
-    /// Whether other processes outlived it in its group, or held its pipes.
+    /// Whether other processes outlived the program in its group, or kept its pipes open.
     pub leaked: bool,
     pub spared: Option<Spared>,
 }

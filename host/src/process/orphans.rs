@@ -12,8 +12,9 @@ pub fn adopt() {
     _ = process::set_child_subreaper(Some(process::getpid()));
 }
 
-/// Reaps the orphans that have exited. Call it on the main thread, which the
-/// kernel gives them to: it leaves the children of other threads alone.
+/// Reaps the orphans that have exited. Call this on the main thread, since the kernel makes orphans
+/// that thread's children. `__WNOTHREAD` leaves the children of other threads alone, so no job
+/// loses the status of its command.
 pub fn reap() {
     let own_only = WaitOptions::from_bits_retain(libc::__WNOTHREAD as u32);
     while let Ok(Some(_)) = process::wait(WaitOptions::NOHANG | own_only) {}
@@ -21,8 +22,9 @@ pub fn reap() {
 
 /// Kills every descendant that is left. Each death may orphan more.
 ///
-/// A child in our own session is spared. Every command gets a session of its
-/// own, so a shell started that one before we ran, as in `provebox run > >(tee log)`.
+/// A child in our own session is spared. It cannot be a command, since each command gets a new
+/// session. It was started by the shell before that became provebox, like the `tee` in
+/// `provebox run > >(tee log)`.
 pub fn kill_all() {
     let look = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
     while !matches!(process::waitid(WaitId::All, look), Err(Errno::CHILD)) {

@@ -24,12 +24,14 @@ pub struct Pipes {
     pub doorbell: Capture,
 }
 
-/// The host's side of a terminal that is none of the child's outputs.
+/// The host's end of a side terminal: a controlling terminal that is not the child's stdout or
+/// stderr.
 #[derive(Default)]
 pub struct Side {
     typed: Feed,
     pub shown: Capture,
-    /// Without this, the terminal would hang up before the child had opened `/dev/tty`.
+    /// A copy of the child's end. Without it, the terminal would hang up before the child had
+    /// opened `/dev/tty`.
     held: Option<OwnedFd>,
 }
 
@@ -42,7 +44,8 @@ impl Side {
 }
 
 impl Pipes {
-    /// Also returns the child's ends. Without `input`, a pipe is not worth making.
+    /// Returns the host's ends and the child's ends. If `input` is false, no pipe is made for
+    /// stdin.
     pub fn open(
         spawner: &dyn Spawner,
         wiring: Wiring,
@@ -160,7 +163,7 @@ pub fn non_blocking(fd: OwnedFd) -> io::Result<File> {
     Ok(fd.into())
 }
 
-/// On a terminal, this is how the other side's closing shows.
+/// On a pseudo-terminal, EIO means that the other side has been closed.
 fn is_hang_up(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::IO)
 }
@@ -185,7 +188,8 @@ impl Feed {
     /// Ends the input, once all of it is written.
     pub fn close(&mut self) {
         if self.is_terminal {
-            // In the middle of a line, the first only hands that line over.
+            // Ctrl-D means end of file only at the start of a line. In the middle of one it just
+            // flushes the line, so a second is needed.
             let mid_line =
                 self.bytes.last().is_some_and(|last| ![b'\n', b'\r', END_OF_FILE].contains(last));
             return self.add(&[END_OF_FILE; 2][..1 + usize::from(mid_line)]);
@@ -201,7 +205,7 @@ impl Feed {
         self.pipe = None;
     }
 
-    /// Its pipe, while there is something to write.
+    /// The pipe, or `None` if no bytes are waiting to be written.
     fn if_hungry(&self) -> Option<BorrowedFd<'_>> {
         self.pipe.as_ref().filter(|_| !self.unwritten().is_empty()).map(AsFd::as_fd)
     }
@@ -233,7 +237,7 @@ impl Feed {
 #[derive(Default)]
 pub struct Capture {
     pipe: Option<File>,
-    /// What is taken from here no longer counts towards the limit.
+    /// The output so far. Bytes that are taken out of it no longer count towards the limit.
     pub bytes: Vec<u8>,
     limit: usize,
 }
@@ -247,7 +251,7 @@ impl Capture {
         self.pipe.is_none()
     }
 
-    /// Takes what has come, unless that is too much.
+    /// Takes the output so far. Returns nothing if the output is over the limit.
     pub fn take(&mut self) -> Vec<u8> {
         if self.overflowed() { Vec::new() } else { std::mem::take(&mut self.bytes) }
     }

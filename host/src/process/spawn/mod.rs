@@ -15,8 +15,8 @@ pub use portable::spawn;
 #[cfg(target_os = "linux")]
 pub use vfork::{BeforeExec, check, spawn, spawn_with};
 
-/// Undoes what our own parent may have left us with: blocked signals, and an
-/// ignored SIGCHLD, with which no wait status can be had.
+/// Resets the signal state that we may have inherited. Unblocks all signals, and stops ignoring
+/// SIGCHLD: while that is ignored, the kernel discards the wait statuses of children.
 pub fn reset_inherited_signals() {
     let mut none = MaybeUninit::uninit();
     // SAFETY: `sigemptyset` initialises the set before it is read, and the

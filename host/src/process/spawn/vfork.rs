@@ -109,7 +109,8 @@ struct Plan<'a> {
     path: *const c_char,
     args: *const *const c_char,
     env: *const *const c_char,
-    /// All above 2, since Rust's runtime keeps 0 to 2 open.
+    /// The descriptors are all above 2, since Rust's runtime keeps 0 to 2 open. So no `dup2` onto a
+    /// standard stream can overwrite one of them.
     streams: &'a Streams,
     folder: &'a CStr,
     step: &'a dyn BeforeExec,
@@ -145,7 +146,8 @@ impl Plan<'_> {
     }
 }
 
-/// Ours close on exec anyway, but those that we inherited need not.
+/// Closes every descriptor above 2. Those that the host opened are close-on-exec anyway, but those
+/// that it inherited may not be.
 fn close_other_descriptors() {
     // SAFETY: the child has its own descriptor table, and is done with all above 2.
     unsafe {
