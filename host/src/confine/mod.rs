@@ -6,7 +6,7 @@
 #[cfg(target_os = "linux")]
 mod linux;
 mod reach;
-// Built for the tests everywhere, since all of it but `sandbox-exec` runs on any system.
+// Also built for Linux's unit tests, since only `sandbox-exec` itself needs macOS.
 #[cfg(any(not(target_os = "linux"), test))]
 mod seatbelt;
 mod unconfined;
@@ -34,7 +34,7 @@ pub trait Backend: Debug + Send + Sync {
 
     fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>>;
 
-    /// Ends its own processes. Every confinement must have been dropped.
+    /// Ends the back end's own helper processes. Every confinement must have been dropped first.
     fn shut_down(&self) {}
 }
 
@@ -49,7 +49,8 @@ pub trait Confinement: Spawner + Debug + Send + Sync {
         &[]
     }
 
-    /// Ends what it can of the file's processes, and names a limit that they went past.
+    /// Ends as many of the file's processes as this back end can. Returns a limit that they
+    /// exceeded, if any.
     fn close(&self) -> Option<Limit> {
         None
     }
@@ -60,7 +61,7 @@ pub trait Confinement: Spawner + Debug + Send + Sync {
     }
 }
 
-/// A folder that commands have in place of the machine's, and may write to.
+/// A writable folder that commands see in place of one of the machine's, such as a room's `/tmp`.
 #[derive(Debug)]
 pub struct StandIn {
     /// Where commands find it.
@@ -69,7 +70,7 @@ pub struct StandIn {
     pub real: PathBuf,
     /// Whether it is the copy of the project.
     pub is_copy: bool,
-    /// Keeps `real` valid.
+    /// `real` is a path in `/proc/self/fd`, which is valid only while this descriptor is open.
     _held: OwnedFd,
 }
 
@@ -79,7 +80,7 @@ pub struct StandIn {
 pub struct Rules {
     pub reach: Arc<Reach>,
     pub limits: Limits,
-    /// Under `--explain`, is told of what commands attempt.
+    /// Under `--explain`, the observer that is told of each access that a command attempts.
     pub observer: Option<Arc<dyn Observer>>,
 }
 
@@ -87,7 +88,8 @@ pub struct Rules {
 #[derive(Clone, Copy, Debug)]
 pub struct Quarters<'a> {
     pub scratch: &'a Path,
-    /// A folder beside it that the back end may make, and that is removed with it.
+    /// The path of a second folder, beside `scratch`, for the back end's own use. The back end
+    /// creates it if needed, and it is removed with `scratch`.
     #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only a room needs it"))]
     pub annex: &'a Path,
     pub project: ProjectAccess,
@@ -97,7 +99,8 @@ pub struct Quarters<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProjectAccess {
     ReadOnly,
-    /// Write to a copy that is thrown away. Without a room there is none, and writes are refused.
+    /// Write to a copy that is thrown away afterwards. Only a room can provide the copy; under
+    /// other back ends, writes are refused.
     Copy,
 }
 
@@ -116,7 +119,7 @@ pub enum Attempt<'a> {
     Read(&'a Path),
     /// To change a file, or make it if it is missing.
     Write(&'a Path),
-    /// To add a name to its folder, or take it away.
+    /// To create, remove or rename a directory entry, which needs write access to its folder.
     Relink(&'a Path),
     /// To connect to a Unix socket.
     Connect(&'a Path),
@@ -146,7 +149,7 @@ pub enum Layer {
 }
 
 impl Layer {
-    /// As the event log has it.
+    /// The layer's name in the event log.
     pub fn name(self) -> &'static str {
         match self {
             Self::Room => "room",
@@ -157,11 +160,11 @@ impl Layer {
     }
 }
 
-/// What a back end enforces. One with any layer at all confines file writes and the network.
+/// What a back end enforces. If it has any layer at all, it confines file writes and the network.
 #[derive(Clone, Debug, Default)]
 pub struct Guarantees {
     pub layers: Vec<Layer>,
-    /// The other promises that it cannot keep, each as what a command can then do.
+    /// What the back end fails to prevent, each as a phrase such as "signal your other processes".
     pub gaps: Vec<String>,
 }
 
@@ -176,8 +179,8 @@ impl Guarantees {
 #[derive(Debug)]
 pub struct Checkup {
     pub title: &'static str,
-    /// What it gives, or why it is missing.
+    /// What the layer provides, or why it is missing.
     pub state: Result<String, String>,
-    /// How to get it, or more of it.
+    /// How the user can get the layer, or a fuller version of it.
     pub remedy: Option<String>,
 }

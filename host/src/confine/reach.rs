@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ProjectAccess;
 
-/// The folders of which each room has its own, unless a grant gives it the machine's.
+/// Each room has a private version of these folders, unless a grant gives it the machine's.
 pub const PRIVATE_FOLDERS: [&str; 3] = ["/dev/shm", "/tmp", "/var/tmp"];
 
 /// The devices that every command may use.
@@ -18,20 +18,22 @@ pub const HARMLESS_DEVICES: &[&str] =
 /// The most links that are followed in one path, as in the kernel.
 const MOST_LINKS: usize = 40;
 
-/// All paths are absolute, and hold no links.
+/// The paths and the network access that commands are allowed. All paths are absolute, and contain
+/// no symbolic links.
 #[derive(Clone, Debug, Default)]
 pub struct Reach {
     pub project: PathBuf,
-    /// What a file's copy covers: the project, or the git checkout around it.
+    /// The folder that a test file's throwaway copy covers: the project, or the git checkout around
+    /// it.
     pub checkout: PathBuf,
     /// What programs need in order to run at all.
     pub system: Vec<PathBuf>,
     pub read: Vec<PathBuf>,
     pub write: Vec<PathBuf>,
     pub net: bool,
-    /// The symbolic links by way of which those paths were named.
+    /// The symbolic links that were followed to resolve the paths above. A room recreates them.
     pub links: Vec<Link>,
-    /// Holds the scratch folders. A file may touch only its own.
+    /// The parent of all scratch folders. A test file may touch only its own scratch folder.
     pub scratch_root: PathBuf,
 }
 
@@ -51,7 +53,7 @@ pub enum Right {
 }
 
 impl Reach {
-    /// All that every file may read, but for what it may write.
+    /// The paths that every test file may read. Those in `write` are not included.
     pub fn readable(&self) -> impl Iterator<Item = &Path> {
         self.system.iter().chain(&self.read).chain([&self.project]).map(PathBuf::as_path)
     }
@@ -64,7 +66,7 @@ impl Reach {
         }
     }
 
-    /// What a file may do to the real file at this path.
+    /// What a test file may do to the machine's file at this path, as opposed to a copy of it.
     pub fn right(&self, path: &Path, access: ProjectAccess) -> Right {
         let mut readable = self.readable().chain([self.project_for(access)]);
         if self.write.iter().any(|root| path.starts_with(root)) {
@@ -76,7 +78,7 @@ impl Reach {
         }
     }
 
-    /// Whether this folder is on the way to something within reach.
+    /// Whether this folder is, or is an ancestor of, a path that commands may use.
     pub fn leads_through(&self, folder: &Path) -> bool {
         let others = self.write.iter().chain([&self.scratch_root]).map(PathBuf::as_path);
         let links = self.links.iter().map(|link| link.path.as_path());

@@ -14,7 +14,7 @@ use rustix::fs::{Mode, OFlags, ResolveFlags, openat2};
 pub enum View {
     /// The same files as the host sees.
     Machine,
-    /// The files below this root, which no link or `..` leads out of.
+    /// The files of a room, below this root folder. Symbolic links and `..` cannot lead out of it.
     #[cfg(target_os = "linux")]
     Rooted(OwnedFd),
 }
@@ -54,7 +54,8 @@ impl View {
         self.ask(path, |path| access(path, Access::EXEC_OK).is_ok() && path.is_file())
     }
 
-    /// Whether this is a room, where what may not be read is missing, and mounts refuse writes.
+    /// Whether this is a room. There a forbidden read fails because the file is missing, and a
+    /// forbidden write because the mount is read-only.
     pub fn is_room(&self) -> bool {
         !matches!(self, Self::Machine)
     }
@@ -63,7 +64,8 @@ impl View {
         self.ask(path, |path| access(path, Access::WRITE_OK).is_ok())
     }
 
-    /// Puts a question about a file, by a name that the host can use.
+    /// Calls `question` with a path by which the host can reach the file that a command sees at
+    /// `path`.
     fn ask(&self, path: &Path, question: impl FnOnce(&Path) -> bool) -> bool {
         match self {
             Self::Machine => question(path),
@@ -78,7 +80,8 @@ impl View {
 pub fn find(root: impl AsFd, path: &Path) -> io::Result<OwnedFd> {
     let how = ResolveFlags::IN_ROOT | ResolveFlags::NO_MAGICLINKS;
     let open = || openat2(&root, path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty(), how);
-    // The kernel gives up on a `..` if anything on the machine was renamed meanwhile.
+    // `openat2` fails with EAGAIN on a `..` if anything on the machine was renamed during the
+    // lookup.
     let mut tries = std::iter::repeat_with(open).take(100);
     let settled = tries.find(|result| !matches!(result, Err(rustix::io::Errno::AGAIN)));
     Ok(settled.unwrap_or_else(open)?)

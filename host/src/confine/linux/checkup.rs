@@ -9,7 +9,8 @@ use super::seccomp::Filter;
 use crate::confine::{Checkup, Rules};
 use crate::text::reason;
 
-/// Settings that refuse user namespaces: each one's name, the value that does, and one that does not.
+/// The sysctls that can forbid user namespaces: the name, the value that forbids them, and a value
+/// that allows them.
 const SWITCHES: [(&str, &str, &str); 2] =
     [("user.max_user_namespaces", "0", "15000"), ("kernel.unprivileged_userns_clone", "0", "1")];
 const APPARMOR_SWITCH: &str = "kernel.apparmor_restrict_unprivileged_userns";
@@ -17,7 +18,7 @@ const APPARMOR_SWITCH: &str = "kernel.apparmor_restrict_unprivileged_userns";
 pub fn examine(rules: &Rules) -> Vec<Checkup> {
     let landlock = Landlock::find();
     let room = Rooms::open(rules, landlock.as_ref().ok().copied()).map(drop);
-    // The filter stays with the thread that installs it.
+    // A seccomp filter cannot be removed from the thread that installs it, so use a spare thread.
     let seccomp = thread::spawn(|| Filter::new().install().map_err(|error| reason(&error))).join();
     let seccomp = seccomp.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     vec![

@@ -34,7 +34,8 @@ unsafe impl BeforeExec for Restriction<'_> {
     }
 }
 
-/// Whether a child that is under this restriction is refused the signal 0 to this process.
+/// Tests that the restriction confines signals: starts a child under it, and returns whether the
+/// child is refused when it sends signal 0 to this process.
 pub fn shields_from_signals(restriction: &Restriction<'_>) -> bool {
     extern "C" fn child(restriction: *mut libc::c_void) -> libc::c_int {
         // SAFETY: the parent passes its `Restriction`, and sleeps until we exit.
@@ -65,8 +66,8 @@ impl SingleThreaded {
         }
     }
 
-    /// Runs `child` in a copy of this process that has new mount, PID and IPC namespaces.
-    /// The copy ends when that returns.
+    /// Runs `child` in a fork of this process that has new mount, PID and IPC namespaces. The fork
+    /// exits when `child` returns.
     pub fn fork_into_namespaces(self, child: impl FnOnce()) -> io::Result<Pid> {
         let flags = libc::CLONE_NEWNS | libc::CLONE_NEWPID | libc::CLONE_NEWIPC | libc::SIGCHLD;
         // SAFETY: with no stack given this is a fork, and no other thread can hold a lock.
@@ -148,7 +149,8 @@ pub fn install_listening(filter: &[sock_filter]) -> io::Result<OwnedFd> {
             own(libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &program))
         }
     };
-    // With this flag, of Linux 5.19, no signal restarts a call that is being answered.
+    // With this flag (Linux 5.19), a signal cannot interrupt and restart a call that the supervisor
+    // is already handling. Older kernels reject the flag, so retry without it.
     install(libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV).or_else(|_| install(0))
 }
 
@@ -162,7 +164,8 @@ pub fn receive_call(listener: BorrowedFd<'_>) -> Result<libc::seccomp_notif, Err
     }
 }
 
-/// Fails only if the caller has stopped waiting.
+/// Answers a waiting system call. The result is ignored: this fails only if the caller has stopped
+/// waiting.
 pub fn answer_call(listener: BorrowedFd<'_>, mut answer: libc::seccomp_notif_resp) {
     // SAFETY: the request reads a `seccomp_notif_resp`.
     unsafe { libc::ioctl(listener.as_raw_fd(), libc::SECCOMP_IOCTL_NOTIF_SEND, &mut answer) };
@@ -173,6 +176,6 @@ pub fn answer_call(listener: BorrowedFd<'_>, mut answer: libc::seccomp_notif_res
 /// `result` must be an error, or a descriptor that nothing else owns.
 unsafe fn own(result: c_long) -> io::Result<OwnedFd> {
     let descriptor = check(result)? as libc::c_int;
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the caller guarantees that nothing else owns the descriptor.
     Ok(unsafe { OwnedFd::from_raw_fd(descriptor) })
 }

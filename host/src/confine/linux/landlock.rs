@@ -1,4 +1,4 @@
-//! Landlock: finding out what this kernel's can do, and making its rulesets.
+//! Landlock: finding out which version this kernel supports, and making rulesets.
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -15,7 +15,8 @@ use super::kernel::{Restriction, shields_from_signals};
 
 /// Makes provebox behave as on a kernel whose Landlock has at most this version, or none for 0.
 const MOST_VERSION: &str = "PROVEBOX_LANDLOCK_ABI";
-/// The newest version that provebox uses. It keeps signals inside a domain.
+/// The newest Landlock version that provebox uses. It is the first that stops a confined process
+/// from signalling processes outside its domain.
 const NEWEST: u8 = 6;
 
 /// A version of Landlock that has been seen to work.
@@ -68,7 +69,8 @@ impl Landlock {
         self.version >= 6
     }
 
-    /// A ruleset that denies all that it can, but for these rules, and for sockets if `sockets`.
+    /// A ruleset that denies every access that this version can control, except what `rules` allow.
+    /// If `sockets` is true, sockets are not restricted.
     pub fn ruleset<'a>(
         self,
         rules: impl IntoIterator<Item = (BorrowedFd<'a>, Allow)>,
@@ -115,7 +117,7 @@ impl Landlock {
     }
 }
 
-/// Opens a path only to name it, as in a rule.
+/// Opens a path with `O_PATH`. The descriptor can name the file in a rule, but cannot read it.
 pub fn open(path: &Path) -> io::Result<OwnedFd> {
     Ok(rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?)
 }

@@ -18,7 +18,8 @@ use crate::confine::{
 use crate::process::{Group, Launch, OwnGroup, Spawner, Streams, spawn};
 use crate::text::reason;
 
-/// Paths are opened once, so that no test can change what they mean.
+/// Paths are opened once and kept open, so that a test cannot redirect a rule by replacing its path
+/// with a link.
 type Opened = Vec<(OwnedFd, Allow)>;
 
 #[derive(Debug)]
@@ -74,7 +75,8 @@ fn install_filter(rules: &Rules, landlock: Landlock) -> io::Result<()> {
     let completed = |action| {
         let mut filter = filter.clone();
         filter.changes_of_limits(action);
-        // The supervisor refuses these too, but tells the observer first.
+        // Under `--explain`, `socket` goes to the supervisor, which tells the observer and then
+        // refuses it.
         let sockets = if rules.observer.is_some() { action } else { Action::Refuse };
         filter.all(sockets, (!rules.reach.net).then_some(libc::SYS_socket));
         filter
@@ -82,12 +84,13 @@ fn install_filter(rules: &Rules, landlock: Landlock) -> io::Result<()> {
 
     let mut supervised = completed(Action::Ask);
     supervised.all(Action::Ask, rules.observer.iter().flat_map(|_| supervisor::observed_calls()));
-    // Its thread has to start first, or it would be under the filter itself.
+    // Start the supervisor's thread before installing the filter, which it would otherwise inherit.
     let supervisor = Supervisor::new(rules, None).start()?;
     match supervised.install() {
         Ok(listener) => supervisor(listener),
         Err(error) if rules.observer.is_some() => return Err(error),
-        // A process can have one supervisor, and some containers have taken that place.
+        // The kernel allows a process one seccomp listener, and some container runtimes have
+        // already installed theirs. Then refuse the calls that the supervisor would have judged.
         Err(_) => drop(completed(Action::Refuse).install()?),
     }
     Ok(())
@@ -125,7 +128,8 @@ struct Domain {
 impl Spawner for Domain {
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
         let streams = streams.or_null()?;
-        // Opening /dev/stderr opens the terminal anew, which takes a rule.
+        // Opening /dev/stderr opens the terminal device again, so the ruleset has to allow that
+        // device.
         let with_terminal = |it: &OwnedFd| self.shared.ruleset(&self.paths, Some(it.as_fd()));
         let own = streams.terminal.as_ref().map(with_terminal).transpose()?;
         let restriction = Restriction(Some(own.as_ref().unwrap_or(&self.ruleset).as_fd()));

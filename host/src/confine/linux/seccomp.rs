@@ -16,7 +16,7 @@ use super::kernel;
 
 /// Refused whatever their arguments.
 const ALWAYS_REFUSED: &[c_long] = &[
-    // It performs system calls that no filter sees.
+    // io_uring performs operations without system calls, so no filter would see them.
     libc::SYS_io_uring_setup,
     libc::SYS_io_uring_enter,
     libc::SYS_io_uring_register,
@@ -57,7 +57,7 @@ const OPENS: &[(c_long, u8)] = &[
 /// The bits of a socket's type that are not flags.
 const SOCKET_TYPE: u64 = 0xF;
 
-/// What becomes of a call. If several rules match it, the first of these wins.
+/// What the filter does with a call. If several rules match it, the earliest variant here wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Action {
     /// It fails with EPERM.
@@ -92,7 +92,7 @@ impl Filter {
         filter
     }
 
-    /// Takes these calls, whatever their arguments.
+    /// Applies `action` to these calls, whatever their arguments.
     pub fn all(&mut self, action: Action, calls: impl IntoIterator<Item = c_long>) {
         calls.into_iter().for_each(|call| self.rule(action, call, []));
     }
@@ -101,7 +101,8 @@ impl Filter {
         self.all(Action::Refuse, IPC.iter().copied());
     }
 
-    /// Takes a change to the limits of a process that is named by its number, which is a way to kill it.
+    /// Applies `action` to a `prlimit` call that sets the limits of a process given by its pid.
+    /// Lowering another process's limits is a way to kill it.
     pub fn changes_of_limits(&mut self, action: Action) {
         self.rule(action, libc::SYS_prlimit64, [int(0, Ne, 0), (2, Qword, Ne, 0)]);
     }
@@ -114,14 +115,16 @@ impl Filter {
     pub fn refuse_unusual_sockets(&mut self) {
         let usual = [libc::AF_UNIX, libc::AF_INET, libc::AF_INET6, libc::AF_NETLINK];
         self.rule(Action::Refuse, libc::SYS_socket, usual.map(|family| int(0, Ne, family)));
-        // Programs list their addresses and sockets through these two.
+        // Only these two netlink protocols are allowed: programs need them to list their addresses
+        // and sockets.
         let [route, diag] =
             [libc::NETLINK_ROUTE, libc::NETLINK_SOCK_DIAG].map(|protocol| int(2, Ne, protocol));
         self.rule(Action::Refuse, libc::SYS_socket, [int(0, Eq, libc::AF_NETLINK), route, diag]);
         self.rule(Action::Refuse, libc::SYS_socketpair, [int(0, Ne, libc::AF_UNIX)]);
     }
 
-    /// A Unix datagram socket can send to any path without connecting, even as one of a pair.
+    /// Refuses Unix datagram sockets. One can send to any path without calling `connect`, even if
+    /// it came from `socketpair`.
     pub fn refuse_unix_datagrams(&mut self) {
         for call in [libc::SYS_socket, libc::SYS_socketpair] {
             for kind in [libc::SOCK_DGRAM, libc::SOCK_RAW] {
@@ -138,7 +141,7 @@ impl Filter {
     /// Refuses the ways to shorten a file without opening it for writing.
     pub fn refuse_truncation(&mut self) {
         self.all(Action::Refuse, [libc::SYS_truncate]);
-        // Its flags are in memory, where no filter can see them.
+        // `openat2` passes its flags in a struct, where a filter cannot look for `O_TRUNC`.
         self.all(Action::Hide, [libc::SYS_openat2]);
         // The access mode 3 means neither reading nor writing.
         let (mask, modes) = (libc::O_TRUNC | 3, [libc::O_RDONLY, 3]);
@@ -158,9 +161,9 @@ impl Filter {
         }
     }
 
-    /// Installs it on this thread, for its children and later threads to inherit. Installing
-    /// it in each child would slow a short command by 40%. Gives the descriptor that a
-    /// supervisor must listen to, if any call is to be asked about.
+    /// Installs the filter on this thread, for its children and later threads to inherit.
+    /// Installing it in each child would slow a short command by 40%. If any rule is `Ask`, returns
+    /// the descriptor that a supervisor must listen to.
     pub fn install(&self) -> io::Result<Option<OwnedFd>> {
         let program = self.compile().map_err(io::Error::other)?;
         if self.0.contains_key(&Action::Ask) {
@@ -173,8 +176,12 @@ impl Filter {
         self.0.entry(action).or_default().entry(call).or_default().push(when.into());
     }
 
-    /// seccompiler makes a program for one action, and has none for `Ask`. So each action
-    /// gets a program, whose endings are then rewritten: a call that it allows goes on to the next.
+    /// Compiles the rules into one BPF program.
+    ///
+    /// seccompiler supports one matching action per program, and cannot express `Ask`. So each
+    /// action is compiled separately, with `Log` as a placeholder, and the programs are joined.
+    /// Their returns are rewritten: `Log` becomes the real action, and `Allow` jumps to the next
+    /// program.
     fn compile(&self) -> Result<BpfProgram, BackendError> {
         let mut whole = refuse_x32().to_vec();
         for (action, calls) in &self.0 {
@@ -200,7 +207,8 @@ impl Filter {
     }
 }
 
-/// To seccompiler, a call with no rules always matches.
+/// Converts the sets of conditions for one call. An empty set means "always", which seccompiler
+/// expresses as an empty list of rules.
 fn rules(sets: &[Vec<Condition>]) -> Result<Vec<SeccompRule>, BackendError> {
     let condition = |(index, bits, test, value)| SeccompCondition::new(index, bits, test, value);
     let rule = |set: &Vec<Condition>| {

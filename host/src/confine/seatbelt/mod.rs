@@ -1,6 +1,7 @@
 //! Confinement on macOS: each command is started through `sandbox-exec`, with a profile.
 //!
-//! A wrong profile might confine nothing, so the back end has to pass a proof before it is used.
+//! A wrong profile might confine nothing, so before the back end is used, `proof` checks that it
+//! really refuses a write and a connection.
 
 #![cfg_attr(
     target_os = "linux",
@@ -49,7 +50,7 @@ pub fn examine(rules: &Rules) -> Vec<Checkup> {
     }]
 }
 
-/// Only a room has a keeper.
+/// Always `None`: keepers belong to rooms, which exist only on Linux.
 pub fn serve_if_keeper() -> Option<ExitCode> {
     None
 }
@@ -80,7 +81,8 @@ struct Profiled {
 
 impl Spawner for Profiled {
     fn spawn(&self, launch: &Launch, streams: Streams) -> io::Result<Box<dyn Group>> {
-        // `sandbox-exec` would turn these into an exit status, which a test might expect.
+        // Check for a missing or non-executable program here. `sandbox-exec` would report that as
+        // an exit status, which a test could mistake for the program's own.
         if !View::Machine.is_executable(&launch.file()) {
             return Err(if launch.file().exists() { Errno::ACCESS } else { Errno::NOENT }.into());
         }

@@ -30,7 +30,8 @@ pub fn write(reach: &Reach, scratch: &Path, project: ProjectAccess) -> io::Resul
     let rules = [
         rule("allow", READ, readable)?,
         rule("allow", WRITE, devices.chain(reach.write.iter().map(PathBuf::as_path)))?,
-        // A grant may cover the other files' scratch folders.
+        // A grant may cover the scratch folders of other test files. So deny them all, and then
+        // allow this file's own.
         rule("deny", "file-read-data file-write*", [&*reach.scratch_root])?,
         rule("allow", &format!("file-read-data {WRITE}"), [scratch])?,
     ];
@@ -41,7 +42,8 @@ pub fn allow_terminal(device: &Path) -> io::Result<String> {
     rule("allow", WRITE, [device])
 }
 
-/// There must be a path, for a rule without one applies to all files.
+/// One rule of the profile. Panics if `paths` is empty, since a rule with no path would apply to
+/// all files.
 fn rule<'a>(
     verdict: &str,
     operations: &str,

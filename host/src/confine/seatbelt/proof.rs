@@ -1,4 +1,5 @@
-//! Seeing Seatbelt work: a write in the scratch folder succeeds, and one outside and a connection fail.
+//! Checks that Seatbelt works: a write in the scratch folder must succeed, and a write outside it
+//! and a network connection must fail.
 
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
@@ -67,7 +68,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let program = folder.path().join("sandbox-exec");
         let text = format!("#!/bin/sh\nshift 2\ncase $3 in {refused}) exit 1;; esac\nexec \"$@\"");
-        // Written by a child, since another thread's fork could keep our descriptor open.
+        // A child writes the script. If we did, another thread's fork could inherit the open
+        // descriptor, and running the script would fail with ETXTBSY.
         let install = ["-c", r#"printf %s "$1" >"$0" && chmod +x "$0""#];
         assert!(
             Command::new("sh").args(install).arg(&program).arg(text).status().unwrap().success()

@@ -22,10 +22,10 @@ use crate::confine::linux::seccomp::{Action, Filter};
 use crate::confine::linux::supervisor::observed_calls;
 use crate::confine::{HARMLESS_DEVICES, Link, PRIVATE_FOLDERS};
 
-/// Started under this name, the program is the builder. Its keepers show under it too.
+/// If this is `argv[0]`, provebox acts as the builder. Keepers have this name in `ps` too.
 pub const NAME: &str = "provebox-keeper";
 
-/// No program can make a socket or a pipe in these.
+/// No program can create a socket or a named pipe in these folders, so they need no overlay.
 const INERT: [&str; 4] = ["/gnu/store", "/nix/store", "/snap", "/sys"];
 
 const DEVICE_LINKS: [(&str, &str); 5] = [
@@ -93,7 +93,7 @@ fn build(layout: &Layout) -> Answer<Base> {
     let mut base = Base::default();
     for place in &layout.places {
         match show(place, layout.net, &mut base) {
-            // A socket may have gone, or be someone else's.
+            // The socket may have been removed since it was listed, or belong to another user.
             Err(_) if place.kind == Kind::Socket => {}
             shown => shown.cannot(format_args!("mount {}", place.path.display()))?,
         }
@@ -111,7 +111,8 @@ fn build(layout: &Layout) -> Answer<Base> {
     Ok(base)
 }
 
-/// Moves to an empty root, with the machine's at [`MACHINE`]. Any folder will do to mount it on.
+/// Pivots to an empty tmpfs as the root, with the machine's root at [`MACHINE`]. `folder` is only
+/// the temporary mount point, and can be any existing folder.
 fn change_root(folder: &Path) -> io::Result<()> {
     mount_change("/", MountPropagationFlags::PRIVATE | MountPropagationFlags::REC)?;
     mounts::new("tmpfs", folder, PLAIN, "mode=755")?;
@@ -128,7 +129,8 @@ fn make_skeleton(layout: &Layout) -> io::Result<()> {
     for device in HARMLESS_DEVICES {
         let Ok(found) = below(MACHINE, device).metadata() else { continue };
         mounts::bind(below(MACHINE, device), below(ROOM, device))?;
-        // Its owner could change its mode. Writing to a device works on a read-only mount too.
+        // If we own the device, a command could `chmod` it. A read-only mount prevents that, and
+        // still allows writes to the device.
         if found.uid() == geteuid().as_raw() {
             restrict_mount(&below(ROOM, device), MOUNT_ATTR_RDONLY, false)?;
         }
@@ -140,9 +142,10 @@ fn make_skeleton(layout: &Layout) -> io::Result<()> {
 
 /// Mounts a place at its usual path.
 ///
-/// A read-only mount does not stop a connection to a socket in it, or a write to a named
-/// pipe. Seen through an overlay, those lead nowhere. So that is how a folder is shown,
-/// unless the network is allowed, or other mounts inside it make an overlay impossible.
+/// A read-only mount does not stop a connection to a socket in it, or a write to a named pipe. Seen
+/// through an overlay, sockets and pipes are cut off from the real ones. So a read-only folder is
+/// mounted as an overlay, unless the network is allowed, or other mounts inside the folder make an
+/// overlay impossible.
 fn show(place: &Place, net: bool, base: &mut Base) -> io::Result<()> {
     let (source, at) = (below(MACHINE, &place.path), below(ROOM, &place.path));
     let kind = source.metadata()?.file_type();
@@ -164,7 +167,7 @@ fn show(place: &Place, net: bool, base: &mut Base) -> io::Result<()> {
 
 fn overlay(source: &Path, at: &Path) -> io::Result<()> {
     fs::create_dir_all(at)?;
-    // The options have no good way to quote a path.
+    // Mount options cannot safely quote a path, so enter the folder and call it `.`.
     chdir(source)?;
     let options = format!("lowerdir=.:{EMPTY},xino=off");
     let mounted = mounts::new("overlay", at, PLAIN | MountFlags::RDONLY, &options);
@@ -172,7 +175,8 @@ fn overlay(source: &Path, at: &Path) -> io::Result<()> {
     mounted
 }
 
-/// Keeps the few folders that keepers need. Every other mount would slow the making of each room.
+/// Unmounts the machine's root, after binding the few folders that keepers need. Each keeper copies
+/// the mount table, so every other mount would slow the making of each room.
 fn leave_the_machine(layout: &Layout) -> io::Result<()> {
     restrict_mount(Path::new(ROOM), MOUNT_ATTR_RDONLY, false)?;
     mounts::bind(below(MACHINE, "/proc"), "/proc")?;
@@ -206,7 +210,8 @@ fn filter(layout: &Layout, base: &Base) -> Answer<Option<OwnedFd>> {
         if layout.is_observed {
             return Err(error);
         }
-        // A process can have one supervisor, and some containers have taken that place.
+        // The kernel allows a process one seccomp listener, and some container runtimes have
+        // already installed theirs. Connections cannot be checked then, so refuse Unix sockets.
         filter.refuse_unix_sockets();
         filter.install()
     });

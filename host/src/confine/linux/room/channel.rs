@@ -16,8 +16,8 @@ use rustix::net::{
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// How long the host waits for a keeper. A command can stall its keeper, by stopping
-/// a child that has not yet become its program.
+/// How long the host waits for a keeper. A keeper sleeps until its new child calls `execve`, so a
+/// command could stall it for ever by sending that child SIGSTOP.
 const PATIENCE: Duration = Duration::from_secs(30);
 const SPACE: usize = rustix::cmsg_space!(ScmRights(5));
 
@@ -25,11 +25,11 @@ const SPACE: usize = rustix::cmsg_space!(ScmRights(5));
 #[derive(Debug)]
 pub struct Channel<Socket = OwnedFd>(pub Socket);
 
-/// Those that came with a message.
+/// The file descriptors that came with a message.
 pub struct Descriptors(std::vec::IntoIter<OwnedFd>);
 
 impl Channel {
-    /// One end, and the other for passing on.
+    /// A connected pair: our end, and the end to hand to the other process.
     pub fn pair() -> io::Result<(Self, OwnedFd)> {
         let (ours, theirs) = UnixStream::pair()?;
         Ok((Self(ours.into()), theirs.into()))
@@ -57,7 +57,7 @@ impl<Socket: AsFd> Channel<Socket> {
         Ok(())
     }
 
-    /// Makes a send fail that the other end does not take in time.
+    /// Sets a timeout on sends, so that a stalled keeper cannot block the host.
     pub fn limit_sends(&self) -> io::Result<()> {
         Ok(set_socket_timeout(&self.0, Timeout::Send, Some(PATIENCE))?)
     }
@@ -80,7 +80,7 @@ impl<Socket: AsFd> Channel<Socket> {
         }
     }
 
-    /// Whether a message, or the end, comes within this time.
+    /// Whether a message arrives, or the other end closes, within this time.
     pub fn has_message(&self, wait: Duration) -> io::Result<bool> {
         let wait = Timespec::try_from(wait).ok();
         Ok(retry_on_intr(|| poll(&mut [PollFd::new(&self.0, PollFlags::IN)], wait.as_ref()))? > 0)
@@ -115,7 +115,7 @@ impl<Socket: AsFd> Channel<Socket> {
 }
 
 impl Descriptors {
-    /// The next one, which the protocol says is there.
+    /// The next descriptor. The protocol requires one here, so its absence is an error.
     pub fn require(&mut self) -> io::Result<OwnedFd> {
         self.next().ok_or_else(|| io::Error::other("a message lacks a descriptor"))
     }

@@ -1,6 +1,7 @@
-//! A real copy of the project, made once for a run, where an overlay cannot use the project itself.
+//! A real copy of the project, made once per run, to serve as the lower layer of the overlays.
 //!
-//! That is so if it belongs to someone else, or has other file systems mounted inside it.
+//! It is needed when an overlay cannot use the project itself: if the project belongs to another
+//! user, or has other file systems mounted inside it.
 
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind};
@@ -9,18 +10,18 @@ use std::path::Path;
 
 use walkdir::WalkDir;
 
-/// Its name, in the folder of all scratch folders.
+/// The name of the copy, in the parent of all scratch folders.
 pub const NAME: &str = ".project";
 
 /// Copying more would delay every run. A larger project stays read-only.
 const MOST_BYTES: u64 = 256 << 20;
-/// What each file counts for, besides its contents.
+/// The bytes that each file or folder adds towards `MOST_BYTES`, besides its contents.
 const ENTRY_BYTES: u64 = 4096;
 
 pub fn make(project: &Path, scratch_root: &Path) -> io::Result<()> {
     let walk = WalkDir::new(project).into_iter().filter_entry(|entry| entry.path() != scratch_root);
     let (mut entries, mut bytes) = (Vec::new(), 0);
-    // What cannot be read here, no command could have read either.
+    // Unreadable entries are skipped, since no command could have read them either.
     for entry in walk.flatten() {
         let Ok(metadata) = entry.metadata() else { continue };
         bytes += metadata.len() + ENTRY_BYTES;
@@ -37,7 +38,8 @@ pub fn make(project: &Path, scratch_root: &Path) -> io::Result<()> {
             copied => copied?,
         }
     }
-    // Adding to a folder changes its time, and may need a right that its mode withholds.
+    // Times and modes are set last, innermost first. Adding a file to a folder would change the
+    // folder's time, and would fail if the folder were already read-only.
     for (to, _, metadata) in entries.iter().rev().filter(|(.., it)| !it.is_symlink()) {
         if let Ok(file) = File::open(to) {
             file.set_times(FileTimes::new().set_modified(metadata.modified()?))?;

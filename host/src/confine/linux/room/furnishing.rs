@@ -1,4 +1,5 @@
-//! A keeper's first task: adding one room's own mounts to the shared tree, and locking itself in.
+//! A keeper's first task: adding one room's own mounts to the shared tree, and then giving up its
+//! privileges.
 
 use std::fs::{self, File, Permissions};
 use std::io;
@@ -21,28 +22,31 @@ use crate::confine::linux::kernel::{self, Restriction, SingleThreaded};
 use crate::confine::linux::landlock::{Allow, open};
 use crate::process::spawn::BeforeExec;
 
-/// What stays in reach of a keeper that has locked itself in.
+/// The descriptors that a keeper opens before it gives up its privileges, and could not open later.
 pub struct Furnished {
     pub network: Option<OwnedFd>,
     /// The folder that takes what is written to the copy of the project.
     pub upper: Option<OwnedFd>,
-    /// The memory that holds the room's own files.
+    /// The tmpfs that holds the room's own files.
     pub store: OwnedFd,
 }
 
-/// Mounts what every room has, and gives the memory that holds its files. `number` counts the rooms.
+/// Makes the mounts that do not depend on the test file, and returns the tmpfs that holds the
+/// room's own files. `number` is the room's serial number in the run.
 pub fn prepare(layout: &Layout, number: u64) -> Answer<OwnedFd> {
     let flags = MountFlags::NOSUID | MountFlags::NOEXEC;
     mounts::new("devpts", below(ROOM, "/dev/pts"), flags, "ptmxmode=666,mode=620")
         .cannot("mount /dev/pts")?;
     mounts::new("proc", below(ROOM, "/proc"), flags | PLAIN | MountFlags::RDONLY, "")
         .cannot("mount /proc")?;
-    // Tests name files after their process, and two rooms may share a granted folder.
+    // Start each room's pids at a different number. Tests name files after their pid, as in
+    // `out.$$`, and such names would collide in a granted folder that two rooms share.
     _ = fs::write("/proc/sys/kernel/ns_last_pid", (300 + number * 997 % 30_000).to_string());
     mount_private_folders(layout).cannot("mount the room's own /tmp")
 }
 
-/// Adds what depends on the file. `network` is one to reuse.
+/// Makes the mounts that depend on the test file, and gives up the keeper's privileges. `network`
+/// is a network namespace to reuse.
 pub fn finish(
     alone: SingleThreaded,
     layout: &Layout,
@@ -100,7 +104,8 @@ fn mount_copy(layout: &Layout, wanted: &Wanted, source: Source) -> io::Result<Op
         open(&upper)
     };
 
-    // An overlay needs extended attributes to replace a folder. Before Linux 6.6, only a disk has them.
+    // An overlay needs extended attributes on its upper layer to replace a folder. tmpfs has them
+    // only from Linux 6.6, so on older kernels the upper layer goes on disk, in the annex.
     let on_disk = wanted.annex.as_ref().filter(|_| !has_attributes(Path::new(STORE)));
     let on_disk = on_disk.map(|name| Path::new(SCRATCHES).join(name));
     let on_disk =
@@ -119,7 +124,8 @@ fn has_attributes(folder: &Path) -> bool {
         .is_ok()
 }
 
-/// Covers the folder of all scratch folders, which a grant may show, and adds this file's own.
+/// Hides the parent of all scratch folders under an empty one, since a grant may have exposed it.
+/// Then mounts this file's own scratch folder there.
 fn mount_scratch(layout: &Layout, wanted: &Wanted) -> io::Result<()> {
     let root = below(ROOM, &layout.scratch_root);
     mounts::bind(make_folder(Path::new(STORE), "scratch", 0o700)?, &root)?;
@@ -134,7 +140,8 @@ fn make_folder(parent: &Path, name: &str, mode: u32) -> io::Result<PathBuf> {
     Ok(folder)
 }
 
-/// Takes hold of places that another mount is about to hide.
+/// Clones the mounts of places that a new mount is about to hide, so that `put_back` can mount them
+/// again on top of it.
 fn lift<'a>(places: impl Iterator<Item = &'a Place>) -> io::Result<Vec<(PathBuf, OwnedFd)>> {
     use OpenTreeFlags as Flags;
     let flags = Flags::OPEN_TREE_CLONE | Flags::OPEN_TREE_CLOEXEC | Flags::AT_RECURSIVE;
@@ -159,7 +166,8 @@ fn put_back(lifted: Vec<(PathBuf, OwnedFd)>) -> io::Result<()> {
 
 /// Leaves the keeper with no more rights than its commands are to inherit.
 fn lock_in(alone: SingleThreaded, layout: &Layout, has_copy: bool) -> io::Result<()> {
-    // The kernel counts a user's processes for each user namespace. It never counts root's.
+    // RLIMIT_NPROC counts a user's processes per user namespace, so a new namespace gives this room
+    // its own count. The kernel never applies that limit to root.
     let (user, group) = (geteuid(), getegid());
     if !user.is_root() {
         alone.unshare(UnshareFlags::NEWUSER)?;
@@ -175,11 +183,11 @@ fn lock_in(alone: SingleThreaded, layout: &Layout, has_copy: bool) -> io::Result
     process::chdir("/")?;
     rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
     Restriction(ruleset(layout, has_copy)?.as_ref().map(AsFd::as_fd)).apply()?;
-    // This keeps commands from its memory, and from its descriptors in /proc.
+    // This stops commands from reading the keeper's memory, or opening its descriptors in /proc.
     Ok(process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?)
 }
 
-/// Says again in Landlock's terms what the mounts allow.
+/// A Landlock ruleset that allows the same as the room's mounts do, as a second line of defence.
 fn ruleset(layout: &Layout, has_copy: bool) -> io::Result<Option<OwnedFd>> {
     let Some(landlock) = layout.landlock else { return Ok(None) };
     let granted = layout.places.iter().filter(|place| place.kind == Kind::Write);

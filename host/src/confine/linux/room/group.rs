@@ -27,7 +27,8 @@ impl KeptGroup {
 
     fn send(&self, signal: Signal, leader_only: bool) {
         if !self.is_gone() {
-            // It fails only when nobody is left to signal.
+            // This fails only if the keeper has closed the channel, when no process is left to
+            // signal.
             _ = self.channel.send(&SendSignal { number: signal.as_raw(), leader_only }, &[]);
         }
     }

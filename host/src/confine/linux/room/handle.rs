@@ -1,4 +1,4 @@
-//! The host's hold on one room.
+//! The host's handle to one room.
 
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
@@ -19,8 +19,8 @@ use crate::confine::{Confinement, StandIn, View, view};
 use crate::limits::Limit;
 use crate::process::{Group, Launch, Spawner, Streams, Terminal};
 
-/// Network namespaces that hold no trace of their last room. A new one takes longer than
-/// all the rest of a room.
+/// Network namespaces that an earlier room left unused, and that can be reused. Making a new one
+/// takes longer than making all the rest of a room.
 pub type Networks = Mutex<Vec<OwnedFd>>;
 
 /// Dropping it kills the keeper, and with it all that is in the room.
@@ -28,11 +28,13 @@ pub type Networks = Mutex<Vec<OwnedFd>>;
 pub struct Room {
     view: View,
     stand_ins: Vec<StandIn>,
-    /// What the copy covers, and the folder that takes what is written there.
+    /// The folder that the copy of the project covers, and the upper layer of its overlay, which
+    /// receives the writes.
     copy: Option<(PathBuf, OwnedFd)>,
     network: Mutex<Option<OwnedFd>>,
     networks: Arc<Networks>,
-    /// Last, so that the keeper outlives the host's hold on its mounts.
+    /// Declared last, so that the host closes its descriptors into the room before the keeper is
+    /// killed. The last process to use a mount has to wait for its removal.
     keeper: Keeper,
 }
 
@@ -53,7 +55,7 @@ impl Room {
         let upper = has_copy.then(|| descriptors.require()).transpose()?;
         let copy = layout.checkout.clone().zip(upper);
 
-        // They are opened before any command could move them.
+        // Open the stand-in folders now, before any command could rename or replace them.
         let stand_in = |path: &Path, is_copy| {
             let folder = view::find(&root, path)?;
             let real = view::name_of(&folder);
@@ -124,7 +126,8 @@ impl Confinement for Room {
         let upper = view::name_of(upper).join(".");
         let entries = WalkDir::new(&upper).min_depth(1).sort_by_file_name().into_iter().flatten();
         let mut paths: Vec<_> = entries.map(DirEntry::into_path).collect();
-        // A folder is there for the sake of what is in it.
+        // Leave out each folder that has an entry below it: the overlay made the folder only to
+        // hold that entry.
         paths.reverse();
         paths.dedup_by(|folder, inner| inner.starts_with(folder));
         paths

@@ -1,4 +1,4 @@
-//! Users and groups in a room. The user keeps their own numbers.
+//! User and group ids in a room. The user has the same uid and gid inside as outside.
 
 use std::fs;
 use std::io;
@@ -9,8 +9,9 @@ use rustix::process::{Gid, Pid, Uid, getegid, geteuid};
 
 use super::protocol::Step;
 
-/// Gives the builder's namespace its numbers. Root may pass all of them on, so that
-/// files keep their owners. To anyone else, the files of others belong to `nobody`.
+/// Writes the uid and gid maps of the builder's user namespace. Root may map every id, so files
+/// keep their owners. Any other user can map only their own, so the files of others appear to
+/// belong to `nobody`.
 pub fn map_for_builder(builder: Pid) -> io::Result<()> {
     let process = Path::new("/proc").join(builder.as_raw_pid().to_string());
     let map_all = |file: &str| {
@@ -37,8 +38,9 @@ pub fn map_one(process: &Path, user: Uid, group: Gid) -> io::Result<()> {
     fs::write(process.join("uid_map"), format!("{0} {0} 1", user.as_raw()))
 }
 
-/// Whether a command could write to an overlay of this folder. It has no capabilities,
-/// and an overlay cannot copy a file whose owner or group has no number in the room.
+/// Whether a command could write to an overlay of this folder. The user must own the folder: a
+/// command has no capabilities, and an overlay cannot copy up a file whose owner or group is not
+/// mapped in the room.
 pub fn can_copy_up(folder: &Path) -> bool {
     folder.metadata().is_ok_and(|folder| {
         folder.uid() == geteuid().as_raw()

@@ -19,10 +19,11 @@ use crate::confine::linux::landlock::open;
 use crate::limits::Limit;
 use crate::process::{GLANCE, Launch, Status, Streams, spawn};
 
-/// How often the room is held against its limits.
+/// How often the room's use of disk and processes is checked against its limits.
 const INSPECTION: Duration = Duration::from_millis(50);
 
-/// Serves the host until it hangs up. The host learns of any error by the end of the channel.
+/// Serves the host until it hangs up. A failure to set up the room is sent to the host; after that,
+/// the host sees an error only as the channel closing.
 pub fn keep(alone: SingleThreaded, layout: &Layout, number: u64, host: &Channel) {
     let furnished = furnishing::prepare(layout, number).and_then(|store| {
         let (wanted, mut network) = host.receive().cannot("hear from the host")?;
@@ -46,7 +47,7 @@ struct Keeper<'a> {
 struct Command {
     channel: Channel,
     leader: Pid,
-    /// Set once the host has been told it.
+    /// The leader's wait status, once it has been sent to the host.
     status: Option<Status>,
 }
 
@@ -57,7 +58,8 @@ impl<'a> Keeper<'a> {
         host: &'a Channel,
         Furnished { network, upper, store }: Furnished,
     ) -> io::Result<Self> {
-        // Only this makes it safe to kill every process in sight.
+        // `kill_all_commands` signals every process that we can see. That is safe only as process 1
+        // of a new PID namespace.
         assert!(process::getpid().is_init());
         process::set_parent_process_death_signal(Some(Signal::KILL))?;
         let exits = alone.watch_child_exits()?;
@@ -74,7 +76,8 @@ impl<'a> Keeper<'a> {
         let mut inspected = Instant::now();
         loop {
             let [has_order, has_exits, has_signals @ ..] = &self.wait()?[..] else { continue };
-            // First, so that a group which the host has let go of dies before the next starts.
+            // Handle the commands' channels first, so that a group whose channel the host has
+            // closed is killed before the next command starts.
             let mut has_signals = has_signals.iter();
             self.commands.retain(|command| has_signals.next() != Some(&true) || command.obey());
             if inspected.elapsed() >= INSPECTION {
@@ -101,7 +104,8 @@ impl<'a> Keeper<'a> {
         let channels = self.commands.iter().map(|command| &command.channel.0);
         let all = [&self.host.0, &self.exits].into_iter().chain(channels);
         let mut all: Vec<_> = all.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
-        // Nothing announces that the last member has left a group.
+        // No descriptor reports that a group has become empty. So wake up often while a group
+        // outlives its leader.
         let is_lingering = self.commands.iter().any(|command| command.status.is_some());
         let wait = Timespec::try_from(if is_lingering { GLANCE } else { INSPECTION }).ok();
         retry_on_intr(|| poll(&mut all, wait.as_ref()))?;
@@ -124,7 +128,8 @@ impl<'a> Keeper<'a> {
         Ok(())
     }
 
-    /// As process 1, the keeper inherits every orphan too.
+    /// Reaps the children that have exited, and tells the host of those that were commands. The
+    /// others are orphans, which the keeper inherits as process 1.
     fn reap(&mut self) {
         _ = rustix::io::read(&self.exits, &mut [0; size_of::<libc::signalfd_siginfo>()]);
         let mut exited = Vec::new();
@@ -158,13 +163,15 @@ impl<'a> Keeper<'a> {
         self.usage.check_disk();
         let is_network_unused = usage::is_network_unused();
         self.host.send(&Closed { exceeded: self.usage.exceeded, is_network_unused }, &[])?;
-        // Whoever lets go of a mount last has to wait for its removal. Let that be the keeper.
+        // Stay alive until the host has closed its descriptors into the room. The last process to
+        // use a mount has to wait for its removal, and that should not be the host.
         self.host.receive::<Order>().map(drop)
     }
 }
 
 impl Command {
-    /// Passes on a signal from the host. Tells whether the host still cares for this command.
+    /// Delivers a signal that the host asks for. If the host has closed the command's channel
+    /// instead, kills the group and returns false.
     fn obey(&self) -> bool {
         let Ok((SendSignal { number, leader_only }, _)) = self.channel.receive() else {
             _ = process::kill_process_group(self.leader, Signal::KILL);
@@ -178,7 +185,8 @@ impl Command {
         true
     }
 
-    /// Tells the host if the group has outlived its leader and is now empty. Else it lingers.
+    /// Returns whether the command still has to be tracked. Once its leader has exited and its
+    /// group is empty, tells the host and returns false.
     fn lingers(&self, exceeded: Option<Limit>) -> bool {
         let Some(status) = self.status.filter(|_| self.is_empty()) else { return true };
         _ = self.channel.send(&Exited { status, is_empty: true, exceeded }, &[]);
@@ -190,7 +198,7 @@ impl Command {
     }
 }
 
-/// The "group" 1 stands for every process of the room but the keeper.
+/// Signalling "group 1" is `kill(-1, …)`, which reaches every process of the room but the keeper.
 fn kill_all_commands() {
     _ = process::kill_process_group(Pid::INIT, Signal::KILL);
 }

@@ -19,13 +19,16 @@ const BUSY: [&str; 2] = ["/usr/bin", "/usr/lib"];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Layout {
-    /// Each comes after those that it is inside.
+    /// Sorted so that each place comes after the places that contain it.
     pub places: Vec<Place>,
-    /// Folders inside a read-only place that are shown without its overlay.
+    /// Folders inside a read-only place that are bind-mounted directly, bypassing its overlay for
+    /// speed.
     pub direct: Vec<String>,
-    /// Only those that are not inside a place.
+    /// The symbolic links to create in the room. A link inside a place is there already, and is
+    /// left out.
     pub links: Vec<Link>,
-    /// What a copy covers. There is none if a grant makes the real folder writable.
+    /// The folder that a copy of the project covers. `None` if a grant makes the real folder
+    /// writable, or if it is `/`.
     #[serde(with = "any_path::optional")]
     pub checkout: Option<PathBuf>,
     #[serde(with = "any_path")]
@@ -77,7 +80,8 @@ impl Layout {
         let places = arrange(wanted);
         let is_shown = |path: &Path| places.iter().any(|place| path.starts_with(&place.path));
         links.retain(|link| !is_shown(&link.path) && !is_always_own(&link.path));
-        // Landlock keeps commands from any named pipe in these.
+        // With no overlay, only Landlock stops a write to a named pipe. So a folder is mounted
+        // directly only if Landlock is there, and no socket or writable path overlaps it.
         let may_be_direct = |folder: &&str| {
             let others = write.iter().chain(&sockets).chain([checkout, scratch_root]);
             landlock.is_some() && !net && is_plain(Path::new(folder), others)
@@ -101,7 +105,8 @@ impl Layout {
         }
     }
 
-    /// The temporary folders that no grant takes the place of.
+    /// The temporary folders, such as `/tmp`, that are private to the room because no grant covers
+    /// them.
     pub fn private_folders(&self) -> impl Iterator<Item = &'static Path> {
         let is_private =
             |folder: &&Path| !self.places.iter().any(|it| folder.starts_with(&it.path));
@@ -116,8 +121,8 @@ impl Layout {
         self.places.iter().filter(move |place| place.path.starts_with(folder)).filter(is_outermost)
     }
 
-    /// Whether a command is kept from writing to a named pipe in this read-only folder.
-    /// A read-only mount allows that, and Landlock does so below a folder that is writable.
+    /// Whether a command is kept from writing to a named pipe in this read-only folder. A read-only
+    /// mount does not prevent that. Landlock does, except below a writable folder such as `/tmp`.
     pub fn guards_pipes_in(&self, folder: impl AsRef<Path>) -> bool {
         let folder = folder.as_ref();
         self.landlock.is_some() && !self.private_folders().any(|own| folder.starts_with(own))
@@ -141,7 +146,8 @@ fn arrange(mut wanted: Vec<Place>) -> Vec<Place> {
     places
 }
 
-/// Whether this is a real folder, and has nothing to do with any of these paths.
+/// Whether this folder's path has no symbolic links, and the folder neither contains nor is inside
+/// any of `others`.
 fn is_plain<'a>(folder: &Path, mut others: impl Iterator<Item = &'a PathBuf>) -> bool {
     folder.canonicalize().is_ok_and(|real| real == folder)
         && !others.any(|other| other.starts_with(folder) || folder.starts_with(other))
@@ -151,7 +157,8 @@ fn is_always_own(path: &Path) -> bool {
     ALWAYS_OWN.iter().any(|own| path.starts_with(own))
 }
 
-/// The path itself. But a room's root is its own, so `/` stands for all that is in it, except /dev.
+/// The paths to mount for a granted path: usually just that path. A room has its own root, so a
+/// grant of `/` becomes each entry of `/` except /dev.
 fn parts(path: &Path, links: &mut Vec<Link>) -> Vec<PathBuf> {
     if path.parent().is_some() {
         return vec![path.into()];
@@ -161,9 +168,9 @@ fn parts(path: &Path, links: &mut Vec<Link>) -> Vec<PathBuf> {
     real.filter(|real| real.parent().is_some() && real != Path::new("/dev")).collect()
 }
 
-/// The Unix sockets that programs have open now, of those with a path that is wanted.
+/// The paths of the Unix sockets that are open on the machine now, filtered by `is_wanted`.
 fn live_sockets(is_wanted: impl Fn(&Path) -> bool, links: &mut Vec<Link>) -> Vec<PathBuf> {
-    // Programs name many of them by way of this link.
+    // Programs reach many sockets through /var/run, a link to /run, so the room needs that link.
     _ = follow_links(Path::new("/var/run"), links);
     let table = std::fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);

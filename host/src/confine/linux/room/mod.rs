@@ -44,7 +44,7 @@ use protocol::{Answer, Base, Source, Wanted};
 
 #[derive(Debug)]
 pub struct Rooms {
-    /// A keeper that has done what it can without knowing its file.
+    /// A keeper started in advance. It has made the mounts that do not depend on the test file.
     spare: Mutex<Option<Channel>>,
     builder: Builder,
     layout: Layout,
@@ -79,12 +79,14 @@ impl Rooms {
         Ok(rooms)
     }
 
-    /// Gives a waiting keeper its file, and has the next one started meanwhile.
+    /// Makes a room: tells the spare keeper which test file it serves, and starts the next spare
+    /// while that keeper sets up.
     fn make(&self, wanted: &Wanted) -> io::Result<Room> {
         let spare = lock(&self.spare).take();
         let keeper = spare.map_or_else(|| self.builder.start_keeper(), Ok)?;
         let network = lock(&self.networks).pop();
-        // If the keeper has failed already, its answer says why.
+        // A send error is ignored. If the keeper has already failed, `Room::enter` reads its
+        // reason.
         _ = keeper.send(wanted, network.as_ref().map(AsFd::as_fd).as_slice());
         if let spare @ None = &mut *lock(&self.spare) {
             *spare = self.builder.start_keeper().ok();
@@ -92,7 +94,8 @@ impl Rooms {
         Room::enter(keeper, &self.layout, self.networks.clone())
     }
 
-    /// The source of the next copy, given that `failed` is of no use.
+    /// Chooses what the next copy of the project is made from. `failed` is the source that the
+    /// caller just tried in vain. The fallbacks are the checkout, then a duplicate, then no copy.
     fn source(&self, failed: Option<Source>) -> Option<Source> {
         let checkout = self.layout.checkout.as_ref()?;
         let mut source = lock(&self.source);
@@ -132,7 +135,7 @@ impl Backend for Rooms {
     }
 }
 
-/// The host's hold on the builder.
+/// The host's handle to the builder process.
 #[derive(Debug)]
 struct Builder {
     channel: Mutex<Channel>,
@@ -140,7 +143,8 @@ struct Builder {
 }
 
 impl Builder {
-    /// It is given nothing of the host's: no variable, and no descriptor but its channel.
+    /// Starts the builder, with no environment variables and no descriptor of the host's except its
+    /// channel.
     fn start() -> io::Result<Self> {
         let (ours, theirs) = Channel::pair()?;
         let launch = Launch {
@@ -176,7 +180,8 @@ impl Builder {
         Ok(ours)
     }
 
-    /// Has it end the keepers that are left, and waits for that.
+    /// Closes the channel, which makes the builder kill the remaining keepers and exit. Waits for
+    /// that.
     fn stop(&self) {
         lock(&self.channel).hang_up();
         if let Some(pid) = lock(&self.pid).take() {

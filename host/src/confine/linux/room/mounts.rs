@@ -18,9 +18,9 @@ pub const MACHINE: &str = "/machine";
 pub const SCRATCHES: &str = "/scratches";
 /// What copies of the project are made from.
 pub const CHECKOUT: &str = "/checkout";
-/// Where each keeper mounts the memory that holds its room's own files.
+/// Where each keeper mounts the tmpfs that holds its room's own files.
 pub const STORE: &str = "/store";
-/// An overlay without an upper layer needs two lower ones.
+/// An empty folder. An overlay without an upper layer needs two lower ones, and this is the second.
 pub const EMPTY: &str = "/empty";
 
 pub const PLAIN: MountFlags = MountFlags::NOSUID.union(MountFlags::NODEV);
@@ -42,7 +42,7 @@ pub fn bind(source: impl AsRef<Path>, at: impl AsRef<Path>) -> io::Result<()> {
     Ok(mount::mount_bind_recursive(source.as_ref(), at.as_ref())?)
 }
 
-/// Makes something to mount on, unless it is there.
+/// Creates an empty file or folder as a mount point, unless one exists.
 pub fn make_point(at: &Path, is_folder: bool) -> io::Result<()> {
     if is_folder {
         fs::create_dir_all(at)

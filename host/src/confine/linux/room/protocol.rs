@@ -15,7 +15,7 @@ pub type Answer<T> = Result<T, String>;
 
 /// Turns the result of a step into an [`Answer`].
 pub trait Step<T> {
-    /// `what` follows "cannot".
+    /// On an error, gives the message "cannot WHAT: REASON".
     fn cannot(self, what: impl Display) -> Answer<T>;
 }
 
@@ -28,13 +28,16 @@ impl<T, E: Into<io::Error>> Step<T> for Result<T, E> {
 /// The builder's answer to the layout. The seccomp listener comes with it, if there is one.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Base {
-    /// Whether another program's socket could lie in a room.
+    /// Whether a room shows a real folder or socket, so that a command might reach another
+    /// program's socket.
     pub shows_sockets: bool,
-    /// The read-only folders that an overlay should hide the sockets and pipes of, and cannot.
+    /// The read-only folders that could not be mounted as overlays. Any sockets and named pipes in
+    /// them are the real ones.
     pub real_folders: Vec<OsString>,
 }
 
-/// Tells a new keeper of its file. With it comes a network namespace, if there is one to reuse.
+/// Tells a new keeper which test file its room is for. A network namespace comes with the message,
+/// if there is one to reuse.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Wanted {
     /// The names of the file's folders, in the folder of all scratch folders.
@@ -50,12 +53,13 @@ pub enum Source {
     Duplicate,
 }
 
-/// A keeper's first word. With it come the room's root, the keeper's pidfd, and the
-/// descriptors that the fields announce.
+/// A keeper's first message. With it come descriptors: the room's root, the keeper's pidfd, and one
+/// more for each field that is true.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Ready {
     pub has_network: bool,
-    /// The descriptor is of the folder that takes what is written to the copy.
+    /// If true, the descriptor is the overlay's upper folder, which receives the writes to the
+    /// copy.
     pub has_copy: bool,
 }
 
@@ -90,6 +94,7 @@ pub struct Exited {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Closed {
     pub exceeded: Option<Limit>,
-    /// A network that never carried a packet holds no trace of the room.
+    /// Whether the network namespace never carried a packet. If so it has no state left from this
+    /// room, and another room can reuse it.
     pub is_network_unused: bool,
 }

@@ -1,7 +1,8 @@
-//! How much a room holds, as its keeper sees it.
+//! How much disk and how many processes a room uses, as its keeper sees it.
 //!
-//! The kernel stops a room just past each limit. The keeper finds it there, and so can
-//! say which limit it was, where a command would only see a write or a `fork` fail.
+//! The kernel's hard limits are set just above the configured ones. A room that hits one is
+//! therefore over the configured limit, and the keeper can report which. A command would only see a
+//! write or a `fork` fail.
 
 use std::fs;
 use std::os::fd::OwnedFd;
@@ -12,7 +13,8 @@ use rustix::fs::fstatvfs;
 use super::layout::Layout;
 use crate::limits::Limit;
 
-/// Even an empty file takes memory. A room may have one for each so many bytes of its limit.
+/// Even an empty file takes memory, so a room may have one file for each 4096 bytes of its disk
+/// limit.
 const BYTES_FOR_A_FILE: u64 = 4096;
 /// Enough for the folders that the keeper makes.
 const OWN_FILES: u64 = 1024;
@@ -23,7 +25,8 @@ pub fn store_options(disk: u64) -> String {
     format!("size={},nr_inodes={},mode=700", disk + 1, disk / BYTES_FOR_A_FILE + OWN_FILES)
 }
 
-/// The kernel's limit on processes and threads: the keeper, those allowed, and one too many.
+/// The value for RLIMIT_NPROC, which counts threads too: the allowed number, plus the keeper, plus
+/// one so that the keeper can see the limit exceeded.
 pub fn most_tasks(processes: u64) -> u64 {
     processes + 2
 }
@@ -52,7 +55,8 @@ impl Usage {
         let is_command = |entry: &fs::DirEntry| {
             entry.file_name().to_str().and_then(|name| name.parse::<u32>().ok()) > Some(1)
         };
-        // A folder has two links, and one more for each folder in it.
+        // Count threads without listing them: the link count of /proc/PID/task is two, plus one for
+        // each thread.
         let threads = |entry: fs::DirEntry| {
             entry.path().join("task").metadata().map_or(0, |task| task.nlink().saturating_sub(2))
         };

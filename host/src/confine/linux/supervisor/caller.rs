@@ -34,7 +34,8 @@ impl Caller {
         Self { thread: thread.try_into().ok().and_then(Pid::from_raw), folder }
     }
 
-    /// Whether it is the host or a keeper. A keeper cannot even be looked at.
+    /// Whether the caller is the host or a keeper. A keeper is not dumpable, so it is recognised by
+    /// its /proc/PID/exe being unreadable.
     pub fn is_provebox(&self) -> bool {
         let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
         let program = identity(&self.folder.join("exe"));
@@ -47,7 +48,7 @@ impl Caller {
         own.is_some() && own == session(Pid::from_raw(other.max(0)))
     }
 
-    /// A copy of one of its descriptors.
+    /// A copy of one of the caller's descriptors.
     pub fn descriptor(&self, number: i32) -> io::Result<OwnedFd> {
         let status = fs::read(self.folder.join("status"))?;
         let status = String::from_utf8_lossy(&status);
@@ -70,7 +71,7 @@ impl Caller {
         Ok(if is_in_room { View::Rooted(self.root()?.into()) } else { View::Machine })
     }
 
-    /// Up to `length` bytes of its memory.
+    /// Up to `length` bytes of the caller's memory.
     pub fn memory(&self, start: u64, length: usize) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; length];
         let read = File::open(self.folder.join("mem"))?.read_at(&mut bytes, start)?;
@@ -82,7 +83,7 @@ impl Caller {
         self.memory(start, libc::PATH_MAX as usize).map(|bytes| up_to_nul(&bytes))
     }
 
-    /// The socket address in its memory, as bytes and as what they mean.
+    /// The socket address in the caller's memory, both as raw bytes and parsed.
     pub fn address(&self, start: u64, length: i32) -> io::Result<(Vec<u8>, Address)> {
         let length = usize::try_from(length).ok().filter(|&length| length <= LONGEST_ADDRESS);
         let bytes = self.memory(start, length.ok_or(rustix::io::Errno::INVAL)?)?;
@@ -90,7 +91,8 @@ impl Caller {
         Ok((bytes, address))
     }
 
-    /// A path from its own root. A relative one starts at the folder with this descriptor.
+    /// Makes a path absolute, as seen from the caller's root. A relative path starts at the
+    /// caller's descriptor `folder`, which may be `AT_FDCWD`.
     pub fn absolute(&self, folder: i32, path: &Path) -> io::Result<PathBuf> {
         if path.is_absolute() {
             return Ok(path.into());

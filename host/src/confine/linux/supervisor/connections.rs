@@ -1,8 +1,8 @@
 //! Keeps a room's commands from the Unix sockets of other programs.
 //!
-//! An overlay does that by itself. But a write grant is the real folder, and any socket
-//! in it would accept a connection. So where a room shows a real folder, a command may
-//! connect only to a socket on which some command was seen to listen.
+//! An overlay does that by itself. But a write grant mounts the real folder, and any socket in it
+//! would accept a connection. So where a room shows a real folder, a command may connect only to a
+//! socket on which some command of this run has called `listen`.
 
 use std::collections::HashSet;
 use std::io;
@@ -20,7 +20,8 @@ use super::caller::Address;
 use crate::confine::linux::kernel;
 use crate::confine::view;
 
-/// A file's mount, its inode, and its birth, since an inode's number is used again.
+/// A file's mount id, inode number and creation time. The time is needed because inode numbers are
+/// reused.
 type Identity = (u64, u64, i64, u32);
 
 #[derive(Default)]
@@ -48,7 +49,8 @@ impl Connections {
                 return call.end(Err(Errno::from_io_error(&error).unwrap_or(Errno::PERM)));
             }
         };
-        // It may block, and other calls must not wait for it.
+        // `connect` may block, so it gets a thread of its own, and other calls are answered
+        // meanwhile.
         let (sender, calls) = std::sync::mpsc::channel::<Call>();
         let connect = move || {
             let result = kernel::connect(socket.as_fd(), &address);

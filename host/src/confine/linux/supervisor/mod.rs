@@ -20,7 +20,7 @@ pub use observation::observed_calls;
 
 pub struct Supervisor {
     observer: Option<Arc<dyn Observer>>,
-    /// Without it, a connection that is asked about goes ahead.
+    /// Checks `connect` calls. With `None`, they are all allowed.
     connections: Option<Connections>,
 }
 
@@ -47,14 +47,15 @@ impl Supervisor {
         Ok(move |listener: Option<OwnedFd>| _ = sender.send(listener))
     }
 
-    /// Once this returns and drops the listener, the kernel fails every call that it would ask about.
+    /// Answers calls until no process is left under the filter. Once the listener is dropped, the
+    /// kernel fails every call that it would have sent here.
     fn serve(&self, listener: OwnedFd) {
         let listener = Arc::new(listener);
         let mut waiting = [PollFd::new(&*listener, PollFlags::IN)];
         while retry_on_intr(|| poll(&mut waiting, None)).is_ok()
             && waiting[0].revents().contains(PollFlags::IN)
         {
-            // It fails if the caller was killed meanwhile.
+            // Receiving fails if the caller has been killed since the poll.
             if let Ok(call) = kernel::receive_call(listener.as_fd()) {
                 self.judge(Call {
                     listener: listener.clone(),
@@ -74,7 +75,8 @@ impl Supervisor {
             observation::report(&call, &|attempt| observer.observe(attempt, &view));
         }
         match (call.number, &self.connections) {
-            // Each command leads a session, so this lets it set the limits of its own processes.
+            // Each command leads its own session, so this lets a command set the limits of its own
+            // processes and of no others.
             (libc::SYS_prlimit64, _) if call.caller.shares_session(call.int(0)) => call.proceed(),
             (libc::SYS_prlimit64 | libc::SYS_socket, _) => call.end(Err(Errno::PERM)),
             (libc::SYS_listen, Some(connections)) => connections.listen(call),
@@ -90,12 +92,13 @@ impl Call {
         self.args[index] as i32
     }
 
-    /// Lets the kernel perform it. What it reads from memory may have changed since it was judged.
+    /// Lets the kernel perform the call. Beware: the caller may have changed any argument that is
+    /// in memory, such as a path, since it was judged.
     fn proceed(self) {
         self.answer(0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32);
     }
 
-    /// Gives it this result, without performing it.
+    /// Makes the call return this result, without performing it.
     fn end(self, result: Result<(), Errno>) {
         self.answer(result.map_or_else(|error| -error.raw_os_error(), |()| 0), 0);
     }

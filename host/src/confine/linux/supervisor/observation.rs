@@ -13,11 +13,11 @@ enum Use {
     Read,
     Write,
     Relink,
-    /// It adds a name, unless that is there.
+    /// The call creates the path, unless it exists already.
     Make,
-    /// It depends on the flags of `open`, which come next.
+    /// The use depends on the flags of `open`, which are the argument after the path.
     Open,
-    /// It depends on the mode of `access`, which comes next.
+    /// The use depends on the mode of `access`, which is the argument after the path.
     Access,
 }
 
@@ -51,7 +51,7 @@ const PLAIN: &[(c_long, usize, Use)] = &[
     (libc::SYS_truncate, 0, Use::Write),
 ];
 
-/// More of those, which newer architectures do without.
+/// Like `PLAIN`, for the old calls that newer architectures do not have.
 #[cfg(target_arch = "x86_64")]
 const LEGACY: &[(c_long, usize, Use)] = &[
     (libc::SYS_open, 0, Use::Open),
@@ -78,7 +78,8 @@ pub fn observed_calls() -> impl Iterator<Item = c_long> {
 
 pub(super) fn report(call: &Call, observe: &dyn Fn(Attempt<'_>)) {
     match call.number {
-        // It is only asked about where it is refused. The C library tries Unix sockets all the time.
+        // `socket` reaches the supervisor only when it is going to be refused. Unix sockets are not
+        // reported, since the C library tries them all the time.
         libc::SYS_socket if [libc::AF_INET, libc::AF_INET6].contains(&call.int(0)) => {
             observe(Attempt::Network);
         }
@@ -125,7 +126,7 @@ fn report_address(call: &Call, index: usize, observe: &dyn Fn(Attempt<'_>)) {
     }
 }
 
-/// Whether a program on the machine's own network waits at this port.
+/// Whether a program outside the sandbox listens on this TCP or UDP port.
 fn is_served_outside(port: u16) -> bool {
     let (own, nobody) = (format!(":{port:04X}"), ":0000");
     // "number: local-address remote-address …"
