@@ -70,7 +70,7 @@ impl Destination {
     }
 }
 
-/// A bare descriptor, since `io::Stdout` hides some errors.
+/// Writes to a raw descriptor, since `io::Stdout` hides some errors, such as EBADF.
 struct Channel {
     fd: OwnedFd,
     filter: Option<Filter>,

@@ -53,12 +53,13 @@ pub struct Style {
     pub stamp: f64,
     pub shard: Option<Shard>,
     pub layers: Option<Layers>,
-    /// Whether a file may start again, so that nothing of it can be shown until it ends.
+    /// Whether a failed file may be retried. Only its last attempt is shown, so nothing of a file
+    /// can be shown until it ends.
     pub retries: bool,
 }
 
 impl Style {
-    /// The order for a report that asks for none.
+    /// The order of files in a report whose formatter does not ask for the suite's order.
     pub(super) fn order(&self) -> Order {
         Order::Ending { files: self.files, one_at_a_time: self.one_at_a_time }
     }
@@ -171,12 +172,13 @@ impl<'a> Dispatcher<'a> {
                 self.each(Outlet::progress);
                 drawn = Instant::now();
             }
-            // This is the main thread, and so the one that inherits them.
+            // Orphaned processes become children of the main thread, which this is.
             orphans::reap();
         }
     }
 
-    /// The last outlet, which is usually the only one, gets the step itself and not a copy.
+    /// Passes a step to the journal and to each outlet. The last outlet, usually the only one,
+    /// takes ownership of the step, which saves a clone.
     fn show(&mut self, file: u64, step: Cow<'_, Step>) {
         self.log(|journal| journal.step(file, &step));
         let (mut step, mut left) = (Some(step), self.outlets.len());
@@ -197,7 +199,8 @@ impl<'a> Dispatcher<'a> {
         });
     }
 
-    /// Nobody asked for the journal, so one that cannot be written is simply cut short.
+    /// Writes to the journal. The user did not ask for it, so a write error just ends the journal,
+    /// and does not fail the run.
     fn log(&mut self, call: impl FnOnce(&mut Journal) -> Result<(), ReportError>) {
         self.journal.take_if(|journal| call(journal).is_err());
     }

@@ -1,7 +1,7 @@
 //! The queue between the jobs and the dispatcher.
 //!
-//! A channel would wake the dispatcher for every event. This wakes it for a full
-//! batch or the last job's end, and otherwise leaves it to look by itself.
+//! A channel would wake the dispatcher for every event. This queue wakes it only for a full batch,
+//! or when the last job ends. Otherwise the dispatcher wakes on its own timeout.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -13,7 +13,7 @@ use crate::hub::Sink;
 
 /// This many waiting bytes wake the dispatcher.
 const BATCH: usize = 256 * 1024;
-/// This many make the jobs wait, so a slow reader slows the run and does not fill memory.
+/// This many waiting bytes block the jobs, so a slow reader slows the run and does not fill memory.
 const FULL: usize = 4 * BATCH;
 
 pub enum Letter {
@@ -22,7 +22,8 @@ pub enum Letter {
         step: Step,
     },
     Notice(String),
-    /// Replaces the only report, to which nothing has been sent but a file's start.
+    /// A test has chosen a formatter. It replaces the run's only one, which has been sent nothing
+    /// but the file's start so far.
     Switch(Format),
 }
 
@@ -52,7 +53,7 @@ impl Shared {
     }
 }
 
-/// The jobs' end.
+/// The sending end of the queue, which the jobs hold.
 #[derive(Clone)]
 pub struct Outbox(Arc<Shared>);
 
@@ -95,7 +96,7 @@ impl Outbox {
     }
 }
 
-/// The dispatcher's end.
+/// The receiving end of the queue, which the dispatcher holds.
 #[derive(Default)]
 pub struct Inbox(Arc<Shared>);
 

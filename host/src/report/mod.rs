@@ -33,7 +33,8 @@ enum Step {
 }
 
 impl Step {
-    /// Whether it happened inside a buffered subtest.
+    /// Whether the step happened inside a buffered subtest, whose events are reported again as part
+    /// of the subtest's closing event.
     fn is_buffered(&self) -> bool {
         matches!(self, Self::Record(Record { buffered: true, .. }))
     }

@@ -18,7 +18,7 @@ type Result<T = ()> = std::result::Result<T, ReportError>;
 pub struct Outlet {
     sequence: Sequence,
     writer: Writer,
-    /// Whether it has a terminal to itself.
+    /// Whether this outlet is the only one on a terminal, and so may draw live progress.
     live: bool,
 }
 
@@ -29,7 +29,8 @@ struct Writer {
 }
 
 impl Outlet {
-    /// Starts every formatter, and only then opens any file.
+    /// Starts every formatter before it opens any file, so that a formatter which fails to start
+    /// leaves the old reports intact.
     pub fn open_all(engine: &Engine, formats: Vec<Format>, style: &Style) -> Result<Vec<Self>> {
         let Style { files, verbosity, color, stamp, shard, ref layers, .. } = *style;
         let extra = [shard.map(Shard::to_field), layers.as_ref().map(Layers::to_field)];

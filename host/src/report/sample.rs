@@ -1,4 +1,4 @@
-//! What a formatter makes of some events, for a test of that formatter.
+//! Runs a formatter on a list of events, so that a test of that formatter can check its output.
 
 use provebox_facets::{Event, RunEnd, Setup};
 
@@ -9,7 +9,8 @@ use crate::engine::Engine;
 use crate::formatting::{Formatter, FormatterError};
 use crate::limits::Limit;
 
-/// The report of a run of one file that sends these events, with its diagnostics among it.
+/// The report for a run of one file that sends these events. The formatter's diagnostics are merged
+/// into it.
 pub fn render(
     engine: &Engine,
     format: &Format,

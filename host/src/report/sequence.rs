@@ -1,7 +1,7 @@
 //! Keeps each file's steps together, though files run at the same time.
 //!
-//! One file at a time has the floor, and its steps pass straight through. The
-//! others' are held back: in memory at first, then in a temporary file.
+//! One file at a time has the *floor*, like a speaker in a debate: its steps pass straight through.
+//! The steps of other files are held back, in memory at first, then in a temporary file.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -83,7 +83,8 @@ impl Sequence {
         Ok(())
     }
 
-    /// Emits the files that wait for one that never came.
+    /// Emits the files that are still held back at the end of the run, as when an earlier file
+    /// never started.
     pub fn finish(&mut self, emit: &mut impl FnMut(Cow<'_, Step>) -> Result) -> Result {
         while let Some(&next) = self.held.keys().next() {
             self.release(next, emit)?;
@@ -163,7 +164,8 @@ mod tests {
         }
     }
 
-    /// Plays words such as `0(`, `0.` and `0)`, and gives what each lets through.
+    /// Pushes the steps of a script, and returns what is emitted after each. `0(` starts file 0,
+    /// `0.` is one of its events, and `0)` ends it.
     fn play(order: Order, script: &str, name: &str) -> String {
         let mut sequence = Sequence::new(order);
         let mut shown = Vec::new();

@@ -8,7 +8,8 @@ use provebox_text::push_symbol;
 /// No sequence that is let through is longer.
 const LONGEST: usize = 64;
 
-/// Keeps what is incomplete at the end of one write for the next.
+/// Makes output safe for a terminal. An escape sequence or character that is incomplete at the end
+/// of one write is kept for the next.
 #[derive(Debug, Default)]
 pub struct Filter {
     pending: Vec<u8>,
@@ -45,7 +46,7 @@ impl Filter {
 }
 
 enum Sequence {
-    /// Of this many bytes.
+    /// An allowed sequence, with its length in bytes.
     Allowed(usize),
     Incomplete,
     Other,

@@ -1,4 +1,5 @@
-//! Awkward runs to play to a formatter, for its author's sake.
+//! The edge-case runs that `provebox plugin check` plays to a formatter, to show its author where
+//! it fails.
 
 use std::time::{Duration, Instant};
 
@@ -14,12 +15,13 @@ use crate::hub::{Stack, StackError};
 use crate::limits::{Budget, Limit};
 use crate::plugin::{LoadError, Plugin, bundle};
 
-/// A call that takes this part of `formatter-timeout` may miss it on a busier machine.
+/// A call is reported as slow if it takes over `formatter-timeout` divided by this, since it might
+/// time out on a busier machine.
 const SLOW: u32 = 5;
 
 type Script = fn(&mut Stack) -> Result<(), StackError>;
 
-/// Each has a script for each of its files.
+/// Each trial's name, and for each of its test files a function that sends the file's events.
 const TRIALS: &[(&str, &[Script])] = &[
     ("an empty run", &[]),
     ("an empty file, and a skipped one", &[|_| Ok(()), |hub| hub.send(Event::skip_all(""))]),
@@ -40,7 +42,8 @@ const TRIALS: &[(&str, &[Script])] = &[
     ),
 ];
 
-/// Each trial's name, and its error or else its slowest call if that was slow.
+/// Plays every trial. For each, returns its name and either an error, a warning about a slow call,
+/// or `None` if all was well.
 pub fn play_all(
     engine: &Engine,
     plugin: &Plugin,
@@ -51,7 +54,8 @@ pub fn play_all(
     names.into_iter().chain(trials).collect()
 }
 
-/// No compiler has seen a script, so its engine is asked to look for a hook that is misspelt.
+/// Asks a script formatter's engine to look for misspelt method names. No compiler checks a script,
+/// so such a method would silently never be called.
 fn check_names(engine: &Engine, plugin: &Plugin) -> Result<Option<String>, FormatterError> {
     let extra = vec![Field::new("check_names", "true")];
     let setup = Setup { options: Value::Table([].into()), extra, ..Setup::default() };
@@ -159,7 +163,7 @@ fn bail_out(hub: &mut Stack) -> Result<(), StackError> {
     hub.send(Event::bail_out(""))
 }
 
-/// Leaves it open, which the hub reports.
+/// Leaves a subtest open, which the hub reports as an error.
 fn error(hub: &mut Stack) -> Result<(), StackError> {
     hub.push_subtest("open".into(), false, Frame::default())
 }
