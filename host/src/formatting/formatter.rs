@@ -20,7 +20,8 @@ use crate::plugin::{LoadError, Plugin, Role};
 const BATCH_BYTES: usize = 256 * 1024;
 /// The most characters quoted of what a formatter printed as it failed.
 const LAST_WORDS: usize = 500;
-/// The version of the interface that brought marks. An older formatter never sees one.
+/// The interface version that introduced marks: the events that show where a named test starts and
+/// ends. A formatter built for an older version is not sent them.
 const MARKS: (u64, u64) = (1, 1);
 
 #[derive(Debug, thiserror::Error)]
@@ -33,12 +34,12 @@ pub enum FormatterError {
     Options(provebox_values::Error),
     #[error(transparent)]
     Halted(#[from] Halt),
-    /// With what it printed as it failed, such as a panic's message.
+    /// The formatter halted, and printed this as it did, such as a panic's message.
     #[error("{0}\n{1}")]
     HaltedSaying(Halt, String),
 }
 
-/// After an error it must not be called again.
+/// A running formatter. After any call has returned an error, it must not be called again.
 pub struct Formatter {
     instance: Instance,
     batch: Vec<run::Entry>,
@@ -122,7 +123,8 @@ impl Formatter {
         std::mem::take(&mut self.instance.output)
     }
 
-    /// Any other call comes after the events before it.
+    /// Sends the pending batch of events before making the call, so that the formatter sees
+    /// everything in order.
     fn call(&mut self, call: impl Call<()>) -> Result {
         self.send_batch()?;
         self.instance.call(call)
@@ -154,7 +156,8 @@ impl Instance {
         let exports = formatter_api::GuestIndices::new(&linked).map_err(LoadError::link)?;
         let takes_marks = Outline::of(linked.component()).knows(MARKS);
 
-        // Limits that were lowered to rein tests in must not cost the report.
+        // A user may lower these limits to restrain tests. That must not make the formatter fail,
+        // so it gets at least the defaults.
         let limits =
             engine.limits().at_least_default(&[Limit::Memory, Limit::Output, Limit::Handles]);
         let mut modules =

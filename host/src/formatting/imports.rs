@@ -12,7 +12,8 @@ use crate::limits::{Limit, Limits};
 use crate::lock::lock;
 use crate::plugin::{LoadError, Plugin, Role, bundle};
 
-/// A formatter's WASI is empty, but its language's runtime imports it all the same.
+/// The imports that a formatter may have. Its WASI has no files or variables, but the runtime of
+/// its language imports these interfaces all the same.
 const ALLOWED: &[&str] = &[
     "provebox:plugin/data@",
     "provebox:plugin/facets@",
@@ -91,14 +92,16 @@ pub(super) fn link_as(
     role: Role,
 ) -> Result<Linked<Reporting>, LoadError> {
     let component = engine.component(plugin, role)?;
-    // An interpreter has the imports of every role.
+    // An engine serves every role, so it imports more than a formatter may, as does a tool. Their
+    // extra imports are linked to functions that fail when called.
     let is_lenient = role != Role::Formatter || bundle::interpreter(plugin).is_some();
     let mut linker = linker(engine.wasmtime()).map_err(LoadError::link)?;
     let kind = component.component_type();
     let is_allowed = |name: &str| ALLOWED.iter().any(|start| name.starts_with(start));
     for (name, import) in kind.imports(engine.wasmtime()).filter(|(name, _)| !is_allowed(name)) {
         match import.ty {
-            // The linker has these, and every guest's WASI refuses to open a socket.
+            // The linker already defines the socket interfaces. They are harmless, since every
+            // guest's WASI refuses to open a socket.
             _ if is_lenient && name.starts_with("wasi:sockets/") => {}
             ComponentItem::ComponentInstance(interface) if is_lenient => {
                 deny(&mut linker, name, &interface).map_err(LoadError::link)?;

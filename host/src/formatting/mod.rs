@@ -1,4 +1,4 @@
-//! Running formatters. One returns bytes; where they go is not its business.
+//! Running formatters. A formatter only produces bytes; `report` decides where they are written.
 
 mod formatter;
 mod imports;

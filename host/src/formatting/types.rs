@@ -1,4 +1,5 @@
-//! Taking the types out of a formatter's modules. Any other script calls the tool for that itself.
+//! Stripping TypeScript types from a formatter's modules. Scripts in other roles call the stripping
+//! tool themselves, but a formatter cannot call tools, so the host does it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use crate::engine::{Deadlines, Engine, Executor, Guest, Modules};
 use crate::limits::{Budget, Limits};
 use crate::plugin::{LoadError, Role, bundle};
 
-/// The tool has no more rights than the formatter.
+/// Replaces each TypeScript module with JavaScript. The tool runs with only a formatter's rights.
 pub fn strip(engine: &Engine, limits: Limits, modules: &mut Modules) -> Result<(), FormatterError> {
     let mut linked = None;
     for module in &mut modules.all {
@@ -44,7 +45,8 @@ pub fn strip(engine: &Engine, limits: Limits, modules: &mut Modules) -> Result<(
     Ok(())
 }
 
-/// The tool gives a table of `text`, or else of `line` and `why`.
+/// Reads the tool's answer: a table with the JavaScript in `text`, or with an error in `line` and
+/// `why`.
 fn javascript(answer: &[Node], file: &Path) -> Result<String, String> {
     match answer {
         [Node::Keys(_), Node::Text(text)] => Ok(text.clone()),
