@@ -55,7 +55,8 @@ pub async fn run(instances: &Arc<Instances>) -> Result<Exit> {
     }
 }
 
-/// Runs one isolated test, given the notes about its file and itself.
+/// Runs one isolated test. `file` and `test` are the notes that the runner attached to the file and
+/// to the test when it named them.
 pub async fn run_test(instances: &Arc<Instances>, file: &Value, test: &Value) -> Result<()> {
     let (linked, (mut store, instance)) = start(instances).await?;
     let exports = isolation_api::GuestIndices::new(&linked).map_err(|_| {
@@ -65,7 +66,8 @@ pub async fn run_test(instances: &Arc<Instances>, file: &Value, test: &Value) ->
     exports.load(&mut store, &instance)?.call_run_test(&mut store, source, file, test).await
 }
 
-/// A runner that has no opinion takes every file.
+/// Asks the runner whether the file is in its format. A runner that does not export
+/// `recognition-api` accepts every file.
 pub async fn recognises(instances: &Arc<Instances>) -> Result<bool> {
     let (linked, (mut store, instance)) = start(instances).await?;
     let Ok(exports) = recognition_api::GuestIndices::new(&linked) else { return Ok(true) };
@@ -89,7 +91,8 @@ pub async fn check_options(instances: &Arc<Instances>) -> Result<Option<provebox
         .map(Convert::convert))
 }
 
-/// The text of one more test, or why there can be none. `None` if the runner drafts no tests.
+/// Asks the runner to write a test of this command, for `provebox record`. Returns the test's text,
+/// or the runner's reason for refusing. `None` if it does not export `drafting-api`.
 pub async fn draft(
     instances: &Arc<Instances>,
     command: provebox_values::Value,

@@ -60,9 +60,10 @@ pub struct Listing {
 pub enum ListingEnd {
     #[default]
     Complete,
-    /// It came to an assertion or a command, and more tests may follow.
+    /// The listing stopped at an assertion or a command, which only a real run may perform. More
+    /// tests may follow.
     CutShort,
-    /// With its first error.
+    /// The file failed while it was listed. This is its first error.
     Failed(Box<Event>),
     /// The file could not even be read.
     Refused(Box<Event>),
@@ -138,12 +139,13 @@ impl FileRun<'_> {
         Listing { roster: take(&instances.session.roster), end }
     }
 
-    /// Whether the runner takes this file for one of its own.
+    /// Whether the runner recognises this file as being in its format.
     pub fn recognises(&self) -> Result<bool, Halt> {
         self.ask(exports::recognises)
     }
 
-    /// The text of one more test, or why there can be none. `None` if the runner drafts no tests.
+    /// Asks the runner to write a test of this command, for `provebox record`. Returns the test's
+    /// text, or the runner's reason for refusing. `None` if the runner cannot write tests.
     pub fn draft(
         &self,
         command: provebox_values::Value,
@@ -151,7 +153,7 @@ impl FileRun<'_> {
         self.ask(async |instances| exports::draft(instances, command).await)
     }
 
-    /// Goes through the file as a listing does, only to see how that ends.
+    /// Runs the file in listing mode, and returns only whether the guest halted.
     pub fn rehearse(&self) -> Result<(), Halt> {
         self.ask(exports::run).map(drop)
     }
@@ -199,7 +201,8 @@ impl FileRun<'_> {
         Instances::new(self.launcher.clone(), Session::new(setting, deadlines, stack))
     }
 
-    /// A file must not pass for want of the test that was asked for.
+    /// Fails if the user asked for a test that the file never named. Otherwise a misspelt
+    /// `FILE::NAME` would run nothing, and pass.
     fn check_all_found(&self, session: &Session) -> Result<(), Halt> {
         let roster = lock(&session.roster);
         match self.file.only.iter().flatten().find(|name| !roster.has(name)) {

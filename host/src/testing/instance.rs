@@ -70,7 +70,8 @@ pub struct Instances {
     pub session: Arc<Session>,
     /// The test or runner, of which each worker is another instance.
     pub main: OnceLock<(Linked<Tester>, Plugin)>,
-    /// A tool that is running is not here, so one that calls itself gets a new instance.
+    /// The tool instances that can be reused, by name. An instance is taken out while it runs, so a
+    /// tool that calls itself gets a new one.
     pub idle_tools: Mutex<HashMap<String, ToolInstance>>,
 }
 
@@ -110,7 +111,7 @@ impl Instances {
         Ok((store, instance))
     }
 
-    /// What these instances have of the system.
+    /// The WASI context for this session's guests: their arguments, output, variables and folders.
     pub fn wasi(&self) -> Result<WasiCtxBuilder, Halt> {
         let Setting { file, sandbox, .. } = &self.session.setting;
         let [out, err] = [self.session.clone(), self.session.clone()];
@@ -130,7 +131,7 @@ impl Instances {
         Ok(wasi)
     }
 
-    /// Ends the tools, which hold `self` and would otherwise never be freed.
+    /// Drops the idle tools. Each holds an `Arc` of `self`, so without this the cycle would leak.
     pub fn clear(&self) {
         lock(&self.idle_tools).clear();
     }

@@ -1,9 +1,9 @@
 //! Running tests, runners and tools.
 //!
 //! A [`FileRun`] is one run of one test file. Its state is a `Session`, which knows nothing of
-//! WebAssembly, and `capabilities` gives each interface its meaning in a session. `instance`
-//! joins those to components. `tools` and `forks` are the two interfaces that make further
-//! instances.
+//! WebAssembly. `capabilities` implements the WIT interfaces on top of a session, and `instance`
+//! links them to components. `tools` and `forks` implement the two interfaces that make further
+//! instances: of tools, and of workers.
 
 mod capabilities;
 mod exports;

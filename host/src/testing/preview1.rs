@@ -1,7 +1,7 @@
-//! Running a core module that is a command for WASI's first version.
+//! Running a core WebAssembly module that is a WASI preview 1 command.
 //!
-//! It is not made into a component, for the adapter that does so takes pages from the
-//! module's memory. Go's runtime believes that they are its own.
+//! The module is not converted to a component. The adapter for that takes pages from the module's
+//! memory, and Go's runtime would use those same pages as its own.
 
 use std::sync::Arc;
 
@@ -19,8 +19,8 @@ const START: &str = "_start";
 pub struct Command(InstancePre<Guest<WasiP1Ctx>>);
 
 impl Command {
-    /// `None` unless it is such a module, and needs only WASI. Loading it as a component
-    /// then says what is wrong with it, if anything is.
+    /// Returns `None` unless the plugin is such a module, and imports only WASI. The caller then
+    /// loads it as a component, which reports any error.
     pub async fn load(engine: Arc<Engine>, plugin: Plugin) -> Option<Self> {
         tokio::task::spawn_blocking(move || Self::link(&engine, &plugin)).await.ok()?
     }

@@ -9,14 +9,14 @@ use crate::tap::Reader;
 /// A longer line becomes several notes.
 const LONGEST_NOTE: usize = 64 * 1024;
 
-/// Reports a line as a note, which no reader can take for a result.
+/// Reports a printed line as a note, so that a line such as `ok 1` is never taken for a result.
 pub type Note<'a> = &'a dyn Fn(Info) -> Result<(), Halt>;
 
 pub struct Printed {
     limits: Limits,
     total: usize,
     unfinished_line: Vec<u8>,
-    /// For a WASI command, whose stdout is its results.
+    /// Set for a WASI command, whose stdout is read as TAP.
     pub tap: Option<Reader>,
     tap_bytes: usize,
 }

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 #[derive(Debug, Default)]
 pub struct Proposals {
-    /// To the test file itself.
+    /// Edits to the test file itself.
     pub edits: Vec<Edit>,
     /// Files of expected output, relative to the test file. One with no content is to be removed.
     pub files: Vec<(String, Option<Vec<u8>>)>,
-    /// Folders of expected files, likewise, each with what is to become of some paths in it.
+    /// Folders of expected files, relative to the test file. Each has a list of paths inside it,
+    /// and what to put at each.
     pub trees: Vec<(String, Vec<(String, Replacement)>)>,
 }
 
@@ -18,7 +19,7 @@ pub enum Replacement {
     Folder,
     File(Vec<u8>),
     Executable(Vec<u8>),
-    /// With its target.
+    /// A symbolic link to this target.
     Link(String),
 }
 

@@ -13,12 +13,14 @@ pub type TestSet = BTreeSet<String>;
 
 #[derive(Debug, Default)]
 pub struct Roster {
-    /// `None` unless the file has said that it consists of tests.
+    /// How the file's tests depend on each other. `None` unless the guest has called
+    /// `tests.arrange`.
     pub coupling: Option<Coupling>,
-    /// What each isolated test is told about the file.
+    /// The runner's own data about the file, which is handed back to it for each isolated test.
     pub(super) notes: Vec<Node>,
     pub tests: Vec<Test>,
-    /// The answers of `requests.is-selected`, whose tests have no id.
+    /// The answers that `requests.is-selected` has given. A guest that uses that call does not name
+    /// its tests, so they are not in `tests`.
     pub(super) answers: BTreeSet<bool>,
     names: TestNames,
 }
@@ -29,9 +31,9 @@ pub struct Test {
     pub name: String,
     /// 0 when unknown.
     pub line: u32,
-    /// Whether the user wants it run.
+    /// Whether the filters and the command line choose this test.
     pub is_chosen: bool,
-    /// What it is told when it runs alone.
+    /// The runner's own data about this test, which is handed back to it when the test runs alone.
     pub(super) notes: Vec<Node>,
 }
 
@@ -42,7 +44,8 @@ impl Test {
 }
 
 impl Roster {
-    /// Adds a test. `choose` is given its unique name. No test of a sequence can be left out.
+    /// Adds a test, making its name unique. `choose` is given that name, and says whether the test
+    /// is to run. In a sequence every test runs, since each depends on those before it.
     pub fn add(&mut self, name: &str, line: u32, choose: impl FnOnce(&str) -> bool) -> &mut Test {
         let name = self.names.add(name);
         let is_chosen = self.coupling == Some(Coupling::Sequence) || choose(&name);
@@ -62,7 +65,8 @@ impl Roster {
         self.tests.iter().filter(|test| test.is_chosen).map(|test| test.name.clone()).collect()
     }
 
-    /// Whether any test is chosen. `None` if the file has asked about none.
+    /// Whether any test is chosen. `None` if the file has neither named a test nor called
+    /// `requests.is-selected`.
     pub fn has_any_chosen(&self) -> Option<bool> {
         self.choices().reduce(|any, is_chosen| any || is_chosen)
     }

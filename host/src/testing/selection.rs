@@ -4,7 +4,7 @@ use regex::Regex;
 
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
-    /// Each as it was given, and as a regex if it is one.
+    /// Each filter's text, and its regex if the text is a valid one.
     filters: Vec<(String, Option<Regex>)>,
     tags: Vec<String>,
     skipped_tags: Vec<String>,
@@ -20,14 +20,15 @@ impl Selection {
         self.filters.is_empty() && self.tags.is_empty() && self.skipped_tags.is_empty()
     }
 
-    /// Whether every test in the file with this name is chosen, whatever it is called.
+    /// Whether the file's name alone chooses every test in it, whatever their names and tags.
     pub fn takes_all_of(&self, file: &str) -> bool {
         self.skipped_tags.is_empty() && self.includes(&[file], &[])
     }
 
-    /// Whether a test is chosen. `names` are its file's and its own.
+    /// Whether a test is chosen. `names` holds the name of its file, and its own name.
     pub fn includes(&self, names: &[&str], tags: &[String]) -> bool {
-        // Names are full of `$`, `(` and `*`, so one that is pasted in must match too.
+        // A filter matches as plain text or as a regex. Test names often contain `$`, `(` or `*`,
+        // and a name that is pasted as a filter must still match.
         let fits = |(text, regex): &(String, Option<Regex>)| {
             names.iter().any(|name| {
                 name.contains(text) || regex.as_ref().is_some_and(|regex| regex.is_match(name))

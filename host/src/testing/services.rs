@@ -34,9 +34,10 @@ pub struct Services {
 pub struct Formats {
     pub known: Vec<String>,
     pub current: Mutex<String>,
-    /// Changes to the one with this name, unless that is not a test's to decide.
+    /// Switches the run to the named formatter. `None` if a test may not choose, as when the user
+    /// gave `--format`.
     pub switch: Option<Box<Switch>>,
-    /// Gives the report that the one with this name makes of some events, or why it cannot.
+    /// Runs the named formatter on some events, and returns its report or an error.
     pub render: Option<Box<Render>>,
 }
 
@@ -44,7 +45,8 @@ type Render = dyn Fn(&str, Vec<Event>) -> Result<Vec<u8>, String> + Send + Sync;
 type Switch = dyn Fn(&str) + Send + Sync;
 
 impl Services {
-    /// A function to be told how long something has run. Each minute, it tells the user.
+    /// Returns a function to call repeatedly with the time that `subject` has been running. Once a
+    /// minute, the function shows the user a notice.
     pub fn slow_notices(&self, subject: impl Fn() -> String) -> impl FnMut(Duration) {
         let mut minutes = Minutes::default();
         move |running| {

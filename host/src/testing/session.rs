@@ -25,7 +25,7 @@ use crate::policy::Sandbox;
 pub struct TestFile {
     pub name: String,
     pub path: PathBuf,
-    /// The tests to run, if not all that the filters choose.
+    /// If set, only these tests may run, as with `FILE::NAME`. The filters still apply.
     pub only: Option<TestSet>,
     /// `None` if the file is itself a component.
     pub handover: Option<Handover>,
@@ -36,7 +36,7 @@ pub struct Handover {
     pub runner: Arc<Runner>,
     pub bytes: Vec<u8>,
     pub source: String,
-    /// Whether the user gave the file to this runner.
+    /// Whether the user chose this runner for the file explicitly.
     pub is_assigned: bool,
 }
 
@@ -54,18 +54,20 @@ impl TestFile {
     }
 }
 
-/// What a session is about. A file's workers have the same.
+/// The fixed inputs of a session. The sessions of a file's workers share them.
 #[derive(Clone)]
 pub struct Setting {
     pub services: Arc<Services>,
     pub file: Arc<TestFile>,
     pub sandbox: Arc<Sandbox>,
     pub budget: Budget,
-    /// Whether the host only asks about the file, which then may neither assert nor run a command.
+    /// Whether the host is only querying the file, as for `provebox list`. The guest may then
+    /// neither assert nor run a command.
     pub is_listing: bool,
 }
 
-/// A test and the tools it calls all have this, and so have the same rights.
+/// The state that a test shares with the tools that it calls. So a tool has the same rights as its
+/// caller.
 pub struct Session {
     pub setting: Setting,
     pub deadlines: Arc<Deadlines>,
@@ -75,7 +77,7 @@ pub struct Session {
     pub printed: Mutex<Printed>,
     pub workers: Workers,
     stack: Arc<Mutex<Stack>>,
-    /// For the roster and the proposals.
+    /// The memory that the roster and the proposals are charged for.
     kept: Mutex<Charge>,
 }
 
@@ -105,7 +107,8 @@ impl Session {
         self.stack().flow() == Flow::Over
     }
 
-    /// Whether the host, and not the guest, will see to the file's plan.
+    /// Whether this guest only names its tests, and does not run them. If so the host, not the
+    /// guest, sends the file's plan (its count of assertions).
     pub fn only_names_tests(&self) -> bool {
         self.setting.is_listing || self.has_isolated_tests()
     }
@@ -116,7 +119,8 @@ impl Session {
         roster.is_isolated() && roster.tests.iter().any(|test| test.is_chosen)
     }
 
-    /// Ends a listing. Call this before anything that only a real run may do.
+    /// Fails with `Halt::Unlistable` during a listing, which ends that listing. Call this before
+    /// anything that only a real run may do.
     pub fn check_running(&self) -> Result<(), Halt> {
         if self.setting.is_listing { Err(Halt::Unlistable) } else { Ok(()) }
     }
@@ -131,7 +135,8 @@ impl Session {
         Ok(lock(&self.kept).grow(bytes)?)
     }
 
-    /// No guest has to defend itself against another's malformed data.
+    /// Checks that a value from a guest is one well-formed tree, and not nested too deeply. The
+    /// host does this so that no guest has to defend itself against another's malformed data.
     pub fn check_value(&self, nodes: &[Node]) -> Result<(), Halt> {
         let depth = depth(nodes)
             .ok_or_else(|| Halt::misuse("a value is malformed: its nodes are not one tree"))?;
@@ -154,8 +159,9 @@ impl Session {
         Ok(self.stack().send(Event::from(line).at(self.setting.file.whole()))?)
     }
 
-    /// Ends all that a guest has left behind. If it did not return, reports why.
-    /// `end_tools` comes after the workers, which may need a server that a tool has started.
+    /// Cleans up after a guest: collects its workers, ends its tools and flushes what it printed.
+    /// If the guest halted, reports why. `end_tools` is called after the wait for workers, since
+    /// they may need a server that a tool has started.
     pub fn conclude(
         &self,
         result: Result<(), Halt>,
@@ -173,7 +179,8 @@ impl Session {
         self.report(&result.err()?, at)
     }
 
-    /// Fails the file, unless the halt is no failure.
+    /// Reports the halt as an error of the file, unless it is a normal way to end, such as
+    /// `Halt::Ended`.
     pub fn report(&self, halt: &Halt, at: Frame) -> Option<EndCause> {
         let cause = halt.cause()?;
         self.stack().abort(halt.to_string(), Some(halt.place().cloned().unwrap_or(at)));

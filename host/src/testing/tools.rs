@@ -58,7 +58,8 @@ impl Tester {
         Ok(args)
     }
 
-    /// Calls a tool inside a scope of its own. If it fails to return, so does its caller.
+    /// Calls a tool inside a scope of its own on the hub stack. If the tool halts, as by a trap or
+    /// a timeout, the calling guest halts too.
     async fn with_tool<T>(
         &mut self,
         name: String,

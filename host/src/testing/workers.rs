@@ -31,7 +31,7 @@ struct Worker {
     number: u64,
     /// The hub that started it.
     hub: u64,
-    /// As messages name it.
+    /// How messages refer to this worker.
     title: String,
     at: Frame,
     dismissed: Arc<AtomicBool>,
@@ -93,7 +93,8 @@ impl Workers {
         Ok(number)
     }
 
-    /// Waits for one of the innermost hub's workers, else for all of them.
+    /// Waits for the worker with this number, or with `None` for all, and collects their events.
+    /// Only workers that the innermost hub started count.
     pub fn wait(&self, only: Option<u64>) -> Result {
         let (timeout, started) = (lock(&self.settings).timeout, Instant::now());
         let wanted = |worker: &Worker| only.is_none_or(|number| number == worker.number);
@@ -110,7 +111,7 @@ impl Workers {
         })
     }
 
-    /// Collects those that have ended.
+    /// Collects the events of the workers that have ended, without waiting for the others.
     pub fn cull(&self) -> Result {
         self.collect(Worker::has_ended, |_| None)
     }
@@ -120,14 +121,16 @@ impl Workers {
         if is_polling { self.cull() } else { Ok(()) }
     }
 
-    /// Leaves the innermost hub without workers.
+    /// Collects all of the innermost hub's workers before that hub ends. Waits for them if the
+    /// settings say so and no event has ended the hub; otherwise stops them.
     pub fn collect_before_end(&self) -> Result {
         let waits =
             lock(&self.settings).wait && lock(&self.stack).top().score().terminated.is_none();
         if waits { self.wait(None) } else { self.collect(|_| true, |_| None) }
     }
 
-    /// Stops every worker. Those of the innermost hub still have their events heard.
+    /// Stops every worker. The events of the innermost hub's workers are still collected, and those
+    /// of the others are dropped.
     pub fn dismiss(&self) {
         lock(&self.uncollected).iter().for_each(|worker| worker.dismissed.store(true, Relaxed));
         _ = self.collect(|_| true, |_| None);
@@ -138,8 +141,8 @@ impl Workers {
         lock(&self.stack).top().id
     }
 
-    /// Takes the events of these workers of the innermost hub. One that is still
-    /// running is stopped, which may be an error.
+    /// Takes the events of the innermost hub's workers that are `wanted`. A worker that is still
+    /// running is stopped, and fails with the message from `if_running`, if that gives one.
     fn collect(
         &self,
         wanted: impl Fn(&Worker) -> bool,

@@ -11,7 +11,8 @@ use crate::limits::Limit;
 use crate::{hub, tap};
 
 impl Capabilities {
-    /// A listing ends at an event that only a real run may send.
+    /// Converts a guest's event. During a listing, an assertion or an event that ends the file
+    /// stops the listing instead.
     fn admit(&self, event: Event) -> Result<provebox_facets::Event, Halt> {
         let event: provebox_facets::Event = event.convert();
         if event.assert.is_some() || event.exit_code().is_some() {

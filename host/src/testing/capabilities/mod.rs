@@ -26,12 +26,12 @@ use crate::engine::bindings;
 use crate::limits::Limit;
 use crate::process::Spared;
 
-/// One guest's hold on its session.
+/// The host's state for one guest instance: its session, and the resources that it owns.
 pub struct Capabilities {
     session: Arc<Session>,
     /// Its commands, their processes and their outcomes.
     table: ResourceTable,
-    /// What its commands have left running.
+    /// The processes that its commands have left running. They are killed when this is dropped.
     spared: Vec<Spared>,
 }
 

@@ -37,7 +37,8 @@ impl Host for Capabilities {
 
         let mut roster = lock(&self.session.roster);
         let is_isolated = roster.is_isolated();
-        // A filter sees the name as it was written, too: the id of a long one is cut.
+        // Filters are matched against the name as written too, since the unique name of a test with
+        // a long name is truncated.
         let test = roster.add(&name, line, |unique| {
             file.only.as_ref().is_none_or(|only| only.contains(unique))
                 && services.selection.includes(&[&file.name, &name, unique], &tags)

@@ -46,7 +46,7 @@ pub struct Command {
     stdin: Vec<u8>,
     wiring: Wiring,
     echoes: bool,
-    /// What to type, and whether it is the standard input too.
+    /// The bytes to type on the side terminal, and whether that terminal is also stdin.
     side_terminal: Option<(Vec<u8>, bool)>,
     spares_children: bool,
     timeout: Duration,
@@ -54,7 +54,7 @@ pub struct Command {
 }
 
 impl Command {
-    /// Takes bytes that the guest hands over, at its expense.
+    /// Converts bytes from the guest, and charges them to its memory budget.
     fn keep(&mut self, bytes: Vec<u8>) -> Result<OsString> {
         self.kept.grow(size_of::<OsString>() + bytes.len())?;
         Ok(OsString::from_vec(bytes))
@@ -94,13 +94,15 @@ type Attempt<T> = Result<Result<T, String>>;
 pub struct Child {
     background: Background,
     program: String,
-    /// For its input.
+    /// The memory charged for what is written to the child's stdin.
     kept: Charge,
-    /// Gone once the guest has seen to its end.
+    /// Where to report the child's failure. Cleared once the guest signals, finishes or drops the
+    /// child, since the guest is then responsible for how it ends.
     origin: Option<Origin>,
 }
 
-/// One that still has its origin was left running when its guest ended.
+/// If `origin` is still set, the guest ended without dealing with this child. Stops the child, and
+/// fails the file if the child had already died with an error.
 impl Drop for Child {
     fn drop(&mut self) {
         if let Some(origin) = self.origin.take()

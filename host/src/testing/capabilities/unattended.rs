@@ -8,14 +8,14 @@ use crate::process::Outcome;
 use crate::signal::signal_name;
 use crate::testing::session::Session;
 
-/// How much of the end of its output is shown.
+/// How many bytes of the end of the program's output are shown.
 const SHOWN_BYTES: usize = 4096;
 
 /// Where a background program was started, and so where its failure is reported.
 pub struct Origin {
     session: Arc<Session>,
     at: Frame,
-    /// Whether its stderr is part of its stdout.
+    /// Whether the program's stderr is merged into its stdout.
     merged: bool,
 }
 
