@@ -1,7 +1,7 @@
 //! The variables that make the programs under test record their coverage in one folder.
 //!
-//! Each room numbers its processes from 1, so a process's id does not make a file's name unique.
-//! Every command gets a number of its own too.
+//! Each room has its own PID namespace, so a pid does not make a file's name unique. So the names
+//! also hold a serial number for each command.
 
 use std::ffi::OsString;
 use std::io;
@@ -14,7 +14,7 @@ use cap_std::fs::Dir;
 #[derive(Debug)]
 pub struct Coverage {
     folder: PathBuf,
-    /// Tells this run's files from those of others.
+    /// A random prefix that tells this run's files from those of other runs.
     run: String,
     commands: AtomicU64,
 }
@@ -33,7 +33,7 @@ impl Coverage {
         let command = format!("{}-{}", self.run, self.commands.fetch_add(1, Relaxed));
         [
             ("LLVM_PROFILE_FILE", self.folder.join(format!("{command}-%p-%m.profraw"))),
-            // Go puts the time, in nanoseconds, in each name.
+            // Go needs no serial number: it puts the time, in nanoseconds, in each file's name.
             ("GOCOVERDIR", self.folder.clone()),
             ("NODE_V8_COVERAGE", self.folder.join(format!(".node-{command}"))),
             ("COVERAGE_FILE", self.folder.join(format!(".coverage.{command}"))),
@@ -41,8 +41,8 @@ impl Coverage {
         .map(|(name, path)| (name.into(), path.into()))
     }
 
-    /// Node chooses its files' names, so each command had a folder of its own. Its tools read
-    /// only one, so this moves the files up.
+    /// Moves Node's files up into the coverage folder. Node chooses the names of its files, so each
+    /// command was given a subfolder, but Node's coverage tools read only one folder.
     pub fn gather(&self) -> io::Result<()> {
         let top = Dir::open_ambient_dir(&self.folder, cap_std::ambient_authority())?;
         let names = |folder: &Dir| -> io::Result<Vec<String>> {

@@ -19,9 +19,10 @@ const HARMLESS: &[&str] = &[
 ];
 /// Also passed on for files that were written for other runners, which take them for granted.
 const CUSTOMARY: &[&str] = &["CI", "LOGNAME", "SHELL", "USER"];
-/// Not worth a hint: commands get their own, or a shell makes them.
+/// No hint is given when these are withheld: commands get their own values, or a shell sets them.
 const REPLACED: &[&str] = &["HOME", "OLDPWD", "PWD", "SHLVL", "TMPDIR", "_"];
-/// Variables that no test mentions, and the complaint that shows when one of them is missing.
+/// Search paths that a test needs without naming them, each with the error text that suggests it is
+/// missing.
 const SEARCH_PATHS: &[(&str, &str)] = &[
     ("GEM_PATH", "cannot load such file"),
     ("LD_LIBRARY_PATH", "error while loading shared libraries"),
@@ -37,7 +38,7 @@ pub type Variables = BTreeMap<OsString, OsString>;
 pub struct Environment {
     inherited: Variables,
     granted: Variables,
-    /// The rest of the caller's.
+    /// The caller's other variables, which commands do not get.
     withheld: Variables,
 }
 
@@ -87,12 +88,13 @@ impl Environment {
         self.granted.iter().filter_map(|(name, value)| Some((name.to_str()?, value.to_str()?)))
     }
 
-    /// The caller's variables that were withheld, and that a test's source or output shows a use for.
+    /// The withheld variables that a test seems to need: its source or output names them, or its
+    /// output has their error text from `SEARCH_PATHS`.
     pub fn missed(&self, source: &str, output: &str, origin: Origin) -> Vec<&str> {
         let is_break = |c: char| !c.is_ascii_alphanumeric() && c != '_';
         let words: BTreeSet<_> = source.split(is_break).chain(output.split(is_break)).collect();
         let is_missed = |name: &&str| {
-            // A name of one letter, or a plain word, would turn up by chance.
+            // Ignore one-letter and all-lowercase names, which would appear in the text by chance.
             let is_distinct = name.len() > 1 && name.contains(|c: char| !c.is_ascii_lowercase());
             (is_distinct && words.contains(name))
                 || SEARCH_PATHS.iter().any(|(path, sign)| path == name && output.contains(sign))

@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::need::{Need, Vantage};
 use crate::confine::{Attempt, Observer, ProjectAccess, Reach, View};
 
-/// Programs try these all the time, and do well without them.
+/// Paths with one of these components are not reported. Programs try them all the time, and work
+/// without them.
 const OPTIONAL: &[&str] = &["__pycache__", "nscd", "sss"];
 const MOST_NEEDS: usize = 1000;
-/// So many paths in one folder are shown as that folder.
+/// This many refused reads in one folder are reported as one grant of that folder.
 const CROWD: usize = 4;
 
 #[derive(Debug)]
@@ -23,7 +24,7 @@ pub struct Explanation {
 impl Observer for Explanation {
     fn observe(&self, attempt: Attempt<'_>, view: &View) {
         let is_optional = match attempt {
-            // Git looks for its folder in every folder above its own.
+            // Git looks for `.git` in every folder above the current one.
             Attempt::Look(path) if has_part(path, &[".git"]) => true,
             Attempt::Look(path)
             | Attempt::Read(path)

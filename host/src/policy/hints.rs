@@ -1,4 +1,5 @@
-//! Reading what a test printed for signs of a refusal, and naming the grant that would end it.
+//! Searching a test's output for signs that the sandbox refused something, and naming the grant
+//! that would allow it.
 
 use std::path::{Path, PathBuf};
 
@@ -27,7 +28,7 @@ const MISSING: &[&str] = &[
     "unable to",
     "failed to",
 ];
-/// To do these to a file takes the right to write to its folder.
+/// Words for operations that need write access to a file's folder, rather than to the file.
 const RELINKING: &[&str] = &["remove", "unlink", "rename", "move", "delete"];
 const NO_NETWORK: &[&str] = &[
     "network is unreachable",
@@ -40,12 +41,12 @@ const NO_NETWORK: &[&str] = &[
     "couldn't connect to server",
 ];
 
-/// How sure a sign has to be.
+/// What a line of output must show before it earns a hint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
     /// The line reports an error.
     Complaint,
-    /// It is enough that it names a path which is hidden.
+    /// The line only has to name a path that the sandbox hides.
     Mention,
 }
 
@@ -83,14 +84,15 @@ impl<'a> Line<'a> {
         phrases.iter().any(|phrase| self.lowercase.contains(phrase))
     }
 
-    /// Whether it reports the error that this sandbox gives for a write.
+    /// Whether the line has the error that this kind of sandbox gives for a refused write.
     fn reports_refusal(&self) -> bool {
         self.says(if self.vantage.view.is_room() { READ_ONLY } else { DENIED })
     }
 
     /// `allowance` is how many more paths may be looked up.
     fn hint(&self, evidence: Evidence, allowance: &mut usize) -> Option<String> {
-        // Without a room, a file that is reported missing is missing.
+        // Only a room makes a forbidden file look missing. Elsewhere "not found" is not the
+        // sandbox's doing.
         let is_missing = self.vantage.view.is_room() && self.says(MISSING);
         if evidence == Evidence::Mention || is_missing || self.reports_refusal() {
             for path in paths(self.text).take(*allowance) {
@@ -123,7 +125,7 @@ impl<'a> Line<'a> {
                 path.display()
             ));
         }
-        // In a room, a write to a hidden folder fails for want of that folder.
+        // In a room, a write into a hidden folder fails with "not found", not with "read-only".
         let is_folder_hidden =
             || vantage.view.is_room() && path.parent().and_then(|it| vantage.hidden(it)).is_some();
         let need =
@@ -152,8 +154,8 @@ impl<'a> Line<'a> {
     }
 }
 
-/// What looks like an absolute path, or one that leaves its folder. Those in quotes come
-/// first, since they may hold spaces.
+/// The parts of a line that look like absolute paths, or start with `../`. Those with spaces come
+/// first, so that a quoted path is tried whole before its first word is.
 fn paths(line: &str) -> impl Iterator<Item = PathBuf> {
     let is_quote = |c| "'\"`‘’“”".contains(c);
     let is_break = move |c: char| c.is_whitespace() || is_quote(c) || ":,;=()<>[]{}".contains(c);

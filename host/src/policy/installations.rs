@@ -37,16 +37,17 @@ const MACOS: &[&str] = &[
     "/var/select",
 ];
 
-/// A folder with one of these is a virtualenv, a conda environment or Homebrew, and is needed whole.
+/// A folder that contains one of these is a virtualenv, a conda environment or Homebrew. All of
+/// that folder is made readable.
 const MARKS: &[&str] = &["pyvenv.cfg", "conda-meta", "Cellar"];
-/// What any other installation has beside its `bin`.
+/// In any other installation, only these siblings of `bin` are made readable.
 const PARTS: &[&str] = &["include", "lib", "lib64", "libexec", "share"];
 /// The most programs that are looked at in one folder.
 const MOST_PROGRAMS: usize = 2000;
 
 pub struct Search<'a> {
     links: &'a mut Vec<Link>,
-    /// A stranger's project. Its links and scripts must not decide what is readable.
+    /// The project, under `--untrusted`. Its links and scripts must not decide what is readable.
     distrusted: Option<&'a Path>,
     home: PathBuf,
     found: Vec<PathBuf>,
@@ -54,14 +55,15 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The links by way of which folders are found are added to `links`.
+    /// Each symbolic link that the search follows to a folder is added to `links`.
     pub fn new(links: &'a mut Vec<Link>, distrusted: Option<&'a Path>) -> Self {
         let home = env::home_dir().and_then(|home| home.canonicalize().ok());
         let (found, visited) = Default::default();
         Self { links, distrusted, home: home.unwrap_or_else(|| "/".into()), found, visited }
     }
 
-    /// The system's folders, these others, and those of the programs on `PATH`; without links or overlaps.
+    /// Returns the system's folders, `others`, and the installations of the programs on `PATH`. The
+    /// paths have no symbolic links, and none is inside another.
     pub fn run(mut self, others: impl Iterator<Item = PathBuf>) -> Vec<PathBuf> {
         let system = SYSTEM.iter().chain(MACOS.iter().filter(|_| cfg!(target_os = "macos")));
         self.found =
@@ -70,7 +72,8 @@ impl<'a> Search<'a> {
         for entry in env::split_paths(&env::var_os("PATH").unwrap_or_default()) {
             let Some(folder) = self.add(&entry) else { continue };
             self.add_installation(&folder);
-            // The system's own are many, and lead nowhere else.
+            // Skip the programs in system folders, except /usr/local. There are many, and they need
+            // nothing outside those folders.
             let is_systems = SYSTEM.iter().any(|it| folder.starts_with(it));
             if is_bin(&folder) && (!is_systems || folder.starts_with("/usr/local")) {
                 let programs = fs::read_dir(&folder).into_iter().flatten().flatten();
@@ -88,7 +91,7 @@ impl<'a> Search<'a> {
         let real = follow_links(Some(path).filter(|path| path.is_absolute())?, &mut links).ok()?;
         let is_strangers = |path: &Path| self.distrusted.is_some_and(|it| path.starts_with(it));
         let is_planted = is_strangers(&real) || links.iter().any(|link| is_strangers(&link.path));
-        // A careless `PATH` must not open the whole home folder.
+        // A `PATH` entry such as `~` or `/` must not make the whole home folder readable.
         if is_planted || self.home.starts_with(&real) {
             return None;
         }
@@ -101,7 +104,7 @@ impl<'a> Search<'a> {
     fn add_installation(&mut self, bin: &Path) {
         let is_new = is_bin(bin) && self.visited.insert(bin.into());
         let Some(prefix) = bin.parent().filter(|_| is_new) else { return };
-        // In these two, `lib` and `share` hold the user's own data.
+        // In `~` and `~/.local`, `lib` and `share` hold the user's own data, so they stay hidden.
         if self.home.starts_with(prefix) || prefix == self.home.join(".local") {
             return;
         }
@@ -128,7 +131,8 @@ impl<'a> Search<'a> {
         }
         if let Some(interpreter) = interpreter(program) {
             self.add_file(&interpreter);
-            // A virtualenv's `python` is a link out of it, and needs it all the same.
+            // A virtualenv's `python` is a link to an interpreter outside it, but needs the
+            // virtualenv too. So also add the installation that holds the link.
             let folder = interpreter.parent().and_then(|folder| folder.canonicalize().ok());
             folder.iter().for_each(|folder| self.add_installation(folder));
         }

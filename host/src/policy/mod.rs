@@ -48,7 +48,7 @@ pub struct Grants {
 }
 
 impl Grants {
-    /// Those that reach outside this project.
+    /// The grants that reach outside this project.
     pub fn beyond(&self, project: &Path) -> Vec<Need> {
         let is_outside =
             |path: &&PathBuf| !path.canonicalize().as_ref().unwrap_or(path).starts_with(project);
@@ -86,7 +86,7 @@ pub enum PolicyError {
 /// How far the project and its tests are trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Trust {
-    /// `--untrusted`: only the whole sandbox will do.
+    /// `--untrusted`: refuse to run unless the sandbox has no gaps.
     None,
     #[default]
     Usual,
@@ -94,7 +94,7 @@ pub enum Trust {
     Full,
 }
 
-/// Whom a test file was written for.
+/// Which test runner a file was written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Provebox,
@@ -107,17 +107,18 @@ pub enum Origin {
 pub struct Mode {
     pub trust: Trust,
     pub layers: Choice,
-    /// What every file may do to the project, if not what suits its origin.
+    /// What every file may do to the project. With `None`, that depends on the file's `Origin`.
     pub project_access: Option<ProjectAccess>,
-    /// Whether a `provebox.toml` says where the project ends.
+    /// Whether the project has a `provebox.toml`. If not, a file's copy of the project may cover
+    /// the whole git checkout around it.
     pub has_config: bool,
     /// Whether to collect what the sandbox refuses.
     pub explain: bool,
     pub limits: Limits,
-    /// Where scratch folders are made, if not in the system's place.
+    /// Where scratch folders are made. `None` means the system's temporary folder.
     pub temporary: Option<PathBuf>,
     pub keep_scratch: bool,
-    /// The folder that has the project's programs by name. It comes first in `PATH`.
+    /// The folder of links to the `[programs]` of the project. It comes first in `PATH`.
     pub programs: Option<PathBuf>,
     /// Where the programs under test record their coverage.
     pub coverage: Option<PathBuf>,
@@ -187,14 +188,16 @@ impl Policy {
     ) -> Result<Self, PolicyError> {
         grants.read.extend(grants.write.drain(..).filter(|path| path.exists()));
         grants.programs = Some(Vec::new());
-        // A stranger's project ends at its root, as one with a `provebox.toml` does.
+        // Under `--untrusted`, guests must not see the git checkout around the project. `trust` is
+        // overridden below, so `has_config` has to rule that out.
         let has_config = mode.has_config || mode.trust == Trust::None;
         let mode =
             Mode { trust: Trust::Full, explain: false, keep_scratch: false, has_config, ..mode };
         Self::new(project, grants, mode, None)
     }
 
-    /// Tries each layer that this system could have, as it would serve this project.
+    /// For `provebox doctor`: tries each sandbox layer that this system could have, with this
+    /// project's paths.
     pub fn examine(project: &Path) -> Result<Vec<Checkup>, PolicyError> {
         let (mode, roots) = (Mode::default(), Toolchains::find(project).roots);
         let scratch = mode.scratch_root()?;
@@ -222,7 +225,8 @@ impl Policy {
         self.explanation.as_ref().map(|explanation| explanation.report())
     }
 
-    /// Puts the files of coverage where their tools look for them, once no process is left.
+    /// Moves coverage files to where coverage tools look for them. Call this once no process is
+    /// left.
     pub fn gather_coverage(&self) -> io::Result<()> {
         self.coverage.as_ref().map_or(Ok(()), Coverage::gather)
     }
@@ -258,7 +262,7 @@ fn reach(
     let (read, write) = (resolve(&grants.read, &mut links)?, resolve(&grants.write, &mut links)?);
 
     let distrusted = (mode.trust == Trust::None).then_some(project);
-    // Often a link into /run.
+    // DNS needs /etc/resolv.conf, which is often a link into /run, outside the system folders.
     let resolver = grants.net.then(|| PathBuf::from("/etc/resolv.conf"));
     let system = match mode.trust {
         Trust::Full => Vec::new(),
@@ -278,7 +282,8 @@ fn reach(
     })
 }
 
-/// A build folder is not there in a fresh checkout, and no test could make it.
+/// Creates a folder that is granted for writing, if it is missing and inside the project. A fresh
+/// checkout has no build folder, and a test could not create it in the read-only project.
 fn make_if_inside(path: &Path, project: &Path) {
     if let Some(inside) = path.strip_prefix(project).ok().filter(|_| !path.exists()) {
         let project = cap_std::fs::Dir::open_ambient_dir(project, cap_std::ambient_authority());

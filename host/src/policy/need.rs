@@ -9,7 +9,8 @@ use rustix::fs::{Access, access};
 
 use crate::confine::{Attempt, HARMLESS_DEVICES, ProjectAccess, Reach, Right, View};
 
-/// What these lead to depends on who asks.
+/// These paths lead to different files for each process, so the host cannot check them for a
+/// command.
 const PERSONAL: &[&str] = &["/proc", "/dev/fd", "/dev/stderr", "/dev/stdin", "/dev/stdout"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +21,7 @@ pub enum Need {
     Network,
 }
 
-/// As a flag, ready for a shell.
+/// Shows the need as a command-line flag, quoted for a shell.
 impl fmt::Display for Need {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -34,7 +35,8 @@ impl fmt::Display for Need {
     }
 }
 
-/// Compares what a command has with what the user has.
+/// Compares what a sandboxed command can access with what the user can, to tell whether the sandbox
+/// caused a failure.
 #[derive(Clone, Copy)]
 pub struct Vantage<'a> {
     pub reach: &'a Reach,
@@ -43,7 +45,8 @@ pub struct Vantage<'a> {
 }
 
 impl Vantage<'_> {
-    /// `None` if the sandbox allows it, or if it would fail outside the sandbox too.
+    /// The grant that an attempt needs. `None` if the sandbox allows the attempt, or if it would
+    /// fail outside the sandbox too.
     pub fn need(&self, attempt: Attempt<'_>) -> Option<Need> {
         match attempt {
             // Only a room hides that a file exists.
@@ -69,9 +72,11 @@ impl Vantage<'_> {
         if !self.view.is_room() {
             return (is_beyond(&real) && !self.reach.leads_through(&real)).then_some(real);
         }
-        // What is within reach and missing, the test has removed from its copy.
+        // If an allowed path is missing, the test removed it from its copy of the project. The
+        // sandbox did not hide it.
         let is_hidden = !self.view.exists(path) && (is_beyond(&real) || is_beyond(path));
-        // Granting a link grants what it leads to, and puts the link in the room.
+        // Prefer the path as written. Granting a link also grants its target, and puts the link
+        // itself in the room.
         is_hidden.then(|| if is_beyond(path) && !has_dots(path) { path.into() } else { real })
     }
 
@@ -83,7 +88,8 @@ impl Vantage<'_> {
         (!is_allowed).then_some(real)
     }
 
-    /// The machine's file at this path, unless each command has its own.
+    /// Resolves a path on the machine. `None` for a path of which each command or test file has its
+    /// own, such as /proc or a scratch folder.
     fn real(&self, path: &Path) -> Option<PathBuf> {
         let terminals = ["/dev/pts"].iter().filter(|_| self.view.is_room());
         let mut own = PERSONAL.iter().chain(HARMLESS_DEVICES).chain(terminals);

@@ -1,5 +1,5 @@
-//! Finding the file that a command names. That grants nothing: the kernel still decides
-//! whether it may be read.
+//! Finding the executable file that a command names. Finding it grants nothing: the kernel still
+//! decides whether the command may read it.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -37,7 +37,8 @@ impl Finder<'_> {
         })
     }
 
-    /// `search` must be the host's `PATH`, so that a test cannot pass off its own file as an allowed one.
+    /// Finds a program, and fails unless it is one of `allowed`. `search` must be the host's
+    /// `PATH`, not the test's, so that a test cannot pass off its own file as an allowed one.
     pub fn find_among(
         &self,
         allowed: &[String],
@@ -57,7 +58,8 @@ impl Finder<'_> {
     }
 }
 
-/// What the `#!` line of one of the machine's executable files names.
+/// The interpreter in an executable file's `#!` line, if that is an absolute path. The file is read
+/// on the machine, outside any room.
 pub fn interpreter(program: &Path) -> Option<PathBuf> {
     let mut start = [0; 256];
     let mut file = View::Machine.is_executable(program).then(|| File::open(program).ok())??;

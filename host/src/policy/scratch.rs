@@ -16,17 +16,17 @@ use cap_std::fs::Dir;
 pub const HOME: &str = ".home";
 pub const TMPDIR: &str = ".tmp";
 
-/// The most folders that wait for their removal, before the jobs wait too.
+/// The most folders that can be queued for removal. When the queue is full, jobs block.
 const BACKLOG: usize = 8;
 
-/// Holds the scratch folders of one run. Dropped after the last process is
-/// gone, it takes with it whatever a daemon wrote after its file had ended.
+/// The parent of one run's scratch folders. It is dropped after the last process has gone, so it
+/// also removes whatever a daemon wrote after its test file had ended.
 #[derive(Debug)]
 pub struct ScratchRoot {
     path: PathBuf,
     made: AtomicU64,
-    /// Removing a folder can wait for the disk, so a thread of its own does it.
-    /// There is none if the folders are kept.
+    /// The thread that removes folders, so that jobs do not wait for the disk. `None` under
+    /// `--keep`.
     sweeper: Option<(Disposal, JoinHandle<()>)>,
 }
 
@@ -73,7 +73,7 @@ impl Drop for ScratchRoot {
 
 fn start_sweeper() -> io::Result<(Disposal, JoinHandle<()>)> {
     let (disposal, folders) = sync_channel::<Option<PathBuf>>(BACKLOG);
-    // Nothing can be done about a failure; the run's folder is tried at the end.
+    // Errors are ignored. What is left is tried again when the run's whole folder is removed.
     let sweep = move || {
         let all = folders.iter().map_while(identity).flat_map(|path| [annex(&path), path]);
         all.for_each(|path| _ = remove(&path));
@@ -93,7 +93,8 @@ impl Scratch {
         &self.path
     }
 
-    /// The name of a folder beside it, which is removed with it if anyone makes it.
+    /// The path of a sibling folder for the sandbox's own use. It is not created here, but is
+    /// removed with the scratch folder.
     pub fn annex(&self) -> PathBuf {
         annex(&self.path)
     }
@@ -120,7 +121,8 @@ fn private() -> Permissions {
 /// Each subfolder is moved up to the top before it is emptied, so that this
 /// needs neither recursion nor a descriptor for each level.
 fn remove(path: &Path) -> io::Result<()> {
-    /// Under the top folder, by a name that a test would have to guess.
+    /// The name for a subfolder that is moved to the top. It holds our pid, so that it is unlikely
+    /// to clash with a test's files.
     fn hoisted(number: usize) -> String {
         format!(".removing-{}-{number}", std::process::id())
     }

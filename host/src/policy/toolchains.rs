@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use crate::limits::Limits;
 use crate::text;
 
-/// A variable that names a version, and the file in which a project does.
+/// The variable that selects a version, and the file in which a project names one.
 type Version = Option<(&'static str, &'static str)>;
 
-/// Each one's variable, its usual place under the home folder, and how it chooses a version.
+/// For each manager: the variable for its root folder, the default root under the home folder, and
+/// how it selects a version.
 const MANAGERS: &[(&str, &str, Version)] = &[
     ("ASDF_DATA_DIR", ".asdf", None),
     ("GOENV_ROOT", ".goenv", Some(("GOENV_VERSION", ".go-version"))),
@@ -50,15 +51,17 @@ impl Toolchains {
     }
 }
 
-/// The versions in the nearest file of this name. A link is not followed, for a
-/// stranger's could lead to a secret.
+/// The versions in the nearest file of this name, in the project or above it. A symbolic link is
+/// not followed: in an untrusted project it could lead to a secret, which would end up in a
+/// variable.
 fn wanted_by(project: &Path, name: &str) -> Option<OsString> {
     let file = project.ancestors().map(|folder| folder.join(name)).find(|file| file.exists())?;
     let text = text::read_text(Some(&file).filter(|it| !it.is_symlink())?, &Limits::default());
     versions(&text.ok()?).map(Into::into)
 }
 
-/// The first word of each line, joined as pyenv takes them. A name may not be a path.
+/// The first word of each line, joined with `:` as pyenv expects. `None` if a word is not a plain
+/// version name, for example if it contains `..`.
 fn versions(text: &str) -> Option<String> {
     let words = text.lines().filter_map(|line| line.split_whitespace().next());
     let names: Vec<_> = words.filter(|word| !word.starts_with('#')).collect();

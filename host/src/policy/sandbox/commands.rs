@@ -20,11 +20,11 @@ pub struct Request {
     pub program: OsString,
     pub args: Vec<OsString>,
     pub env: Vec<(OsString, OsString)>,
-    /// Whether `env` is all the environment.
+    /// Whether the command inherits no variables, except those in `kept_env`.
     pub clear_env: bool,
-    /// The variables that `clear_env` spares.
+    /// The variables that are inherited in spite of `clear_env`.
     pub kept_env: Vec<OsString>,
-    /// The variables that the command would get, and is not to.
+    /// The variables to remove from those that the command inherits.
     pub removed_env: Vec<OsString>,
     pub chdir: Option<PathBuf>,
     /// Folders to put at the start of `PERL5LIB`.
@@ -45,7 +45,7 @@ impl Sandbox {
         self.policy.with_programs(self.policy.environment.path())
     }
 
-    /// Whether a command could name this program, if the sandbox hid nothing.
+    /// Whether this program is installed, either in the sandbox or hidden from it on the machine.
     pub fn has_program(&self, program: &OsStr) -> bool {
         let search = self.search_path();
         [self.view(), &View::Machine].into_iter().any(|view| {
@@ -80,7 +80,8 @@ impl Sandbox {
         let located = has_path.then(|| folder.join(program));
         let (given, program) = (program, located.as_ref().map_or(&**program, AsRef::as_ref));
         let path = match &self.policy.programs {
-            // A stranger must not pass off a program of the project's as an allowed one.
+            // Under `--untrusted`, leave `[programs]` out of the search. The project could
+            // otherwise give its own file the name of an allowed program.
             Some(allowed) if self.policy.mode.trust == Trust::None => {
                 finder.find_among(allowed, program, environment.path())?
             }
@@ -95,7 +96,7 @@ impl Sandbox {
                 outside.ok().and_then(|path| self.if_hidden(&path)).unwrap_or(why)
             })?,
         };
-        // A script then knows itself by the path that was given.
+        // Execute a relative path as it was given, so that a script's `$0` is that path.
         let path = if has_path && path == folder.join(given) { given.into() } else { path };
         if !perl_path.is_empty() {
             let inherited = variables.remove(OsStr::new("PERL5LIB"));

@@ -24,7 +24,8 @@ impl Sandbox {
         let (reach, stand_ins) = (&self.policy.reach, self.confinement.stand_ins());
         let granted = || reach.write.iter().map(PathBuf::as_path).chain([self.scratch()]);
         let copy = || stand_ins.iter().filter(|it| it.is_copy).map(|it| &*it.path);
-        // WASI picks the longest match, which must not take a right to write away.
+        // WASI uses the preopened folder with the longest matching path. So leave out a read-only
+        // folder inside a writable one, which would make that part read-only.
         let readable = [self.project()].into_iter().chain(reach.read.iter().map(PathBuf::as_path));
         let readable = readable
             .filter(move |path| !granted().chain(copy()).any(|root| path.starts_with(root)));
@@ -66,7 +67,8 @@ impl Sandbox {
         root.set_permissions(inside, permissions(mode & 0o777))
     }
 
-    /// Makes a symbolic link. It grants nothing, for guests and commands are checked as they follow one.
+    /// Makes a symbolic link. Any target is safe, since access is checked when a guest or a command
+    /// follows the link.
     pub fn link(&self, path: &Path, target: &Path) -> io::Result<()> {
         let (parent, name) =
             path.parent().zip(path.file_name()).ok_or(ErrorKind::InvalidFilename)?;
@@ -74,7 +76,8 @@ impl Sandbox {
         root.symlink_contents(target, inside.join(name))
     }
 
-    /// The innermost of the guests' folders around a path, and the way from there.
+    /// Opens the innermost guest folder that contains `path`, and returns it with the path relative
+    /// to it.
     fn find(&self, path: &Path, to_write: bool) -> io::Result<(Dir, PathBuf)> {
         let right = if to_write { "write to" } else { "read" };
         let missing = || io::Error::other(format!("there is none there that tests may {right}"));

@@ -23,7 +23,8 @@ pub struct Sandbox {
     origin: Origin,
     access: ProjectAccess,
     has_reported_breach: AtomicBool,
-    /// Before `scratch`, so that its processes end before that folder is removed.
+    /// Declared before `scratch`, and so dropped first: the processes end before their folder is
+    /// removed.
     confinement: Box<dyn Confinement>,
     scratch: Scratch,
     policy: Arc<Policy>,
@@ -71,7 +72,8 @@ impl Sandbox {
         self.policy.mode.limits.breach(limit, "the file's room")
     }
 
-    /// Ends the file's processes. Fails if they went past a limit, and nobody has said so.
+    /// Ends the file's processes. Fails if they exceeded a limit, unless `breach` has already
+    /// reported one.
     pub fn close(&self) -> Result<(), Breach> {
         let exceeded = self.confinement.close();
         let is_news = !self.has_reported_breach.load(Ordering::Relaxed);
@@ -105,7 +107,7 @@ impl Sandbox {
         self.confinement.view()
     }
 
-    /// `None` if nothing is refused.
+    /// `None` under `--trust`, where the sandbox refuses nothing.
     fn vantage(&self) -> Option<Vantage<'_>> {
         let vantage =
             Vantage { reach: &self.policy.reach, view: self.view(), project: self.access };
