@@ -1,7 +1,7 @@
 //! `.provebox/failed.json`: the files and tests that `--failed` has yet to see pass.
 //!
-//! The logs cannot tell that. Only the latest are kept, and a file that passes under a filter
-//! may have left its failing test out.
+//! The event logs are not enough for that. Only the latest are kept, and a file that passes under a
+//! filter may not have run its failing test.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -14,13 +14,13 @@ use serde::{Deserialize, Serialize};
 use super::Store;
 
 const NAME: &str = "failed.json";
-/// Far more than the names of any suite.
+/// The most bytes of the ledger that are read: far more than the names of any suite take.
 const MOST_BYTES: u64 = 64 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ledger {
     pub files: BTreeSet<String>,
-    /// For those of the files that have isolated tests, the ones that have yet to pass.
+    /// For each of `files` that has isolated tests, the tests that have yet to pass.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tests: BTreeMap<String, BTreeSet<String>>,
 }
@@ -37,9 +37,11 @@ impl Ledger {
         self.tests.remove(file);
     }
 
-    /// Takes all the isolated tests of a file: whether each passed, or `None` if it was left out.
+    /// Records the results of all the isolated tests of a file: whether each passed, or `None` if
+    /// it was not run.
     pub fn note_tests(&mut self, file: &str, tests: &BTreeMap<String, Option<bool>>) {
-        // If one that failed is gone, it may be any of the others under a new name.
+        // If a test that failed earlier is no longer in the file, it may have been renamed. So
+        // every test that was not run stays due.
         let known = self.tests.get(file).filter(|old| old.iter().all(|it| tests.contains_key(it)));
         let was_due =
             |name| self.files.contains(file) && known.is_none_or(|old| old.contains(name));
@@ -61,7 +63,8 @@ impl Store {
         read(&file)
     }
 
-    /// Changes the ledger, which starts as `first` gives it. Other runs may be doing the same.
+    /// Applies `change` to the ledger, under a lock, since other runs may be doing the same. If
+    /// there is no valid ledger yet, `first` supplies the initial one.
     pub fn settle(
         &self,
         first: impl FnOnce() -> Ledger,
@@ -80,7 +83,8 @@ impl Store {
         file.write_all_at(&serde_json::to_vec(&ledger)?, 0)
     }
 
-    /// A stranger's project may have anything by this name.
+    /// Opens the ledger, unless it is not a regular file. An untrusted project could have a link or
+    /// a named pipe there.
     fn open_ledger(&self, options: &OpenOptions) -> io::Result<File> {
         let folder = self.open()?;
         if folder.symlink_metadata(NAME).is_ok_and(|file| !file.is_file()) {

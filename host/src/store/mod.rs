@@ -56,7 +56,8 @@ impl Store {
         create(&format!("{PREFIX}{stamp:017.6}-{}{SUFFIX}", std::process::id()))
     }
 
-    /// A stranger's project may have a link by this name.
+    /// Opens `.provebox/`, unless it is a symbolic link. An untrusted project could use one to make
+    /// the host write elsewhere.
     fn open(&self) -> io::Result<Dir> {
         if self.path.is_symlink() {
             return Err(io::ErrorKind::NotADirectory.into());
