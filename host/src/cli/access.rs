@@ -59,7 +59,7 @@ impl Access {
         Ok(grants)
     }
 
-    /// A flag that asks for the sandbox overrides the variable.
+    /// The level of trust. `--untrusted`, `--sandbox` and `--explain` override `PROVEBOX_TRUST`.
     pub fn trust(&self, untrusted: bool) -> Result<Trust> {
         Ok(match variable("PROVEBOX_TRUST").as_deref() {
             _ if untrusted => Trust::None,

@@ -15,7 +15,8 @@ pub struct Findings {
     pub outline: Option<Outline>,
 }
 
-/// Fails unless the plugin could be loaded in its role. A script may be `said` to have one.
+/// Fails unless the plugin could be loaded in its role. `said` is the role that the user gave, if
+/// any; otherwise the role is inferred.
 pub fn examine(
     launcher: &Launcher,
     config: &Config,
@@ -43,7 +44,8 @@ pub fn examine(
     Ok(Findings { role, sha256, outline: Some(outline) })
 }
 
-/// Only running a script shows what it exports, and even then a runner looks like a tool.
+/// Guesses a script's role from the configuration, its name and its text. Running it would show
+/// what it exports, but would still not tell a runner from a tool.
 fn script_role(config: &Config, path: &Path, text: &str) -> Role {
     let runners = || config.runners.rows.values().map(|row| &row.runner);
     let is_same = |other: &Path| other.canonicalize().ok() == path.canonicalize().ok();

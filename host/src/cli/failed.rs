@@ -11,7 +11,7 @@ use crate::suite::{Catalogue, Member, Verdict};
 /// What the runs before this one left.
 pub struct Earlier<'a> {
     root: &'a Path,
-    /// What their logs say has failed, if they kept no ledger.
+    /// The failures in the earlier runs' logs, which seed the ledger if there is none yet.
     failures: Ledger,
 }
 
@@ -24,7 +24,7 @@ impl<'a> Earlier<'a> {
         Self { root, failures: Ledger { files, ..Ledger::default() } }
     }
 
-    /// Adds what failed or did not run, and strikes what passed.
+    /// Updates the ledger: adds what failed or did not run, and removes what passed.
     pub fn record(self, members: &[Member], verdicts: &[OnceLock<Verdict>]) {
         let change = |ledger: &mut Ledger| {
             for (Member { name, .. }, verdict) in members.iter().zip(verdicts) {
@@ -33,25 +33,27 @@ impl<'a> Earlier<'a> {
                         ledger.note_tests(name, tests)
                     }
                     Some(Verdict { passed: true, is_whole: true, .. }) => ledger.strike(name),
-                    // The test that failed may have been left out.
+                    // Only some of the file's tests ran, perhaps not the one that failed. So the
+                    // ledger stays as it is.
                     Some(Verdict { passed: true, .. }) => {}
                     _ => ledger.add(name),
                 }
             }
         };
-        // A project that cannot be written to still runs.
+        // The error is ignored, so that a run in a read-only project still succeeds.
         _ = Store::of(self.root).settle(|| self.failures, change);
     }
 }
 
-/// Leaves the files that have yet to pass, and of a file with isolated tests only those tests.
+/// Narrows `members` to the files that have yet to pass. A file with isolated tests is narrowed to
+/// its tests that have yet to pass.
 pub fn keep<'a>(
     members: &mut Vec<Member>,
     ledger: &Ledger,
     history: &History,
     catalogue: impl FnOnce() -> anyhow::Result<&'a Catalogue<'a>>,
 ) -> anyhow::Result<()> {
-    // A run that was killed shows only in its log.
+    // A run that was killed did not update the ledger, so check the logs too.
     members.retain(|it| ledger.files.contains(&it.name) || history.has_failed(&it.name));
     let failed_tests = |member: &Member| {
         ledger.tests.get(&member.name).filter(|_| !history.is_unfinished(&member.name))
@@ -61,7 +63,8 @@ pub fn keep<'a>(
     }
     let isolated = catalogue()?.isolated(members.iter().filter(|it| failed_tests(it).is_some()))?;
     members.retain_mut(|member| match (failed_tests(member), isolated.get(&member.name)) {
-        // A test that has failed and is gone may be there under another name.
+        // Narrow the file only if all its failed tests still exist. A missing one may have been
+        // renamed, so then the whole file runs.
         (Some(failed), Some(tests)) if failed.iter().all(|name| tests.has(name)) => {
             member.restrict(failed & &tests.chosen())
         }

@@ -83,7 +83,8 @@ impl Format {
     }
 }
 
-/// A stranger's project may hold a link, under the name of a report, to a file elsewhere.
+/// Fails if a report's path goes through a symbolic link in the project. An untrusted project could
+/// use one, named like the report, to overwrite a file elsewhere.
 pub fn refuse_planted_links(formats: &[Format], root: &Path) -> Result<()> {
     for file in formats.iter().filter_map(Format::file) {
         let path = std::path::absolute(file)?;
@@ -129,7 +130,8 @@ pub fn for_tests(
         let format = format.ok_or_else(|| {
             format!("there is no formatter `{name:.100}`; {}", suggest(name, &advice))
         })?;
-        // The test's own thread is inside a call of a guest, and cannot make another.
+        // Use a new thread: the test's own is inside an asynchronous call of a guest, and cannot
+        // start another.
         let report = thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(STACK_BYTES);
             builder
@@ -161,7 +163,8 @@ pub fn variable(name: &str) -> Option<String> {
 }
 
 fn default_format(known: &BTreeMap<String, Plugin>) -> String {
-    // It may well be meant for Perl, so one that we do not have is no error.
+    // `T2_FORMATTER` belongs to Perl's Test2, and may be set for Perl's sake. So a name that we do
+    // not know is ignored.
     let from_test2 = || {
         let class = variable("T2_FORMATTER")?;
         let name = class.trim_start_matches('+').trim_start_matches("Test2::Formatter::");

@@ -9,7 +9,7 @@ pub fn init() -> Result<u8> {
     let project = Scaffold::project()?;
     project.write()?;
     let paths: Vec<_> = project.paths().map(|path| path.display().to_string()).collect();
-    // The files are written, whether or not this can be said.
+    // The files have been written, so a failure to print this is not an error.
     _ = writeln!(
         io::stdout(),
         "Wrote {}. Run the tests with:\n\n    provebox run",

@@ -35,7 +35,8 @@ pub fn install(Installable::Python: Installable) -> Result<u8> {
     Ok(0)
 }
 
-/// The SDK that this binary holds builds the engine, so that the two always fit.
+/// Builds the engine with the SDK that is embedded in this binary, so that the engine always
+/// matches the host's interface.
 fn build_python(folder: &Path) -> Result<()> {
     Scaffold::sdk(Language::Python, folder).write()?;
     let own = |name: &str| folder.join("venv/bin").join(name);

@@ -42,7 +42,7 @@ pub fn list(args: &List, stop: &Stop) -> Result<u8> {
     Ok(members.iter().zip(&listings).map(tell_of_gaps).fold(status, u8::max))
 }
 
-/// A file with no test that is known stands for itself.
+/// The ids of a file's chosen tests, or just the file's name if none is known.
 fn ids((member, listing): (&Member, &Listing)) -> Vec<String> {
     let tests = listing.roster.tests.iter().filter(|test| test.is_chosen);
     let ids: Vec<_> = tests.map(|test| member.id(&test.name)).collect();
@@ -67,7 +67,8 @@ fn as_json((member, Listing { roster, end }): (&Member, &Listing)) -> serde_json
     })
 }
 
-/// Says why a file may have further tests, and gives the exit status for that.
+/// If the listing of a file is incomplete, tells the user why. Returns the exit status for that
+/// file.
 fn tell_of_gaps((member, Listing { roster, end }): (&Member, &Listing)) -> u8 {
     match end {
         ListingEnd::Failed(error) | ListingEnd::Refused(error) => {

@@ -102,7 +102,8 @@ fn exit_status((run, failures): (RunEnd, Vec<ReportError>)) -> u8 {
     }
 }
 
-/// Says something on standard error. If that cannot be written, the exit status must do.
+/// Prints a message on standard error. A write error is ignored, since there is nowhere left to
+/// report it.
 fn tell(message: &dyn std::fmt::Display) {
     _ = writeln!(io::stderr(), "provebox: {}", inert(&message.to_string()));
 }

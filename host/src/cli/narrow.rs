@@ -13,7 +13,7 @@ use crate::suite::{Member, choice};
 
 impl Choice {
     /// Applies the tests that are named, the filters, `--shard`, `--failed` and `--shuffle`.
-    /// Gives what may decide the order of starting.
+    /// Returns the shard, and the history whose timings decide which files start first.
     pub fn narrow(
         &self,
         members: &mut Vec<Member>,
@@ -35,7 +35,8 @@ impl Choice {
                 bail!("--failed needs an earlier run, and .provebox/ has no log of one");
             }
             failed::keep(members, &ledger.unwrap_or_default(), &history, || project.catalogue())?;
-            // What is left is no longer one whole part of the suite.
+            // After `--failed` the files are no longer a whole shard, so the log must not claim to
+            // be one.
             shard = None;
             if members.is_empty() {
                 tell(&"none of these files failed when it last ran");

@@ -23,7 +23,7 @@ pub struct New {
 pub fn new(New { role, name, language }: New) -> Result<u8> {
     let plugin = NewPlugin { role, language, name };
     plugin.write()?;
-    // The files are written, whether or not this can be said.
+    // The files have been written, so a failure to print this is not an error.
     _ = writeln!(io::stdout(), "{}", next_steps(&plugin));
     Ok(0)
 }

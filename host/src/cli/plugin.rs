@@ -66,7 +66,7 @@ fn language(script: &Path) -> &'static str {
     }
 }
 
-/// Each trial's name, and its fault or else how it was slow.
+/// Each trial's name, with either its error, a warning that it was slow, or `None` if all was well.
 type Trials = Vec<(&'static str, Result<Option<String>, String>)>;
 
 fn try_formatter(launcher: &Launcher, plugin: &Plugin) -> Trials {

@@ -21,13 +21,14 @@ pub fn parse(given: &str) -> Result<(String, PathBuf), String> {
     Ok((name.0, path))
 }
 
-/// Lets the project's tests start its programs by name, for as long as the result is kept.
+/// Links the project's `[programs]` into a temporary folder for `PATH`. Dropping the result removes
+/// that folder.
 pub fn provide(Project { config, grants, mode, .. }: &mut Project<'_>) -> Result<Option<TempDir>> {
     if config.programs.is_empty() {
         return Ok(None);
     }
     let refusal = |name: &str, why| config.mistake(&["programs", name], why);
-    // Nothing is built unless all can be had.
+    // Under `--untrusted`, check every entry before anything is built or linked.
     for (name, program) in config.programs.iter().filter(|_| config.is_untrusted) {
         check_for_stranger(config, program).map_err(|why| refusal(name, why.into()))?;
     }
@@ -62,7 +63,8 @@ fn check_for_stranger(config: &Config, program: &Program) -> Result<(), &'static
     }
 }
 
-/// The real path of a program. An error continues a sentence that starts with its key.
+/// The real path of a program, which is built first if need be. An error is worded to follow the
+/// program's key, as in "could not be built".
 fn locate(root: &Path, program: &Program) -> Result<PathBuf, String> {
     match program {
         Program::File(path) | Program::Given(path) => executable(path),

@@ -29,7 +29,7 @@ pub struct Project<'a> {
 }
 
 impl<'a> Project<'a> {
-    /// With no more than `provebox.toml` says.
+    /// A project with the settings of `provebox.toml`, before any flags of the run are applied.
     pub fn new(config: &'a Config, launcher: &'a Launcher, stop: &Stop) -> Self {
         let limits = launcher.engine().limits();
         let cores = thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
@@ -54,7 +54,8 @@ impl<'a> Project<'a> {
         }
     }
 
-    /// Most runs need none, so it is made when it is first wanted.
+    /// The catalogue, which asks runners about files. It is made on first use, since most runs do
+    /// not need it.
     pub fn catalogue(&self) -> Result<&Catalogue<'a>> {
         if let Some(catalogue) = self.catalogue.get() {
             return Ok(catalogue);

@@ -70,8 +70,9 @@ pub fn record(args: &Record, stop: &Stop) -> Result<u8> {
     }
 }
 
-/// The test will run in a scratch folder, so a word that names one of the project's files is
-/// given from its root. A folder, or a program, needs a slash: `build` may be just a word.
+/// Converts one word of the command. The test will run in a scratch folder, so a word that names
+/// one of the project's files becomes a path from the project's root. A folder or a program counts
+/// as a path only if it has a slash: `build` may be just a word.
 fn portable(word: &OsStr, is_program: bool, root: &Path) -> Value {
     let (path, has_slash) = (Path::new(word), word.as_bytes().contains(&b'/'));
     let names_file = if has_slash { path.exists() } else { !is_program && path.is_file() };

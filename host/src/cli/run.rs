@@ -47,7 +47,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     stop_on_signals(stop.clone())?;
     orphans::adopt();
     let cache = Cache::locate();
-    // Unloading its plugins would only delay the exit.
+    // The launcher is never dropped, since unloading its plugins would only delay the exit.
     let launcher = ManuallyDrop::new(Launcher::new(Engine::new(cache.clone(), limits)?));
     suite::preload(&launcher, &members, &config);
     let mut project = Project::new(&config, &launcher, stop);
@@ -76,7 +76,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let first_format = formats[0].name.clone();
     let mut dispatcher = Dispatcher::open(launcher.engine(), formats, style, stop.clone())?;
     let earlier = Earlier::new(&config.root, limits);
-    // A project that cannot be written to still runs.
+    // If the log cannot be created, as in a read-only project, the run goes on without one.
     if let Ok(log) = Store::of(&config.root).create_log(stamp) {
         dispatcher.keep_journal(log);
     }

@@ -35,8 +35,9 @@ pub fn watch(args: &Run, stop: &Stop) -> Result<u8> {
         run_once(stop)?;
         let before = std::mem::replace(&mut seen, project.look());
         let changed = differences(&before, &seen);
-        // Nothing tells who changed a file. Where tests may write, a file that is new or
-        // changes in every run is taken to be theirs.
+        // Decide whether the user edited a file during the run. We cannot see who wrote a file. So
+        // if tests may write to the project, a file that is new, or that also changed in the
+        // previous run, is assumed to be their output.
         let is_edit = |path: &PathBuf| {
             !project.is_writable || (before.contains_key(path) && !earlier.contains(path))
         };
@@ -86,9 +87,9 @@ fn run_once(stop: &Stop) -> Result<()> {
 
 struct Project {
     root: PathBuf,
-    /// What a run writes itself.
+    /// The paths that a run writes to, such as reports. Changes to them start no new run.
     outputs: Vec<PathBuf>,
-    /// Whether tests may write anywhere in it.
+    /// Whether tests may write anywhere in the project.
     is_writable: bool,
     watcher: RecommendedWatcher,
     stirs: Receiver<()>,
@@ -121,10 +122,12 @@ impl Project {
         Ok(Self { root: config.root.clone(), outputs, is_writable, watcher, stirs })
     }
 
-    /// Waits a little for something to happen, and then until it is over.
+    /// Waits briefly for a file system event. If one comes, waits for the events to stop, and
+    /// returns true.
     fn has_stirred(&self) -> bool {
         let stirred = self.stirs.recv_timeout(PATIENCE).is_ok();
-        // A log that is ignored may be written without a pause.
+        // Give up waiting in the end: an ignored file, such as a log, may be written without a
+        // pause.
         let deadline = std::time::Instant::now() + 10 * DEBOUNCE;
         while stirred
             && self.stirs.recv_timeout(DEBOUNCE).is_ok()
