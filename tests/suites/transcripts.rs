@@ -184,9 +184,8 @@ fn a_readme_is_a_test() {
 
 #[test]
 fn the_manuals_own_transcripts_pass() {
+    let pages = ["docs/snapshots.md", "docs/suites.md", "docs/tutorial.md", "docs/workflow.md"];
     let mut run = Project::new().command("provebox");
-    let run = run
-        .args(["run", "README.md", "docs/snapshots.md", "docs/suites.md", "docs/workflow.md"])
-        .env_remove("TMPDIR");
+    let run = run.arg("run").args(pages).env_remove("TMPDIR");
     Ran::of(run.current_dir(source(""))).exits(0).has("PASSED  4 files");
 }

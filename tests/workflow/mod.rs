@@ -2,6 +2,7 @@
 
 mod choosing;
 mod describing;
+mod manual;
 mod plugins;
 mod rerunning;
 mod sharding;
