@@ -20,11 +20,11 @@ pub struct Adviser {
     sandbox: Weak<Sandbox>,
     file: PathBuf,
     limits: Limits,
-    /// Whether anything failed or was skipped.
+    /// Whether anything failed or was skipped, so that advice is worth giving.
     is_wanted: bool,
     /// The file's failures, skips and diagnostics, a line each.
     reported: String,
-    /// The hints that its tools gave already.
+    /// The hints that the file's tools have given already, which must not be repeated.
     given: String,
 }
 
@@ -34,13 +34,13 @@ impl Adviser {
         Self { sandbox, file, limits, is_wanted: false, reported, given }
     }
 
-    /// Adds its advice to the events of an isolated test.
+    /// Appends any advice to the events of an isolated test.
     pub fn review(mut self, events: &mut Vec<Event>) {
         events.iter().for_each(|event| self.note(event));
         events.extend(self.advise());
     }
 
-    /// Looks at what passes through to a sink, and adds its advice as the file's last event.
+    /// Wraps a sink, to read the file's events as they pass and add any advice as the last event.
     pub fn watch(mut self, mut sink: Sink) -> Sink {
         Box::new(move |record| {
             match &record.call {
@@ -77,7 +77,8 @@ impl Adviser {
     fn advise(&mut self) -> Option<Event> {
         let sandbox = self.sandbox.upgrade().filter(|_| std::mem::take(&mut self.is_wanted))?;
         let source = text::read_lossy(&self.file, &self.limits).unwrap_or_default();
-        // The strings in a compiled test are mostly its libraries', such as `RUST_BACKTRACE`.
+        // Do not search a compiled test for names of variables. Its strings mostly come from its
+        // libraries, such as `RUST_BACKTRACE`, and would give false hints.
         let source = if source.contains('\0') { "" } else { &source };
         let mut advice = sandbox.advice(source, &self.reported);
         advice.retain(|hint| !self.given.contains(hint) && !self.reported.contains(hint));

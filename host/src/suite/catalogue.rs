@@ -24,7 +24,7 @@ use crate::text;
 
 pub struct Catalogue<'a> {
     pub launcher: &'a Launcher,
-    /// With a policy that is for listing.
+    /// Their policy comes from `Policy::for_listing`, so no command can run.
     pub services: Arc<Services>,
     pub jobs: usize,
 }
@@ -57,7 +57,8 @@ impl Catalogue<'_> {
         Ok(listed.filter_map(tests).collect())
     }
 
-    /// Has each runner check its options. One that cannot be loaded fails its files instead.
+    /// Has each runner check its options. A runner that cannot be loaded is no error here: its
+    /// files fail when they run.
     pub fn check_options(&self, config: &Config) -> io::Result<Result<(), ConfigError>> {
         let refusal = OnceLock::new();
         Pool::run(config.runners.with_options(), 1, |executor, row, _| {
@@ -110,7 +111,8 @@ impl Catalogue<'_> {
         }
     }
 
-    /// To compile a component only to learn that it names no test would take seconds.
+    /// Whether a file is worth listing. Compiling a component can take seconds, so its bytes are
+    /// first searched for an import of the `tests` interface.
     fn may_have_tests(&self, member: &Member) -> bool {
         match member.kind {
             Kind::Component => {

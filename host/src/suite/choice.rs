@@ -40,12 +40,14 @@ pub enum PickError {
     Unlisted(u32),
 }
 
-/// Whether choosing takes more than the names of the files.
+/// Whether the files' tests have to be listed in order to choose: there is a filter or a tag, or
+/// the command line names a test.
 pub fn needs_listing(members: &[Member], selection: &Selection) -> bool {
     !selection.is_everything() || members.iter().any(|member| !member.picks.is_empty())
 }
 
-/// Leaves the files that have a chosen test, and tells each which of its tests were named.
+/// Keeps only the files that have a chosen test, and sets `only` on those whose tests the command
+/// line names.
 pub fn choose(catalogue: &Catalogue<'_>, members: &mut Vec<Member>) -> Result<(), ChoiceError> {
     let selection = &catalogue.services.selection;
     let is_listed =
@@ -79,7 +81,8 @@ fn resolve(
     let is_complete = match end {
         _ if picks.is_empty() => return Ok(None),
         _ if roster.coupling == Some(Coupling::Sequence) => return Err(PickError::Sequence),
-        // Running it reports the mistake, which matters more than the choice.
+        // The file is broken. Run all of it, so that the user sees its error rather than "no such
+        // test".
         ListingEnd::Failed(_) | ListingEnd::Refused(_) => return Ok(None),
         ListingEnd::Complete if roster.tests.is_empty() => return Err(PickError::NoTests),
         ListingEnd::Complete => true,
@@ -127,7 +130,8 @@ fn at_line(tests: &[Test], line: u32) -> Result<impl Iterator<Item = String>, Pi
     Ok(tests.iter().filter(move |test| test.line == start).map(|test| test.name.clone()))
 }
 
-/// Whether the filters leave anything of a file. One that may hide a chosen test stays.
+/// Whether a file has to run under the filters. A file that could not be listed to its end is kept,
+/// since it may have a chosen test further on.
 fn filter(member: &mut Member, Listing { roster, end }: &Listing, selection: &Selection) -> bool {
     let by_name = selection.includes(&[&member.name], &[]);
     let has_any = match &member.only {
@@ -140,7 +144,7 @@ fn filter(member: &mut Member, Listing { roster, end }: &Listing, selection: &Se
         _ if roster.coupling == Some(Coupling::Sequence) => by_name,
         ListingEnd::Refused(_) => by_name || member.kind.origin() == Origin::Provebox,
         _ if !consists_of_tests => by_name,
-        // `bats` knows nothing of the filters.
+        // `bats` does not see our filters, so give it the names of the chosen tests.
         _ if member.kind.is_bats() && !by_name => member.restrict(roster.chosen()),
         ListingEnd::Failed(_) => true,
         ListingEnd::Complete => has_any.unwrap_or(by_name),

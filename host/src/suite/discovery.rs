@@ -15,8 +15,8 @@ use crate::config::{Config, FILE_NAME};
 use crate::text::reason;
 
 const DEFAULT_FOLDERS: [&str; 2] = ["t", "tests"];
-/// Not searched unless named, like hidden folders. Git's ignore rules are not
-/// used: a built `*.test.wasm` is often ignored, and must not be lost for it.
+/// These folders, like hidden ones, are searched only if the user names them. Git's ignore rules
+/// are not used: a built `*.test.wasm` is often ignored, and must still be found.
 const PASSED_OVER: [&str; 2] = ["node_modules", "target"];
 
 #[derive(Debug, thiserror::Error)]
@@ -44,11 +44,11 @@ pub enum DiscoveryError {
 /// How the kind of a file that the user names is decided.
 #[derive(Clone, Copy)]
 pub enum Naming<'a> {
-    /// By its name.
+    /// By the file's name and the configuration.
     Usual,
-    /// It needs no known ending, and like every file is run by a command.
+    /// `--exec`: the file may have any name, since every file is run by the given command.
     Exec,
-    /// It goes to this runner.
+    /// `--as`: the file goes to this runner.
     As(&'a str),
 }
 
@@ -132,7 +132,8 @@ fn without_repeats(members: Vec<Member>) -> Vec<Member> {
     kept
 }
 
-/// Follows links to folders only while they stay inside the project or the folder searched.
+/// Adds the test files below `folder` to `members`. A link to a folder is followed only if it stays
+/// inside the project or `folder`.
 fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(), DiscoveryError> {
     let root = &config.root;
     let way_out = |path: &Path| {
@@ -162,14 +163,14 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
             Ok(entry) if entry.file_type().is_dir() => continue,
             Ok(entry) => entry.into_path(),
             Err(error) => match error.path().unwrap_or(folder).to_owned() {
-                // An editor's lock file, or a loop, holds no test.
+                // Skip a hidden broken link, such as an editor's lock file, and a loop of links.
                 path if path.is_symlink()
                     && path.file_name().is_some_and(|n| n.as_encoded_bytes()[0] == b'.') =>
                 {
                     continue;
                 }
                 _ if error.loop_ancestor().is_some() => continue,
-                // A broken link with a test's name fails when it is run.
+                // Keep any other broken link. If it has a test's name, it fails when it is run.
                 path if path.is_symlink() => path,
                 path => {
                     return Err(DiscoveryError::Unreadable(
@@ -191,7 +192,7 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
     Ok(())
 }
 
-/// What lies beside dune's `NAME.t/run.t` is that test's data.
+/// Whether a path is the data of a dune cram test: anything beside `run.t` in a folder `NAME.t`.
 fn is_beside_run_t(path: &Path) -> bool {
     const RUN: &str = "run.t";
 
@@ -208,7 +209,7 @@ fn locate(path: &Path) -> io::Result<PathBuf> {
     Ok(folder.join(absolute.file_name().unwrap_or_default()))
 }
 
-/// `searched` is the folder that it was found under, unless it was named.
+/// `searched` is the folder whose search found the file, or `None` if the user named the file.
 fn member(root: &Path, path: PathBuf, kind: Kind, searched: Option<&Path>) -> Member {
     let setup = kind.is_bats().then(|| bats::find_setup(&path, searched)).flatten();
     let (name, picks) = (name(root, &path), Vec::new());

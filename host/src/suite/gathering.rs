@@ -19,16 +19,18 @@ pub struct Outcome {
 pub struct Gathering {
     stack: Stack,
     proposals: Proposals,
-    /// The tests' earlier ones, which the file's end repeats for formatters that know no tests.
+    /// The failed attempts of tests that were retried. The file's end repeats them, for formatters
+    /// that do not track single tests.
     attempts: Vec<Attempt>,
     /// How many tests have been reported.
     reported: usize,
-    /// The tests that ended before their turn, by position. One that never ran has no outcome.
+    /// The tests that have ended but must wait for an earlier test to be reported, by position. The
+    /// value is `None` for a test that never ran.
     early: BTreeMap<usize, Option<(Testimony, Charge)>>,
     budget: Budget,
-    /// For the proposals.
+    /// The memory charged for `proposals`.
     kept: Charge,
-    /// The first reason why the file's own hub cannot be complete.
+    /// The first reason why a test could not be run or reported. It fails the file at its end.
     halt: Option<Halt>,
 }
 
@@ -48,8 +50,9 @@ impl Gathering {
         }
     }
 
-    /// Takes the test at this position, and reports all whose turn has come. `start` describes
-    /// the test at a position. Tells how many have had their turn.
+    /// Takes the outcome of the test at this position, and reports every test that no longer waits
+    /// for an earlier one. `start` gives the name and line of the test at a position. Returns how
+    /// many tests have been dealt with so far.
     pub fn add(
         &mut self,
         file: &str,

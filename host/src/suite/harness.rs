@@ -20,14 +20,14 @@ const HARNESS_VERSION: &str = "3.44";
 
 #[derive(Clone, Debug, Default)]
 pub struct Harness {
-    /// Runs every file with this command, which may be empty.
+    /// `--exec`: the command that runs every file. If it is empty, each file is executed directly.
     pub exec: Option<Vec<String>>,
     /// Folders for Perl's include path.
     pub includes: Vec<PathBuf>,
-    /// What follows the file's name.
+    /// The arguments that each test gets after its file's name.
     pub args: Vec<OsString>,
     pub verbose: bool,
-    /// What the project adds, for the files that `prove` would run.
+    /// The options from `.proverc`, for the files that `prove` would run.
     pub project: Proverc,
 }
 
@@ -50,7 +50,7 @@ impl Harness {
             }
             (None, _) => Vec::new(),
         };
-        // As under `prove`, a test knows itself by its path from the project root.
+        // As under `prove`, a test's `$0` is its path from the project root.
         let file = member.path.strip_prefix(sandbox.project()).unwrap_or(&member.path);
         let name = file.as_os_str().as_encoded_bytes();
         let is_ambiguous = (words.is_empty() && !name.contains(&b'/')) || name.starts_with(b"-");
@@ -81,14 +81,17 @@ impl Harness {
         self.project.includes.iter().chain(&self.includes)
     }
 
-    /// The `#!` line is followed even if the file is not executable. Any Perl means the one in `PATH`.
+    /// The command that runs a script whose `#!` line has these words. The line is followed even if
+    /// the file is not executable. If it names any Perl, or is missing, the `perl` in `PATH` is
+    /// used.
     fn interpreter(&self, words: &[String], sandbox: &Sandbox) -> Vec<OsString> {
         let is_perl =
             |word: &String| word.rsplit('/').next().is_some_and(|name| name.starts_with("perl"));
         if !words.is_empty() && !words.iter().any(is_perl) {
             return words.iter().map(Into::into).collect();
         }
-        // Perl refuses to find a taint switch only on the line itself.
+        // Perl refuses to run a script with `-T` or `-t` on its `#!` line, unless the switch is on
+        // the command line too.
         let taint = words
             .iter()
             .filter(|word| word.starts_with('-'))
@@ -98,7 +101,8 @@ impl Harness {
         let mut switches: Vec<_> = taint.chain(self.project.switches.iter().cloned()).collect();
         let mut includes: Vec<_> = self.all_includes().cloned().collect();
 
-        // In taint mode it ignores these variables.
+        // In taint mode Perl ignores `PERL5LIB`, `PERLLIB` and `PERL5OPT`, so pass them as
+        // switches.
         if switches.iter().any(|switch| switch.eq_ignore_ascii_case("-t")) {
             let folders = sandbox.variable("PERL5LIB").or(sandbox.variable("PERLLIB"));
             includes.extend(folders.iter().flat_map(std::env::split_paths));

@@ -24,7 +24,7 @@ pub struct IsolatedFile {
     /// The index in the roster of each test that is to run. There is at least one.
     chosen: Vec<usize>,
     progress: Mutex<(Gathering, Verdict)>,
-    /// Whether nothing had failed before the tests.
+    /// Whether the file had no failure before its isolated tests started.
     was_passing: bool,
 }
 
@@ -58,7 +58,8 @@ impl IsolatedFile {
         self.chosen.len()
     }
 
-    /// Runs the chosen test at this position. The last to end gives the file's end.
+    /// Runs the chosen test at this position. Returns the results of the whole file if this was the
+    /// last of its tests to end, and otherwise `None`.
     pub fn run(
         &self,
         stage: Stage<'_>,

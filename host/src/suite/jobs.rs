@@ -32,11 +32,12 @@ use crate::testing::{Ended, Launcher, Proposals, Ran, Roster, Services, TestFile
 /// The most changes to a copy of the project that `-v` lists.
 const MOST_CHANGES: usize = 20;
 
-/// When files start, and how often.
+/// The order in which files start, how many run at once, and how often they are retried.
 #[derive(Debug, Default)]
 pub struct Schedule {
     pub jobs: usize,
-    /// How long each file took before. The slowest start first, and unknown ones before those.
+    /// How long each file took in earlier runs. Files with no known time start first, and then the
+    /// slowest.
     pub seconds: BTreeMap<String, f64>,
     pub fail_fast: bool,
     pub retries: u32,
@@ -93,7 +94,7 @@ enum Task {
 struct Underway {
     index: usize,
     started: Instant,
-    /// Its earlier ones.
+    /// The file's earlier attempts, which failed.
     attempts: Vec<Attempt>,
 }
 
@@ -135,8 +136,8 @@ impl Work<'_> {
         }
     }
 
-    /// Runs a file until it passes or has had its retries, or gives it back if it has
-    /// isolated tests to run.
+    /// Runs a file until it passes or has used up its retries. If the file turns out to have
+    /// isolated tests, returns it instead, so that the caller can queue them.
     fn run_file(&self, stage: Stage<'_>, index: usize) -> Option<(Underway, IsolatedFile)> {
         let Jobs { services, schedule, outbox, .. } = self.jobs;
         let member = &self.jobs.members[index];
@@ -165,7 +166,7 @@ impl Work<'_> {
         }
     }
 
-    /// The file goes on if it has isolated tests to run.
+    /// Runs a file once. Returns `Continue` if its isolated tests have yet to run.
     fn attempt(
         &self,
         stage: Stage<'_>,
@@ -218,7 +219,8 @@ impl Work<'_> {
         self.jobs.outbox.end_file(*index as u64, end);
     }
 
-    /// Applies what a runner has proposed. What cannot be applied is a problem of a failed file.
+    /// Applies the updates that a runner has proposed. An update that cannot be applied is added to
+    /// the file's problems if the file failed, and is only a notice if it passed.
     fn update(
         &self,
         member: &Member,

@@ -12,9 +12,9 @@ use crate::text;
 
 #[derive(Clone, Debug)]
 pub enum Kind {
-    /// A runner is given its text.
+    /// A runner reads the file.
     Text(Arc<Runner>, Claim),
-    /// It is itself a component, or a WASI command.
+    /// The file is itself a WebAssembly component, or a WASI command.
     Component,
     Program(Start),
 }
@@ -22,7 +22,7 @@ pub enum Kind {
 /// Why a file goes to a runner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Claim {
-    /// Its name is one of that runner's.
+    /// The file matches one of the runner's endings or patterns, or has its Markdown fence.
     Name,
     /// The user said so, with `[kinds]` or `--as`.
     Assigned,
@@ -33,7 +33,7 @@ pub enum Claim {
 /// How a program that prints TAP is started.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
-    /// By what its `#!` line names, else by Perl.
+    /// With the interpreter in its `#!` line, or else with Perl.
     Script,
     Bats,
     Executable,
@@ -52,7 +52,8 @@ pub fn endings(config: &Config) -> String {
 }
 
 impl Kind {
-    /// The kind of a file that was found in a folder. What the project says comes first.
+    /// The kind of a file that was found in a folder. The project's configuration takes precedence
+    /// over the file's content and ending.
     pub fn of_found(path: &Path, config: &Config) -> Option<Self> {
         let is_for_prove = || config.proverc.extensions.iter().any(|ending| ends(path, ending));
         (path.file_name()? != FILE_NAME)
@@ -85,7 +86,8 @@ impl Kind {
             let is_whole = endings.is_empty() || ends_in_any(path, endings);
             if is_whole { row.assigned.has(path) } else { row.assigned.names(path) }
         };
-        // A pattern for a whole folder settles only the `.t` files there, and not their helpers.
+        // A pattern for a whole folder, such as `t/*`, makes only its `.t` files TAP programs, and
+        // not the helper files beside them.
         let is_tap_named = ends(path, TAP_ENDING);
         let is_tap = || if is_tap_named { runners.tap.has(path) } else { runners.tap.names(path) };
         Self::of_row(runners, Claim::Assigned, is_assigned)
@@ -93,7 +95,8 @@ impl Kind {
             .or_else(|| Self::of_row(runners, Claim::Name, |row| row.files.has(path)))
     }
 
-    /// A file with a runner's own ending stays that runner's if it has a `console` fence too.
+    /// Gives a Markdown file to the runner whose language one of its code fences has. But a file
+    /// whose ending already names a runner stays with that runner if it also has a `console` fence.
     fn by_fence(path: &Path, runners: &Runners) -> Option<Self> {
         ends_in_any(path, &MARKDOWN_ENDINGS).then_some(())?;
         let text = text::read_lossy(path, &Limits::default()).ok()?;
@@ -168,7 +171,8 @@ pub fn is_executable(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
 }
 
-/// Whether a `.t` file is a script, whatever a runner would make of it.
+/// Whether a `.t` file is plainly a script: it has a `#!` line, or a Perl `use` statement. No
+/// runner is then asked whether it recognises the file.
 pub fn is_script(text: &str) -> bool {
     let is_perl = |line: &str| {
         line.starts_with("use ")

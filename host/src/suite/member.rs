@@ -9,18 +9,19 @@ use crate::testing::TestSet;
 
 #[derive(Clone, Debug)]
 pub struct Member {
-    /// As reports show it: relative to the project root, if it is inside.
+    /// The file's name in reports: relative to the project root, if it is inside the project.
     pub name: String,
     /// Absolute, with no links among its folders.
     pub path: PathBuf,
-    /// The tests to run, if not all that the filters choose.
+    /// If set, only these tests may run. The filters still apply.
     pub only: Option<TestSet>,
     pub(super) kind: Kind,
-    /// The tests that the command line names. With none, it names the whole file.
+    /// The tests that the command line names. Empty if it names the whole file.
     pub(super) picks: Vec<Pick>,
-    /// Whether it runs only because a filter may match a test that could not be listed.
+    /// Whether the file runs only because a filter may match a test that could not be listed.
     pub is_doubtful: bool,
-    /// Where it leads, if it was found in a folder and is a link out of that folder.
+    /// The file's target, if a search found it and it is a link out of both the project and the
+    /// searched folder.
     pub(super) link: Option<PathBuf>,
     /// The `setup_suite.bash` of a bats file.
     pub(super) setup: Option<PathBuf>,
@@ -32,7 +33,7 @@ impl Member {
         test_id(&self.name, test)
     }
 
-    /// Leaves out every test but these. Tells whether any is left.
+    /// Narrows the tests to run to those among `tests`. Returns whether any is left.
     pub fn restrict(&mut self, mut tests: TestSet) -> bool {
         if let Some(only) = &self.only {
             tests.retain(|test| only.contains(test));

@@ -37,7 +37,8 @@ use crate::config::Config;
 use crate::plugin::Role;
 use crate::testing::Launcher;
 
-/// Has the plugins that these files are sure to need loaded meanwhile, all at once.
+/// Starts loading, in parallel and in the background, the plugins that these files are sure to
+/// need.
 pub fn preload(launcher: &Launcher, members: &[Member], config: &Config) {
     let (mut seen, tools) = (HashSet::new(), config.all_tools());
     for member in members {

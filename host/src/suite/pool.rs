@@ -58,7 +58,7 @@ impl<T: Send> Pool<T> {
     }
 }
 
-/// Counts a thread for as long as it lives, however it ends.
+/// A guard that keeps a thread in the pool's count until the thread ends, even by a panic.
 struct Shift<'a, T>(&'a Pool<T>);
 
 impl<'a, T> Shift<'a, T> {

@@ -78,8 +78,8 @@ impl Program<'_> {
         Part { stdout, stderr, ending: ending.map_err(Arc::new) }
     }
 
-    /// Runs a command, and gives its two streams to `take` as they come. That may end it.
-    /// `leaked` is set if processes outlive it.
+    /// Runs a command, and passes its stdout and stderr to `take` as they arrive. `take` can stop
+    /// the command by returning `Break`. `leaked` is set if other processes outlive the command.
     fn follow(
         &self,
         request: &Request,
@@ -128,14 +128,14 @@ impl Program<'_> {
 struct Output {
     reader: Reader,
     limits: Limits,
-    /// The line of stderr that has not ended.
+    /// The last, incomplete line of stderr.
     stderr: Vec<u8>,
     /// How much of stderr has been reported.
     shown: usize,
 }
 
 impl Output {
-    /// Wants no more after a bail-out.
+    /// Reads more of the two streams. Returns `Break` after a bail-out, to stop the program.
     fn take(&mut self, [stdout, stderr]: [Vec<u8>; 2]) -> ControlFlow<()> {
         self.reader.feed(&stdout);
         self.stderr.extend(stderr);
@@ -161,7 +161,8 @@ impl Output {
             Err(breach) if was_within => self.reader.remark(Info::diag(breach.to_string())),
             Ok(()) if length > 0 => {
                 let text = String::from_utf8_lossy(&bytes);
-                // TAP producers mark their diagnostics as comments.
+                // TAP programs start their diagnostics with `# `. Strip that, since formatters add
+                // their own.
                 let lines: Vec<_> =
                     text.lines().map(|line| line.strip_prefix("# ").unwrap_or(line)).collect();
                 self.reader.remark(Info::diag(lines.join("\n")).tagged("STDERR"));

@@ -63,7 +63,8 @@ pub fn record(
     let Kind::Text(runner, claim) = &kind else { return Err(RecordError::Kind) };
     let name = path.strip_prefix(&config.root).unwrap_or(&path).to_string_lossy();
 
-    // The test may reach other files by way of its own folder.
+    // Create the file's folder before the trial runs: the test may use paths such as `../data`,
+    // relative to that folder.
     let _folders = NewFolders::make(&path.with_file_name(""))?;
     let result = OnceLock::new();
     Pool::run([command], 1, |executor, command, _| {
@@ -108,7 +109,8 @@ struct Draft<'a> {
 /// What one run showed of the file's last test.
 struct Trial {
     passed: bool,
-    /// Its events and those after it; all of them, if it never started.
+    /// The events from the start of that test onwards, or all the file's events if it never
+    /// started.
     events: Vec<Event>,
     proposals: Proposals,
 }

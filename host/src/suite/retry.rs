@@ -13,7 +13,7 @@ const MOST_TEXT: usize = 4000;
 pub struct Failures(Receiver<Failure>);
 
 impl Failures {
-    /// Looks at what passes through to a sink.
+    /// Wraps a sink, to record the failures that pass through it.
     pub fn watch(mut sink: Sink) -> (Sink, Self) {
         let (sender, failures) = sync_channel(MOST_FAILURES);
         let watching: Sink = Box::new(move |record| {

@@ -8,10 +8,10 @@ use provebox_facets::log::Shard;
 use super::member::Member;
 use crate::testing::Roster;
 
-/// More than any CI system runs.
+/// The most shards allowed, which is more than any CI system runs.
 const MOST: u32 = 100_000;
 
-/// `K/N`.
+/// Shard K of N, written `K/N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Part {
     number: u32,
@@ -30,22 +30,24 @@ impl FromStr for Part {
     }
 }
 
-/// How long files took, and tests by their ids.
+/// How many seconds each file took, by name, and each test, by id.
 #[derive(Debug, Default)]
 pub struct Times {
     pub files: BTreeMap<String, f64>,
     pub tests: BTreeMap<String, f64>,
 }
 
-/// In microseconds. What is not known is taken to be average.
+/// Returns a function that gives the expected time of a file or test, in microseconds. One with no
+/// recorded time gets the average.
 fn weigher(seconds: &BTreeMap<String, f64>) -> impl Fn(&str) -> u64 {
     let usual =
         if seconds.is_empty() { 1.0 } else { seconds.values().sum::<f64>() / seconds.len() as f64 };
     move |name| (seconds.get(name).unwrap_or(&usual) * 1e6).clamp(1.0, 1e12) as u64
 }
 
-/// Keeps this part's files, and its share of the `isolated` tests of each. Every machine must be
-/// given the same `times`, and then works out the same division, whatever order it found them in.
+/// Keeps this shard's files, and its share of each file's `isolated` tests. Every machine must be
+/// given the same `times`. Each then works out the same division, whatever order it found the files
+/// in.
 pub fn keep(
     members: &mut Vec<Member>,
     isolated: &BTreeMap<String, Roster>,
@@ -88,7 +90,7 @@ pub fn keep(
     Shard { number, of, division: division.finalize() }
 }
 
-/// What keeps these shards from being one run. If `partial`, some may be missing.
+/// The reasons why these shards do not add up to one run. If `partial`, a missing shard is allowed.
 pub fn problems(shards: &[Shard], partial: bool) -> Vec<String> {
     let Some(first) = shards.first() else { return Vec::new() };
     if shards.iter().any(|shard| (shard.of, shard.division) != (first.of, first.division)) {

@@ -88,7 +88,8 @@ impl<'a> Stage<'a> {
         Ok((prepared, sandbox))
     }
 
-    /// A runner that fails at this is given the file, so that running it reports why.
+    /// Asks the runner whether a `.t` file is in its format. If the runner fails to answer, it gets
+    /// the file, so that the run reports the failure.
     fn is_recognised(&self, member: &Member, runner: &Arc<Runner>, sandbox: &Arc<Sandbox>) -> bool {
         let source = text::read_lossy(&member.path, &self.services.limits);
         source.ok().filter(|source| !is_script(source)).is_some_and(|source| {

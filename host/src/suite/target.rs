@@ -11,7 +11,8 @@ pub enum Pick {
     Line(u32),
 }
 
-/// A path that exists is taken as it stands, whatever colons it has.
+/// Splits a target into a path and the test that it picks. A path that exists is never split, even
+/// if it contains colons.
 pub fn split(target: &Path, exists: impl Fn(&Path) -> bool) -> (PathBuf, Option<Pick>) {
     let bytes = target.as_os_str().as_bytes();
     let colons = (0..bytes.len()).filter(|&index| bytes[index] == b':' && !exists(target));
@@ -23,7 +24,8 @@ pub fn split(target: &Path, exists: impl Fn(&Path) -> bool) -> (PathBuf, Option<
         };
         Some((PathBuf::from(OsStr::from_bytes(&bytes[..index])), Some(pick)))
     });
-    // If no file exists, the error should name the likeliest.
+    // Take the first split whose file exists. If none does, take the first, so that the error names
+    // the likeliest file.
     splits.min_by_key(|(file, _)| !exists(file)).unwrap_or((target.into(), None))
 }
 

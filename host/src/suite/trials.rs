@@ -1,4 +1,5 @@
-//! Awkward files to give to a runner, for its author's sake.
+//! The edge-case files that `provebox plugin check` gives to a runner, to show its author where it
+//! fails.
 
 use std::io;
 use std::sync::{Arc, Mutex};

@@ -9,9 +9,9 @@ pub struct Verdict {
     pub is_whole: bool,
     /// Whether any of its tests ran.
     pub has_chosen_test: bool,
-    /// For isolated tests: whether each passed, or `None` if it was left out. This is empty
-    /// if anything else failed the file.
+    /// For isolated tests: whether each passed, or `None` if it was not run. Empty if something
+    /// other than these tests failed the file.
     pub tests: BTreeMap<String, Option<bool>>,
-    /// The file's name, or the ids of its tests, that passed only when tried again.
+    /// What passed only on a retry: the file's name, or the ids of its tests.
     pub flaky: Vec<String>,
 }

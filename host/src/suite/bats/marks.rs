@@ -1,4 +1,5 @@
-//! Marking the tests of a bats file among its events. Each is one assertion and what follows it.
+//! Adds marks for the start and end of each test to the events of a bats file. A test is one
+//! assertion, and the diagnostics that follow it.
 
 use std::time::Instant;
 
@@ -31,7 +32,7 @@ struct Marker {
     names: TestNames,
     /// When the latest result came.
     latest: Instant,
-    /// With the seconds that it took.
+    /// The test that has started and not been closed, and the seconds that it took.
     open: Option<(OpenTest, f64)>,
     sink: Sink,
 }
@@ -52,7 +53,8 @@ impl Marker {
         (self.sink)(record);
     }
 
-    /// A result that is no test's, such as that of a failed `setup_file`, goes by its own name.
+    /// Starts the test for this result. A result that matches no declared test, such as that of a
+    /// failed `setup_file`, keeps the name that bats reported.
     fn open(&mut self, result: &Event, number: u64) {
         let reported = result.name().unwrap_or_default();
         let is_same = |test: &&Declared| {

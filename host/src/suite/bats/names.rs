@@ -20,14 +20,15 @@ static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 pub struct Declared {
-    /// As in its id.
+    /// The unique name, as used in the test's id.
     pub name: String,
-    /// As it is written, but for its quotes. The shell expands this before bats reports it.
+    /// The name as it is written in the file, without its quotes. The shell expands this before
+    /// bats reports it.
     pub written: String,
     pub line: u32,
 }
 
-/// None if the file cannot be read, which running it will report.
+/// The tests that a bats file declares. Empty if the file cannot be read; running it reports that.
 pub fn declared(member: &Member, limits: &Limits) -> Vec<Declared> {
     parse(&text::read_lossy(&member.path, limits).unwrap_or_default())
 }
@@ -45,7 +46,7 @@ fn parse(text: &str) -> Vec<Declared> {
     (1..).zip(text.lines()).filter(|(_, text)| text.contains("@test")).filter_map(declare).collect()
 }
 
-/// The words that make `bats` run a file's chosen tests, once its name is added.
+/// The `bats` command that runs a file's chosen tests. The caller appends the file's name.
 pub fn command_for(member: &Member, limits: &Limits) -> Vec<OsString> {
     let mut words = command("tap", member.setup.as_deref());
     if let Some(only) = &member.only {
@@ -62,7 +63,8 @@ fn escape(text: &str) -> String {
     text.chars().flat_map(|c| is_special(c).then_some('\\').into_iter().chain([c])).collect()
 }
 
-/// `bats` passes when its filter matches nothing, which must not pass for the tests asked for.
+/// Fails the file if fewer tests ran than were chosen. `bats` itself passes when its filter matches
+/// nothing.
 pub fn check_all_ran(mut end: FileEnd, member: &Member) -> FileEnd {
     let (wanted, ran) = (member.only.as_ref().map_or(0, |only| only.len()), end.counts.total());
     if end.passed() && ran < wanted as u64 {

@@ -1,7 +1,8 @@
 //! Bats files that share a `setup_suite.bash`.
 //!
-//! What it sets up has to serve them all, so one `bats` runs them, in one room. The first file
-//! to start does that, and each then takes its own part of the output.
+//! The setup has to run once and serve them all, so one `bats` process runs them, in one room. The
+//! job of the first file to start runs that process. Each file then takes its own part of the
+//! output.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -16,7 +17,8 @@ use crate::tap::Exit;
 
 const SETUP: &str = "setup_suite.bash";
 
-/// As `bats` looks for it: in the folder that was named, or else beside the file.
+/// Finds `setup_suite.bash` as `bats` does: in the folder that the user named, or else beside the
+/// file.
 pub fn find_setup(file: &Path, searched: Option<&Path>) -> Option<PathBuf> {
     searched
         .into_iter()
@@ -38,7 +40,7 @@ pub struct Suites(BTreeMap<PathBuf, Suite>);
 #[derive(Debug)]
 struct Suite {
     files: Vec<PathBuf>,
-    /// The parts that are not taken yet, once it has run.
+    /// Each file's part of the output, until that file takes it. `None` until the suite has run.
     parts: Mutex<Option<BTreeMap<PathBuf, Part>>>,
 }
 
@@ -63,8 +65,9 @@ impl Suites {
         Self(shared.map(|(setup, files)| (setup, suite(files))).collect())
     }
 
-    /// This file's part of its suite's output. `run` runs a command, if the suite has not run yet.
-    /// There is none for a file that is alone, or is tried again.
+    /// Takes this file's part of its suite's output. If the suite has not run yet, `run` is called
+    /// with the command for it. Returns `None` if the file must run alone: it shares no suite, or
+    /// is being retried.
     pub fn take(&self, member: &Member, run: impl FnOnce(Vec<OsString>) -> Part) -> Option<Part> {
         let (setup, suite) = self.0.get_key_value(member.setup.as_ref()?)?;
         if !suite.files.contains(&member.path) {
@@ -84,7 +87,7 @@ impl Suites {
 #[derive(Default)]
 struct Section<'a> {
     file: Option<&'a PathBuf>,
-    /// The numbers of the tests that it began, in the whole suite.
+    /// The numbers of the tests that began in this file. bats numbers them across the whole suite.
     numbers: Vec<u64>,
     lines: Vec<&'a str>,
 }
@@ -94,7 +97,7 @@ impl Section<'_> {
         self.lines.iter().any(|line| line.starts_with("not ok"))
     }
 
-    /// Its lines, with the tests numbered as if these many had not come before.
+    /// The section's lines, with `before` subtracted from each test's number.
     fn renumbered(&self, before: u64) -> String {
         let line = |line: &&str| match point(line) {
             Some((verdict, number, rest)) => {
@@ -138,8 +141,9 @@ impl<'a> Stream<'a> {
         Self { planned, opening, sections }
     }
 
-    /// How many tests are planned before the section with this index. So each test of the
-    /// whole plan is in the plan of one section, whether or not it was reported.
+    /// How many tests are planned before the section with this index. The difference between two
+    /// sections gives a file's plan. So every planned test counts towards some file, even if bats
+    /// never reported it.
     fn before(&self, index: usize) -> u64 {
         let latest = || self.sections[..index].iter().rev().find_map(|it| it.numbers.last());
         match self.sections.get(index).map(|section| section.numbers.first()) {
@@ -157,13 +161,13 @@ fn split(whole: &Part, files: &[PathBuf]) -> BTreeMap<PathBuf, Part> {
     let stream = Stream::parse(&text, files);
     let Stream { planned, opening, sections } = &stream;
     let is_complete = *planned == Some(text.lines().filter_map(point).count() as u64);
-    // A bad exit that no file accounts for counts against them all.
+    // If bats exited with an error and no file explains it, every file fails.
     let is_explained =
         whole.ending.is_err() || !is_complete || sections.iter().any(Section::has_failure);
 
     let part = |file: &PathBuf| {
         let Some(index) = sections.iter().position(|section| section.file == Some(file)) else {
-            // It has no tests, or the suite ended before its turn.
+            // This file is not in the output: it has no tests, or the suite ended before its turn.
             let has_no_tests = is_complete && !sections.is_empty() && whole.ending.is_ok();
             let said = if is_complete && !opening.has_failure() { "1..0\n" } else { "" };
             let stdout = (said.to_owned() + &opening.renumbered(0)).into();
@@ -188,7 +192,7 @@ impl Part {
         Self { stdout, stderr: self.stderr.clone(), ending: self.ending.clone() }
     }
 
-    /// Its verdict rests on its TAP alone.
+    /// A part with exit status 0 and no stderr, so that its TAP alone decides its verdict.
     fn passing(stdout: Vec<u8>) -> Self {
         Self { stdout, stderr: Vec::new(), ending: Ok(Exit::With(Status::default())) }
     }

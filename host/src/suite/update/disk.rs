@@ -19,8 +19,8 @@ pub fn real_path(path: &Path) -> io::Result<PathBuf> {
     Ok(start.components().chain(rest.components()).collect())
 }
 
-/// A test must not be able to plant what would later be run, such as a git hook, by naming
-/// it as a file of expected output.
+/// Fails if the file is hidden, executable, a test, a plugin or the configuration. Otherwise a test
+/// could plant code that is run later, such as a git hook, by naming it as its expected output.
 pub fn check_harmless(real: &Path, config: &Config) -> io::Result<()> {
     if is_hidden(real, config)? || is_executable(real) || is_test_or_configuration(real, config) {
         return Err(io::Error::other("it is hidden, executable, a test or the configuration"));
@@ -28,7 +28,8 @@ pub fn check_harmless(real: &Path, config: &Config) -> io::Result<()> {
     check_not_plugin(real, config)
 }
 
-/// Fails if it is outside the project.
+/// Whether any part of the path within the project starts with a dot. Fails if the path is outside
+/// the project.
 pub fn is_hidden(real: &Path, config: &Config) -> io::Result<bool> {
     let inside = real.strip_prefix(&config.root);
     let inside = inside.map_err(|_| io::Error::other("it is outside the project"))?;
@@ -51,7 +52,7 @@ pub fn has_link(path: &Path) -> bool {
     path.ancestors().any(Path::is_symlink)
 }
 
-/// A reader sees the old content or the new, and the mode stays.
+/// Replaces a file atomically, and keeps its permissions.
 pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".provebox-").permissions(PermissionsExt::from_mode(0o666));

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::{Ask, News, Preview, disk, news};
 use crate::config::Config;
 
-/// Whether the file differs from this content, or exists when it has none. Fails if it does, and
-/// may not be changed. `real` is `path` without its links.
+/// Whether the file has to change: it differs from `content`, or `content` is `None` and it exists.
+/// Fails if it has to change and is not allowed to. `real` is `path` without its links.
 pub fn needs_change(
     path: &Path,
     real: &Path,
@@ -41,7 +41,7 @@ pub fn write(
         ask(Preview { title, old: &old, new: content.unwrap_or_default() }).then_some(())?;
     }
     let write = || {
-        // A later test may have put a link on the way.
+        // Check again: a later test may have replaced a folder in the path with a link.
         if disk::real_path(path)? != path {
             return Err(io::Error::other("its path has changed since the test ran"));
         }

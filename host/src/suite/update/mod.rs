@@ -19,7 +19,7 @@ use crate::testing::{Proposals, Roster};
 use crate::text::reason;
 use text::Revision;
 
-/// What was done, or what could not be.
+/// A message for the user: `Ok` says what was updated, and `Err` what could not be.
 pub type News = Result<String, String>;
 
 /// One change, for the user to judge.
@@ -29,25 +29,26 @@ pub struct Preview<'a> {
     pub new: &'a [u8],
 }
 
-/// Tells whether to make a change.
+/// Shows the user a change, and returns whether to make it.
 pub type Ask<'a, 'b> = &'a mut (dyn FnMut(Preview<'_>) -> bool + 'b);
 
-/// The updates of one run. Expected files and trees wait for its end, since tests may share them.
+/// The updates of one run. Files and folders of expected output are written only at the end of the
+/// run, since several tests may share one and disagree about it.
 #[derive(Default)]
 pub struct Updates {
-    /// Whether the test files wait too, for a review.
+    /// `--review`: edits to test files are held back too, until the user has seen them.
     pub is_reviewed: bool,
     revisions: Mutex<Vec<Revision>>,
     wishes: Mutex<BTreeMap<PathBuf, Wishes>>,
 }
 
-/// What tests want of one file or tree.
+/// The changes that tests have proposed for one file or folder of expected output.
 struct Wishes {
-    /// The first change that was proposed, and how to name its subject.
+    /// The first change that was proposed, and the name of the file or folder in messages.
     change: Option<(Change, String)>,
-    /// The first test file that wants anything else.
+    /// The first test file that needs different content. If there is one, nothing is written.
     opponent: Option<String>,
-    /// The first test file that had a wish.
+    /// The first test file that proposed anything for this path.
     first: String,
 }
 
@@ -71,7 +72,8 @@ impl Updates {
         Self { is_reviewed, ..Self::default() }
     }
 
-    /// Writes a test file, unless that has to wait, and keeps its other proposals.
+    /// Writes the edits to a test file now, unless they await a review. Keeps its proposals for
+    /// other files until `write`.
     pub fn apply(
         &self,
         source: Source<'_>,
@@ -110,7 +112,7 @@ impl Updates {
         all
     }
 
-    /// Writes all that has waited, and on which all tests agree.
+    /// Writes the changes that were held back, except those on which tests disagree.
     pub fn write(&self, mut ask: Option<Ask<'_, '_>>) -> Vec<News> {
         let mut revisions = std::mem::take(&mut *lock(&self.revisions));
         revisions.sort_by(|a, b| a.name.cmp(&b.name));
@@ -171,7 +173,8 @@ impl Updates {
     }
 }
 
-/// A test that wants something else of this path, or has another file or tree that the change touches.
+/// A test file that conflicts with this change. It either wants other content at `path`, or has a
+/// proposal for another file or folder that the change would alter.
 fn opponent<'a>(
     wishes: &'a BTreeMap<PathBuf, Wishes>,
     path: &Path,

@@ -18,7 +18,7 @@ pub struct Revision {
     /// The file as its runner got it.
     pub saved: Vec<u8>,
     pub edits: Vec<Edit>,
-    /// Whether the edits are to those very bytes, and not to their text.
+    /// Whether the edits' offsets are into the raw bytes, rather than into the decoded text.
     pub is_binary: bool,
     /// The lines where its tests start.
     pub test_lines: Vec<u32>,
@@ -52,13 +52,15 @@ impl Revision {
         }
     }
 
-    /// The edits of each test, by its line. They stand or fall together.
+    /// Groups the edits by the line where their test starts. A review accepts or rejects a test's
+    /// edits together.
     fn by_test(&self) -> BTreeMap<u32, Vec<Edit>> {
         let text = saved::text(&self.saved).unwrap_or_default();
         let line_ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for edit in &self.edits {
-            // An edit at the start of a line adds to what comes before it.
+            // An edit at the very start of a line counts as on the line before. It appends to the
+            // previous test, even if the next test starts there.
             let line = line_ends.partition_point(|&at| at + 1 < edit.bytes.start) as u32 + 1;
             let test = self.test_lines.iter().copied().filter(|&start| start <= line).max();
             groups.entry(test.unwrap_or(0)).or_default().push(edit.clone());
@@ -70,7 +72,8 @@ impl Revision {
         let shown =
             |bytes: &[u8]| saved::text(bytes).map_or_else(|_| bytes.into(), String::into_bytes);
         let title = Frame::new(&self.name, line).to_string();
-        // Edits that do not fit are left for `write` to refuse.
+        // If the edits cannot be applied, accept them without asking, so that `write` reports the
+        // error.
         let new = self.with(edits.to_vec()).ok();
         new.is_none_or(|new| ask(Preview { title, old: &shown(&self.saved), new: &shown(&new) }))
     }
@@ -99,8 +102,9 @@ fn splice(saved: &[u8], mut edits: Vec<Edit>) -> Option<Vec<u8>> {
     Some([&edited, &saved[done..]].concat())
 }
 
-/// Applies edits whose offsets count no byte order mark, and no CR before an LF.
-/// New lines end as the nearest line before them does.
+/// Applies edits to a file's text. Their offsets are into the text that the runner saw, which had
+/// no byte order mark and had LF for CRLF. Inserted lines get the line ending of the nearest line
+/// before them.
 fn edit(text: &str, mut edits: Vec<Edit>) -> Option<String> {
     let mark = text.len() - text.trim_start_matches('\u{feff}').len();
     // The offset that each CRLF's line feed has in the runner's text.

@@ -1,7 +1,8 @@
 //! A folder of expected files.
 //!
-//! Unlike a single file of expected output, what is in a tree may be hidden, executable or a link.
-//! So the folder itself must be plainly the test's own, and nothing is reached through a link.
+//! Unlike a single file of expected output, an entry of a tree may be hidden, executable or a link.
+//! To keep that safe, the folder itself may not be hidden or contain the test, and nothing is
+//! written through a link.
 
 use std::fs::{self, Permissions};
 use std::io;
@@ -54,7 +55,8 @@ fn check_entry(
     {
         return Err(io::ErrorKind::InvalidFilename.into());
     }
-    // Git runs what a repository's own files tell it to.
+    // Nothing may be written inside `.git`, since git would run a hook or a command configured
+    // there.
     let is_gits = inside.iter().any(|part| part.eq_ignore_ascii_case(".git"));
     let is_test = !matches!(replacement, Replacement::Folder)
         && disk::is_test_or_configuration(&root.join(inside), config);
@@ -69,7 +71,7 @@ fn check_entry(
     disk::check_not_plugin(&root.join(inside), config)
 }
 
-/// Makes the changes, and tells of each. `name` is the tree's, as the user knows it.
+/// Makes the changes, and returns a message for each. `name` is the tree's name in those messages.
 pub fn write(
     root: &Path,
     name: &str,
