@@ -18,7 +18,7 @@ pub fn test_id(file: &str, test: &str) -> String {
 #[derive(Debug, Default)]
 pub struct TestNames {
     taken: HashSet<String>,
-    /// The latest number added to each name that was repeated.
+    /// For each name that was repeated, the last number appended to it, as in `name #2`.
     numbers: HashMap<String, u64>,
 }
 
@@ -46,7 +46,7 @@ impl TestNames {
 pub struct OpenTest(TestEnd);
 
 impl OpenTest {
-    /// Also gives the mark of its start.
+    /// Starts a test. Also returns the mark of its start, for the formatters.
     pub fn start(test: TestStart, file: &str) -> (Self, Event) {
         let so_far = TestEnd { name: test.name.clone(), passed: true, ..TestEnd::default() };
         let at = Frame::new(file, test.line);
@@ -59,7 +59,7 @@ impl OpenTest {
         self.0.passed &= !event.causes_failure() && event.exit_code().unwrap_or(0) == 0;
     }
 
-    /// The mark of its end.
+    /// Ends the test, and returns the mark of its end.
     pub fn end(self, seconds: f64, attempts: Vec<Attempt>) -> Event {
         stamped(&Mark::TestEnd(TestEnd { seconds, attempts, ..self.0 }))
     }

@@ -16,20 +16,23 @@ pub use marks::{OpenTest, TestNames, subtest_start, test_id};
 pub use recorded::Recorded;
 pub use stack::{Flow, Stack, StackError, Testimony};
 
-/// The stack of a thread that handles events. They are walked recursively, and may be nested
-/// hundreds deep.
+/// The stack size, in bytes, of a thread that handles events. Events are walked recursively, and
+/// may be nested hundreds deep.
 pub const STACK_BYTES: usize = 16 << 20;
 
 /// Something that a hub has to tell the formatters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     pub call: Call,
-    /// Whether it happened inside a buffered subtest.
+    /// Whether the call comes from inside a buffered subtest. Such a subtest's events are reported
+    /// again, as the children of the event that closes it.
     pub buffered: bool,
 }
 
 impl Record {
-    /// Passes a mark on to the formatters. No hub scores one, and no hook sees one.
+    /// The record for a mark: an event that only shows where a test or subtest starts or ends.
+    /// Marks go straight to the formatters. No hub scores them, and no filter or listener sees
+    /// them.
     pub fn mark(event: Event) -> Self {
         Self {
             buffered: event.trace.buffered,
@@ -43,7 +46,7 @@ impl Record {
     }
 }
 
-/// The calls of Test2::Formatter that a hub makes.
+/// A call that a hub makes on the formatters. The names are those of Perl's Test2::Formatter.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Call {
     Write { event: Box<Event>, number: u64 },
@@ -80,7 +83,7 @@ impl Hub {
         self.score.terminated.is_some()
     }
 
-    /// Whether the event has a plan, when the hub has one already.
+    /// Whether the event would set a second plan. A plan is the number of assertions to expect.
     fn would_change_plan(&self, event: &Event) -> bool {
         event.plan.is_some() && self.score.has_plan()
     }
@@ -96,12 +99,13 @@ impl Hub {
         }
     }
 
-    /// The plan that the hub adds for itself when its assertions are done.
+    /// The plan that the hub adds at its end, with the number of assertions made. `None` if the
+    /// test gave a plan itself.
     fn closing_plan(&self) -> Option<Event> {
         (!self.score.has_plan()).then(|| Event::plan(self.score.counts.total()))
     }
 
-    /// The state so far: a plan that is not met yet may still be.
+    /// The totals so far. An unmet plan is not yet a failure, since more assertions may come.
     fn state(&self) -> Totals {
         Totals {
             planned: self.score.planned(),
@@ -131,7 +135,8 @@ impl Hub {
             None if score.counts.failed == 0 => u8::MAX,
             None => score.counts.failed.try_into().unwrap_or(u8::MAX),
         };
-        // An error or a bail-out is the cause; the unmet plan is only its effect.
+        // After an error or a bail-out, do not report the unmet plan or the exit code: they are
+        // only its effects.
         let explained = score.errored || score.bailed_out.is_some();
         let problem = code.map(|code| format!("ended with exit code {code}"));
         let problem = problem.or_else(|| score.unmet_plan()).filter(|_| !explained);

@@ -1,14 +1,17 @@
-//! The methods of intercepted events, by their Perl names, for SDKs in other languages than Rust.
+//! Queries on intercepted events: those that a test has captured in order to inspect them. The SDKs
+//! for languages other than Rust call these by the names that they have in Perl's Test2.
 
 use provebox_facets::{Arg, Cause, Event, Events, Flatten, Result, Value};
 use provebox_text::suggest;
 use serde::Serialize;
 use serde_json::Value as Json;
 
-/// A method gives a list, as in Perl: empty where it does not apply, but with a null for `undef`.
+/// Every method returns a list, as in Perl. The list is empty if the method does not apply to the
+/// event, and holds a null where Perl gives `undef`.
 type Method = fn(&Event, Arg) -> Result<Vec<Json>>;
 
-/// Each facet that has `NAME`, `has_NAME` and `the_NAME`, by that name and its own.
+/// The facets that have the methods `NAME`, `has_NAME` and `the_NAME`. Each row is NAME, and the
+/// facet's key in an event.
 const FACETS: &[(&str, &str)] = &[
     ("amnesty", "amnesty"),
     ("assert", "assert"),
@@ -19,7 +22,7 @@ const FACETS: &[(&str, &str)] = &[
     ("trace", "trace"),
 ];
 
-/// `has_NAME` asks whether any of these gives something.
+/// The other methods. Each also has a form `has_NAME`, which asks whether its list has any items.
 const METHODS: &[(&str, Method)] = &[
     ("amnesty_reasons", |event, _| all(event.amnesty_reasons())),
     ("assert_brief", |event, _| all(event.assert_brief())),

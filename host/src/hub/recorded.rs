@@ -6,10 +6,11 @@ use provebox_facets::{Event, Field, FileEnd, Mark};
 
 use super::{Hub, Record, Sink};
 
-/// A subtest's depth, and the `hid` that Test2 gave its hub.
+/// A subtest's depth, and its `hid`: the hub id that Test2 puts in each event's trace.
 type HubId = (u32, Option<String>);
 
-/// Scores recorded events. It adds none: the log has all that the hubs sent.
+/// Scores recorded events. Unlike `Stack` it adds no events, such as a closing plan, since the log
+/// already has them.
 pub struct Recorded {
     root: Hub,
     subtests: BTreeMap<HubId, Hub>,
@@ -33,7 +34,9 @@ impl Recorded {
         let hid = Field::find(&event.trace.extra, "hid").map(str::to_owned);
         if event.assert.is_some() {
             let closed = event.parent.as_ref().and_then(|parent| Field::find(&parent.extra, "hid"));
-            // With `inherit_trace`, a subtest's events carry the `hid` of the hub around it.
+            // Finish the subtests that this assertion closes. That includes one with the
+            // assertion's own `hid`: under Test2's `inherit_trace` option, a subtest's events carry
+            // the outer hub's id.
             self.close_subtests(depth, |id| id.is_none() || id == closed || id == hid.as_deref());
         }
         if event.assert.is_some() || event.halt().is_some() {
@@ -55,7 +58,8 @@ impl Recorded {
         self.problems.push(problem);
     }
 
-    /// Lets the events end inside a subtest, as TAP's may.
+    /// Stops `finish` from failing the file because its events end inside a subtest. TAP allows
+    /// that.
     pub fn forget_subtests(&mut self) {
         self.inside_subtest = false;
     }

@@ -128,7 +128,7 @@ fn a_random_script_passes_exactly_when_all_its_parts_do() {
     assert!((400..1600).contains(&verdicts.filter(|&passes| passes).count()));
 }
 
-/// A guest may make any calls in any order, up to the first that is refused.
+/// Whatever calls a guest makes after a failure, and in whatever order, the file still fails.
 #[test]
 fn no_calls_at_all_undo_a_failure() {
     for seed in 0..5000 {

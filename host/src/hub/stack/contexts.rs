@@ -1,4 +1,6 @@
-//! Contexts, which make a hub report its events at one call site. A call of a tool holds one too.
+//! Contexts. While a guest holds a hub's context, that hub's events are reported at the place where
+//! the context was acquired. So a failure inside a helper function points to the line that called
+//! the helper. A call of a tool holds a context too.
 
 use provebox_facets::{Event, Field, Frame, Trace, Value};
 
@@ -10,7 +12,8 @@ pub struct Context {
     id: u64,
     pub at: Frame,
     holders: u32,
-    /// How deep the call stack of its first holder was.
+    /// The depth of the guest's call stack when the context was first acquired. A later `acquire`
+    /// that is no deeper shows that the first holder returned without releasing it.
     depth: Option<u32>,
     uuid: Option<String>,
     kept: Charge,
@@ -46,7 +49,8 @@ impl Stack {
         Ok(hold)
     }
 
-    /// Tells whether that was the last hold. One that has been replaced is not.
+    /// Releases one hold on a context, and returns whether it was the last. Returns false if no hub
+    /// has that context any more.
     pub fn release(&mut self, id: u64) -> bool {
         self.levels.iter_mut().any(|level| {
             let Some(context) = level.context.as_mut().filter(|context| context.id == id) else {
@@ -108,7 +112,8 @@ impl Stack {
         Ok(())
     }
 
-    /// Drops a hub's context, and fails the hub if there was one.
+    /// If a hub still has a context, some guest never released it. Drops the context, and fails the
+    /// hub.
     pub(super) fn report_leak(&mut self, index: usize) -> Result {
         let Some(Context { at, .. }) = self.levels[index].context.take() else { return Ok(()) };
         let tool = at.subname.as_ref().map(|name| format!(" by {name}")).unwrap_or_default();
@@ -116,8 +121,8 @@ impl Stack {
         self.deliver(index, error.at(at))
     }
 
-    /// Says which hub and context an event came from. Their numbers would only
-    /// lengthen a log, so only intercepted events get those.
+    /// Adds to a trace which hub and context its event came from. Any UUIDs are always added. The
+    /// numeric `hid` and `cid` would only lengthen a log, so only intercepted events get them.
     pub(super) fn identify(&mut self, index: usize, trace: &mut Trace) {
         let mut add = |key: &str, value: Value| {
             trace.extra.retain(|field| field.name != key);

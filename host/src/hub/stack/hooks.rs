@@ -1,5 +1,6 @@
-//! Filters and listeners. They are a guest's closures, which the host cannot
-//! call, so their events wait here until the guest comes for them.
+//! Hooks: a filter can change or drop an event before the hub scores it, and a listener sees it
+//! afterwards. Both are a guest's closures, which the host cannot call while the guest is calling
+//! the host. So events wait here until the guest fetches them.
 
 use std::collections::VecDeque;
 
@@ -13,7 +14,8 @@ pub struct Hooks {
     filters: bool,
     listeners: bool,
     unfiltered: VecDeque<(Event, Charge)>,
-    /// Each with the number of its hub's latest assertion.
+    /// The events that listeners have yet to see, each with the number of its hub's latest
+    /// assertion.
     unheard: VecDeque<(Event, u64, Charge)>,
 }
 
@@ -30,7 +32,8 @@ impl Stack {
         Ok(())
     }
 
-    /// A hub, an event for one of its hooks, and its number if it is for a listener.
+    /// The next event that waits for a hook: its hub's id, the event, and an assertion number. The
+    /// number is `Some` for a listener, and `None` for a filter.
     pub fn next_hook_call(&mut self) -> Option<(u64, Event, Option<u64>)> {
         let first = self.first_own_index();
         self.levels[first..].iter_mut().find_map(|level| match level.hooks.unheard.pop_front() {
@@ -41,7 +44,8 @@ impl Stack {
         })
     }
 
-    /// Takes what the filters made of an event. Its place among the subtests is not theirs to change.
+    /// Takes the filters' version of the oldest waiting event, or `None` if they dropped it.
+    /// Filters cannot change an event's depth, its `buffered` flag or its subtest's children.
     pub fn answer_filter(&mut self, hub: u64, json: Option<&str>) -> Result {
         let waiting = self.own_level(hub)?.hooks.unfiltered.pop_front();
         let (original, _) = waiting.ok_or(Misuse("no event is waiting for a filter"))?;
@@ -91,7 +95,7 @@ impl Stack {
         level.process(event, &mut self.sink)
     }
 
-    /// Removes a hub's hooks. What no filter has answered counts as it is.
+    /// Removes a hub's hooks. Events that still wait for a filter are accepted unchanged.
     pub(super) fn unhook(&mut self, index: usize) -> Result {
         let hooks = std::mem::take(&mut self.levels[index].hooks);
         hooks.unfiltered.into_iter().try_for_each(|(event, _)| self.accept(index, event))

@@ -12,7 +12,7 @@ use crate::limits::{Budget, Limits};
 /// All that an isolated test reported.
 #[derive(Debug, Default)]
 pub struct Testimony {
-    /// Those of its last attempt.
+    /// The events of the test's last attempt.
     pub events: Vec<Event>,
     pub seconds: f64,
     pub attempts: Vec<Attempt>,

@@ -1,4 +1,5 @@
-//! A hub, and what only a live one has.
+//! One level of the stack: a hub, with the state that only a running test needs and a replay does
+//! not, such as hooks and a context.
 
 use provebox_facets::{Event, Frame, Score, Totals};
 
@@ -8,19 +9,21 @@ use super::hooks::Hooks;
 use crate::hub::{Hub, Record};
 use crate::limits::{Budget, Charge};
 
-/// A buffered subtest reaches a formatter whole, and is copied there a few times.
-/// The test pays for those, so that it meets its memory limit before the formatter does.
+/// How many times its size a held-back event is charged to the test's memory. A buffered subtest
+/// reaches a formatter whole, and is copied there a few times. Charging for the copies makes a huge
+/// subtest fail the test, rather than the formatter.
 pub const COPIES: usize = 8;
 
 /// Who gets a hub's events.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
     Formatters,
-    /// The guest that pushed this hub, an intercept.
+    /// The hub is an intercept: its events go to the guest that pushed it.
     Guest,
-    /// The hub that started this worker.
+    /// The hub is a worker's outermost: its events go to the hub that started the worker.
     Starter,
-    /// Only the event that closes this subtest, which is inside one of those two.
+    /// The hub is a subtest inside an intercept or a worker: its events appear only as the children
+    /// of the event that closes it.
     Parent,
 }
 
@@ -39,11 +42,11 @@ pub struct Level {
     pub uuid: Option<String>,
     pub(super) hub: Hub,
     pub(super) audience: Audience,
-    /// Whether it is an intercept, or inside one.
+    /// Whether this hub is an intercept, or inside one.
     pub(super) intercepted: bool,
-    /// Where it was pushed.
+    /// The place in the test where this hub was pushed.
     pub(super) at: Option<Frame>,
-    /// Its events, unless the formatters get them one by one.
+    /// The hub's events, kept if it is buffered or its audience is not the formatters.
     pub(super) events: Vec<Event>,
     pub(super) follow_ups: Vec<u32>,
     pub(super) context: Option<Context>,

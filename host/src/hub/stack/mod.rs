@@ -1,4 +1,9 @@
 //! The hubs of a running test: the file's, and one for each open subtest or intercept.
+//!
+//! The terms come from Perl's Test2. An *intercept* captures events for the test to inspect, and
+//! does not report them. In a *todo* block failures are expected: its events get *amnesty*, so they
+//! do not fail the file. A *plan* is the number of assertions to expect. A *follow-up* is a guest's
+//! callback that runs just before a hub ends. A *bail-out* stops the whole run.
 
 mod contexts;
 mod hooks;
@@ -58,7 +63,7 @@ enum Scope {
 #[derive(Debug)]
 struct Pushed {
     scope: Scope,
-    /// The index of the hub that was innermost before.
+    /// The index of the hub that was innermost when this scope was pushed.
     over: usize,
     _kept: Charge,
 }
@@ -68,14 +73,15 @@ pub struct Stack {
     /// Never empty: the first is the file's.
     levels: Vec<Level>,
     scopes: Vec<Pushed>,
-    /// For a worker, the amnesty that was in force where it was started.
+    /// `Some` if this is a worker's stack. It holds the amnesty of the todo blocks that were open
+    /// when the worker was started.
     worker: Option<Vec<Amnesty>>,
     /// The next number for a hub or a context.
     next_id: u64,
     has_spoken: bool,
     /// When the latest test started.
     test_started: Instant,
-    /// What to send if the file is stopped.
+    /// The events that the guest wants sent if the host stops it, as on a timeout.
     last_words: (Vec<Event>, Charge),
     chosen_exit_code: u8,
     sink: Sink,
@@ -128,7 +134,8 @@ impl Stack {
         Ok(())
     }
 
-    /// The line that is under way: a tool's call site, or the one that a stop would be reported at.
+    /// The source line that is running: the call site of the current tool, or else the location of
+    /// the last event given to `send_if_stopped`.
     pub fn current_line(&self) -> Option<&Frame> {
         self.caller().or_else(|| self.last_words.0.last()?.trace.frame.as_ref())
     }
@@ -138,7 +145,8 @@ impl Stack {
         !self.top().intercepted && self.amnesty(self.top_index()).is_empty()
     }
 
-    /// Fails the file with this event, whatever is open, unless it has ended.
+    /// Fails the file with this event, bypassing any open subtest, intercept or todo block. Does
+    /// nothing if the file has ended.
     pub fn fail_file(&mut self, event: Event) {
         let event = Event { amnesty: Vec::new(), ..self.stamp(0, event) };
         self.levels[0].kept.waive();
@@ -200,7 +208,8 @@ impl Stack {
         Ok(())
     }
 
-    /// The follow-up that is due next: the latest.
+    /// Removes the innermost hub's next follow-up, and returns its token. The one added last runs
+    /// first.
     pub fn take_follow_up(&mut self) -> Option<u32> {
         let level = self.own_level(self.top().id).ok().filter(|level| !level.hub.has_ended())?;
         level.follow_ups.pop()
@@ -230,10 +239,12 @@ impl Stack {
         self.wind_up()
     }
 
-    /// Fails the file, and every open subtest, with an error that nothing forgives.
+    /// Fails the file, and every open subtest, with an error that no todo block or filter can
+    /// suppress.
     pub fn abort(&mut self, message: String, at: Option<Frame>) {
         let error = Event::error(message).at(self.caller().cloned().or(at));
-        // The limits must not keep the news of their own breach from the report.
+        // Waive the memory limit. If that limit is what stopped the guest, the error could not be
+        // reported otherwise.
         self.levels.iter_mut().for_each(|level| level.kept.waive());
         for event in std::mem::take(&mut self.last_words.0) {
             _ = self.send(event);
@@ -252,7 +263,7 @@ impl Stack {
         _ = self.levels[0].process(error, &mut self.sink);
     }
 
-    /// Gives up the sink, to something else that will report this file.
+    /// Hands over the sink, so that something else can report this file, such as the TAP reader.
     pub fn take_sink(&mut self) -> Sink {
         std::mem::replace(&mut self.sink, Box::new(drop))
     }
@@ -305,7 +316,8 @@ impl Stack {
         self.next_id - 1
     }
 
-    /// The index of the outermost hub that belongs to the guest that is running.
+    /// The index of the outermost hub that the running guest owns. A tool owns only the hubs that
+    /// it has pushed itself.
     fn first_own_index(&self) -> usize {
         let tool = self.scopes.iter().rfind(|pushed| matches!(pushed.scope, Scope::Tool { .. }));
         tool.map_or(0, |tool| tool.over + 1)
@@ -318,7 +330,8 @@ impl Stack {
         }
     }
 
-    /// The place that overrides any other for a hub's events.
+    /// The location to report for a hub's events, in place of their own: the running tool's call
+    /// site, or else that of the hub's context.
     fn call_site(&self, index: usize) -> Option<&Frame> {
         self.caller().or(self.levels[index].context.as_ref().map(|context| &context.at))
     }
@@ -352,7 +365,8 @@ impl Stack {
         }
     }
 
-    /// Does all that the end of the innermost hub implies.
+    /// Ends the innermost hub's work: removes its hooks, reports a context that was never released,
+    /// and adds the closing plan if one is due.
     fn wind_up(&mut self) -> Result {
         let top = self.top_index();
         self.unhook(top)?;
@@ -377,11 +391,12 @@ impl Stack {
         self.admit(index, event)
     }
 
-    /// Adds what the host knows to an event.
+    /// Adds what the host knows to an event: its amnesty, depth, time and ids.
     fn stamp(&mut self, index: usize, mut event: Event) -> Event {
         self.has_spoken = true;
         let todos = self.amnesty(index);
-        // As in Test2, a diagnostic by itself becomes a note in a todo block.
+        // As in Test2, inside a todo block a diagnostic with no assertion or error becomes a note,
+        // since the failure that it explains is expected.
         if !todos.is_empty() && event.assert.is_none() && event.errors.is_empty() {
             for info in event.info.iter_mut().filter(|info| info.tag == "DIAG") {
                 (info.tag, info.debug) = ("NOTE".into(), false);

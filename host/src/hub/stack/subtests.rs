@@ -11,11 +11,13 @@ impl Stack {
         let (top, around) = (self.top_index(), self.top());
         let at = self.call_site(top).cloned().or(Some(at));
         let heading = Event::from(Info::note(&name)).at(at.clone());
-        // Lines that cannot be written in their place must come with the event that closes them.
+        // Force buffering if the subtest's events could not be shown in order as they happen. A
+        // worker's events are reported later, and a caller's filters cannot run until its tool
+        // returns.
         let delayed = around.audience == Audience::Starter
             || (around.hooks.has_filters() && self.caller().is_some());
         let mut hub = Hub::subtest(buffered || around.hub.buffered || delayed);
-        // Inside a hub that has ended, a subtest must stay as silent as it is.
+        // If the outer hub has ended, the subtest starts as ended too, so its events are dropped.
         hub.score.terminated = around.hub.score.terminated;
         let audience = match around.audience {
             Audience::Formatters => Audience::Formatters,
@@ -64,8 +66,9 @@ impl Stack {
         self.close_level().map(|_| events)
     }
 
-    /// A bail-out ends every subtest on its way to the file's hub. Inside an
-    /// intercept the test goes on afterwards, so it has to pop them itself.
+    /// After a bail-out, closes each open subtest in turn, until the bail-out reaches the file's
+    /// hub. Subtests inside an intercept are left open: the test goes on there, and pops them
+    /// itself.
     pub(super) fn climb(&mut self) -> Result {
         while self.top().hub.score.bailed_out.is_some()
             && self.top_index() > 0
@@ -76,15 +79,16 @@ impl Stack {
                 .pop_if(|pushed| !matches!(pushed.scope, Scope::Subtest { .. }))
                 .is_some()
             {}
-            // No filter may keep it from the file's hub, for its guest will not pop.
+            // Remove the outer hub's filters first. The bail-out would otherwise wait for the guest
+            // to filter it, and never reach the file's hub, since a guest stops after a bail-out.
             self.unhook(self.top_index() - 1)?;
             self.close_level()?;
         }
         Ok(())
     }
 
-    /// Pops the innermost scope, which must be a hub's. A subtest is reported in the
-    /// hub around it, as by Test2's `run_subtest`. Tells whether it passed.
+    /// Pops the innermost scope, which must be a subtest or an intercept. A subtest is reported as
+    /// one assertion in the hub around it, as by Test2's `run_subtest`. Returns whether it passed.
     pub(super) fn close_level(&mut self) -> Result<bool> {
         let Some(Pushed { scope: Scope::Subtest { name }, .. }) = self.scopes.pop() else {
             self.levels.pop();
@@ -123,8 +127,9 @@ impl Stack {
         Ok(pass)
     }
 
-    /// Reports events that were made elsewhere as a buffered subtest with this
-    /// verdict. Each must be nested one less deep than it will be.
+    /// Reports events that were made elsewhere, such as parsed TAP, as a buffered subtest. `close`
+    /// is the assertion with its verdict. The depths of `children` must count from 0, and are
+    /// adjusted here.
     pub fn send_subtest(&mut self, mut close: Event, children: Vec<Event>, at: Frame) -> Result {
         fn deepen(event: &mut Event, by: u32) {
             event.trace.nested = event.trace.nested.saturating_add(by);
@@ -147,8 +152,9 @@ impl Stack {
     }
 }
 
-/// A failure in a subtest that passed had inherited amnesty. Test2 gives it some
-/// of its own too, so that its line of TAP says `TODO`.
+/// Marks the failures inside a subtest that passed. They were forgiven by a todo block outside the
+/// subtest, so their amnesty is only inherited, which TAP does not show. As in Test2, each also
+/// gets amnesty of its own, so that its line of TAP says `TODO`.
 fn mark_forgiven(children: &mut [Event]) {
     for child in children {
         let failed = child.assert.as_ref().is_some_and(|assert| !assert.pass);

@@ -6,11 +6,12 @@ use super::level::{Audience, Level};
 use super::{Result, Stack};
 use crate::hub::Hub;
 
-/// Sets the numbers of a worker's hubs and contexts apart from everyone else's.
+/// Each worker has its own range of this many ids for hubs and contexts, so that ids never collide.
 const IDS_PER_WORKER: u64 = 1 << 32;
 
 impl Stack {
-    /// A stack for the worker with this number, which stands in for the innermost hub.
+    /// A stack for the worker with this number. Its outermost hub has the id and depth of our
+    /// innermost one, and keeps its events for `adopt`.
     pub fn fork(&self, worker: u64) -> Self {
         let top = self.top();
         let hub =
@@ -39,8 +40,8 @@ impl Stack {
         std::mem::take(&mut self.levels[0].events)
     }
 
-    /// Takes a worker's events, which have their amnesty already. The hub that
-    /// started it must be the innermost.
+    /// Adds a worker's events to the innermost hub, which must be the one that started the worker.
+    /// The events already have their amnesty.
     pub fn adopt(&mut self, worker: &mut Self) -> Result {
         let mut events = worker.take_events().into_iter().map(|event| confine(event, "a worker"));
         events.try_for_each(|event| self.admit(self.top_index(), event))?;
@@ -48,9 +49,9 @@ impl Stack {
     }
 }
 
-/// An event that ends a worker with success must not end the hub that started it, which
-/// would drop all later failures. A skip of everything becomes one skipped assertion,
-/// with this name.
+/// Disarms an event that ended a worker with success. It would also end the hub that started the
+/// worker, and all later failures would be dropped. A skip of everything becomes one skipped
+/// assertion, with this name.
 pub(super) fn confine(mut event: Event, name: &str) -> Event {
     if event.exit_code() != Some(0) {
         return event;
