@@ -23,9 +23,9 @@ pub enum Line<'a> {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Plan<'a> {
     pub count: u64,
-    /// The reason, if there is a directive.
+    /// The reason for skipping, if the plan has one, as in `1..0 # SKIP no database`.
     pub skip: Option<&'a str>,
-    /// The numbers after `1..N todo`, an old form.
+    /// The numbers of the tests that are expected to fail, in the old form `1..5 todo 2 4`.
     pub todo: Vec<u64>,
 }
 
@@ -33,7 +33,7 @@ pub struct Plan<'a> {
 pub struct Point<'a> {
     pub pass: bool,
     pub number: Option<u64>,
-    /// Still escaped.
+    /// The text after the number, with its backslash escapes still in it.
     pub description: &'a str,
     pub directive: Option<(Directive, &'a str)>,
 }
@@ -66,8 +66,9 @@ fn point(text: &str, grammar: Grammar) -> Option<Point<'_>> {
     let rest = whole_word(failed.unwrap_or(text).strip_prefix("ok")?)?;
     let (number, rest) = number(trim(rest)).map_or((None, rest), |(n, rest)| (Some(n), rest));
 
-    // Only the first `#` that no backslash escapes can start a directive. In version 14 it
-    // must follow a space, so that a URL has none, or else an escaped backslash.
+    // Only the first `#` that no backslash escapes can start a directive (SKIP or TODO). In version
+    // 14 the `#` must also follow a space or an escaped backslash, so `page.html#todo` has no
+    // directive.
     let is_apart =
         |before: u8| grammar != Grammar::Fourteen || before == b'\\' || is_space(before.into());
     let (mut escaped, mut before) = (false, b' ');
@@ -129,25 +130,26 @@ fn pragmas(text: &str, grammar: Grammar) -> Option<&str> {
     list.split(',').all(is_pragma).then_some(list)
 }
 
-/// Leading digits, and the rest. A number too large for any plan to meet stays so.
+/// Splits off the leading digits as a number. One that overflows becomes `u64::MAX`, which no plan
+/// can meet.
 fn number(text: &str) -> Option<(u64, &str)> {
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     (!digits.is_empty()).then(|| (digits.parse().unwrap_or(u64::MAX), rest))
 }
 
-/// What follows a word in either case.
+/// If `text` starts with `word`, ignoring case, returns the rest.
 fn word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     text.split_at_checked(word.len())
         .filter(|(start, _)| start.eq_ignore_ascii_case(word))
         .map(|(_, rest)| rest)
 }
 
-/// What follows a word, unless that goes on with it.
+/// Given the text after a keyword, returns it unless it continues the word, as `ay` does in `okay`.
 fn whole_word(rest: &str) -> Option<&str> {
     (!rest.starts_with(is_word)).then_some(rest)
 }
 
-/// What follows the rest of a word, as in `SKIPPED: why`.
+/// Skips the rest of the current word and any spaces. After `SKIP`, `PED: why` gives `why`.
 fn after_word(rest: &str) -> &str {
     trim(rest.trim_start_matches(|c| !is_space(c)))
 }

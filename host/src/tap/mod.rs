@@ -18,7 +18,8 @@ pub fn subtest(
     limits: Limits,
     budget: &Budget,
 ) -> Result<(Event, Vec<Event>), Breach> {
-    /// Few enough bytes that their events cannot take much memory before they are charged for.
+    /// The stream is fed in pieces this small, so that a piece's events cannot take much memory
+    /// before they are charged to the budget.
     const PIECE: usize = 4096;
 
     let (sender, records) = std::sync::mpsc::channel();

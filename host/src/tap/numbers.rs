@@ -1,17 +1,17 @@
-//! The numbers of test points that may come in any order.
+//! Tracks the numbers of test points (`ok` and `not ok` lines), which TAP 14 allows in any order.
 
 use std::collections::BTreeSet;
 
 #[derive(Default)]
 pub struct Numbers {
-    /// Every number from 1 up to this has come.
+    /// Every number from 1 up to this one has been seen.
     unbroken: u64,
-    /// The others that have come.
+    /// The numbers seen beyond the first gap.
     ahead: BTreeSet<u64>,
 }
 
 impl Numbers {
-    /// Tells whether the number is new, and one that a plan can have.
+    /// Records a number. Returns false if it is a repeat, or 0.
     pub fn add(&mut self, number: u64) -> bool {
         let is_new = number > self.unbroken && self.ahead.insert(number);
         while self.ahead.remove(&(self.unbroken + 1)) {

@@ -1,7 +1,7 @@
-//! A TAP stream, as it arrives. Only its current line and YAML block are kept.
+//! Reads a TAP stream as it arrives. Only the current line and YAML block are kept.
 //!
-//! As for `prove`, only lines that are not indented decide the verdict, and a
-//! bail-out at any depth. The others are shown as subtests.
+//! As in `prove`, the verdict depends only on lines that are not indented, and on a bail-out at any
+//! depth. Indented lines are shown as subtests. A *test point* is an `ok` or `not ok` line.
 
 use std::collections::BTreeSet;
 
@@ -125,7 +125,8 @@ impl Reader {
         self.top.bailed_out
     }
 
-    /// The verdict on a program, given how it ended, and how its sandbox did.
+    /// The verdict on a TAP program. `ending` is how the program ended, and `closing` has any limit
+    /// that its sandbox found exceeded.
     pub fn conclude(mut self, ending: Result<Exit, &Halt>, closing: Result<(), Breach>) -> FileEnd {
         let breach = closing.err().map(Halt::from);
         let halts = || ending.err().into_iter().chain(&breach);
@@ -216,12 +217,13 @@ impl Reader {
             return;
         }
 
-        // `prove` knows no indented line but a bail-out.
+        // An indented line counts as a subtest's only if it has four or more spaces. Any other is
+        // parsed with its indent, and so, as in `prove`, can only be a bail-out.
         let aligned = indent == 0 || (depth > 0 && text[..indent].bytes().all(|byte| byte == b' '));
         let line = Line::parse(if aligned { body } else { text }, grammar);
         let is_foreign = match line {
             Line::BailOut(_) => false,
-            // Version 14 made subtests and blank lines part of the language.
+            // Before version 14, `pragma +strict` also forbids indented and blank lines.
             _ if grammar < Grammar::Fourteen => indent > 0 || line == Line::Unknown,
             _ => line == Line::Unknown && !matches!(trim(body), "" | "}"),
         };
@@ -257,8 +259,9 @@ impl Reader {
         }
     }
 
-    /// Tells whether the line belongs to a YAML block. One that is indented less
-    /// ends the block, so that no test point is lost to a missing `...`.
+    /// Reads a line as part of the open YAML block, and returns whether it belongs there. A line
+    /// that is indented less ends the block, so that a missing `...` cannot swallow later test
+    /// points.
     fn read_yaml(&mut self, text: &str, indent: usize) -> bool {
         let Some(yaml) = &mut self.yaml else { return false };
         let inside = indent >= yaml.indent || indent == text.len();
@@ -298,7 +301,7 @@ impl Reader {
         let grammar = self.top.grammar;
         let name = line::name(trim(opening.unwrap_or(description)), grammar);
         let mut event = Event::assertion(pass, name);
-        // TAP does not say where a test point is.
+        // TAP gives no file or line for a test point, so formatters should not print a location.
         event.assert.iter_mut().for_each(|assert| assert.no_debug = true);
         match directive.map(|(kind, reason)| (kind, line::reason(reason, grammar))) {
             Some((Directive::Todo, reason)) => {
@@ -328,7 +331,7 @@ impl Reader {
         self.send(depth, event);
     }
 
-    /// Marks the start of each subtest that a line at this depth is the first of.
+    /// Sends a start mark for each subtest that a line at this depth opens.
     fn descend(&mut self, depth: usize) {
         while self.depth < depth {
             let opener = self.opened.iter().rfind(|(own, _)| *own == self.depth);
@@ -339,7 +342,8 @@ impl Reader {
         }
     }
 
-    /// Sends the test points that waited for the end of their `{ }`, down to this depth.
+    /// Sends the test points of the form `ok 1 - name {`, at this depth or deeper. They were held
+    /// back until their subtests ended.
     fn close_braces(&mut self, depth: usize) {
         while let Some((own, mut event)) = self.opened.pop_if(|(own, _)| *own >= depth) {
             if self.depth <= own {
