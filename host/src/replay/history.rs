@@ -15,13 +15,13 @@ use crate::stop::Stop;
 pub struct History {
     /// The latest run of each file, by name: whether it passed, and how long it took if it ended.
     files: BTreeMap<String, (bool, Option<f64>)>,
-    /// How long each test took, by its id, if that was asked for.
+    /// How long each test took, by its id. Only `read_with_tests` fills this.
     pub test_seconds: BTreeMap<String, f64>,
 }
 
 impl History {
-    /// Reads logs, newest first, until it knows of all the files wanted, or to their end.
-    /// Also gives what kept any from being read.
+    /// Reads `logs`, which must be newest first, and stops once every file in `wanted` has been
+    /// seen. Also returns an error for each log that could not be read.
     pub fn read(
         logs: &[PathBuf],
         wanted: Option<&[&str]>,
@@ -78,7 +78,7 @@ impl History {
     }
 
     fn add(&mut self, mut log: Log, facets: &[&str]) {
-        // The file that is under way, and whether this is the latest that is known of it.
+        // The current file in this log, and whether no newer log has a run of it.
         let (mut file, mut is_latest) = (String::new(), false);
         while let Some(event) = log.lines.next_with(facets) {
             match (Boundary::of(&event), Mark::of(&event)) {

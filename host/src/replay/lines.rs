@@ -22,7 +22,8 @@ pub struct Lines {
     limits: Limits,
     line_limit: Limit,
     number: u64,
-    /// After a failure to read, there is no telling where the next line starts.
+    /// Set after a read error or an overlong line. Reading then stops, since the start of the next
+    /// line is unknown.
     broken: bool,
 }
 
@@ -44,7 +45,7 @@ impl Lines {
         Ok(Self { reader, limits, line_limit: Limit::EventSize, number: 0, broken: false })
     }
 
-    /// Whether it starts with an object.
+    /// Whether the input starts with `{`.
     pub fn starts_like_json(&mut self) -> io::Result<bool> {
         Ok(matches!(self.reader.fill_buf()?.trim_ascii_start(), [b'{', ..]))
     }

@@ -1,7 +1,7 @@
 //! Event logs and TAP as a source of events. The format is described in `docs/event-log.md`.
 //!
-//! A log is scored again as it is read. What it records can fail a file that the
-//! events would pass, but never the reverse.
+//! A log's events are scored again as they are read. A file fails if either that score or its
+//! recorded verdict is a failure, so a recorded pass cannot hide a failing event.
 
 mod history;
 mod lines;
@@ -41,7 +41,8 @@ pub enum LogError {
 pub struct Log {
     name: String,
     lines: Lines,
-    /// The first line of a bare stream: one file's events, as Test2 made them.
+    /// The first line, already read, if the log is a bare stream: one file's events with no header,
+    /// as Test2 writes them.
     first: Option<Result<Event, String>>,
     header: Option<Header>,
     is_tap: bool,
@@ -74,7 +75,8 @@ impl Log {
         }
         Ok(match event.and_then(Boundary::of) {
             Some(Ok(Boundary::RunStart { files, stamp, shard, .. })) => {
-                // The close of a buffered subtest holds all its events.
+                // Allow longer lines in our own logs: the event that closes a buffered subtest
+                // holds all the subtest's events, and may exceed `event-size`.
                 lines.limit_lines_by(Limit::Memory);
                 let layers = event.and_then(Layers::of);
                 Self {
@@ -231,7 +233,7 @@ impl Player<'_> {
         self.damage += 1;
         let problem = format!("{}:{}: {why}", self.log.name, self.log.lines.number());
         match &mut self.file {
-            // The run has failed already.
+            // Report no more damage. The earlier reports have already failed the run.
             _ if self.damage > MOST_DAMAGE => {}
             Some((_, hubs)) => hubs.fail(problem),
             None => self.ending.problems.push(problem),
