@@ -65,7 +65,8 @@ impl Project<'_> {
         patterns.map_err(|error| mistake(key, Cause::Invalid(error.to_string())))
     }
 
-    /// `None` if none of these keys is given.
+    /// The plugin that the keys `path`, `package` and `sha256` name. `None` if none of them is
+    /// given.
     fn plugin(
         self,
         key: &[&str],

@@ -49,7 +49,7 @@ pub struct FormatterConfig {
 #[derive(Clone, Debug)]
 pub enum Program {
     File(PathBuf),
-    /// By the user, with `--program`.
+    /// A path that the user gave with `--program`.
     Given(PathBuf),
     Cargo {
         binary: String,
@@ -64,12 +64,12 @@ pub struct Config {
     pub root: PathBuf,
     pub paths: Option<Vec<PathBuf>>,
     pub grants: Grants,
-    /// What every kind of test may do to the project, if not its own default.
+    /// What every kind of test may do to the project. With `None`, each kind has its own default.
     pub project_access: Option<ProjectAccess>,
     pub limits: Vec<Setting>,
-    /// The files that run with no other beside them.
+    /// The files that must not run in parallel with any other.
     pub serial: Patterns,
-    /// What a search passes over.
+    /// The files and folders that a search for tests skips.
     pub exclude: Patterns,
     pub proverc: Proverc,
     /// The names and regexes under `[redact]`.
@@ -78,9 +78,9 @@ pub struct Config {
     pub runners: Runners,
     pub tools: BTreeMap<String, Tool>,
     pub formatters: BTreeMap<String, FormatterConfig>,
-    /// Whether it is a stranger's, and has lost all that would widen access.
+    /// `--untrusted`: every setting that would widen access has been dropped.
     pub is_untrusted: bool,
-    /// That of `provebox.toml`.
+    /// The text of `provebox.toml`, kept to find the line of a key for an error.
     text: String,
 }
 
@@ -90,11 +90,12 @@ impl Config {
         Self::at(&Self::find_root()?)
     }
 
-    /// Finds a stranger's project.
+    /// Finds the project for `--untrusted`, and drops the settings that would widen access.
     pub fn find_untrusted() -> Result<Self, ConfigError> {
         let root = Self::find_root()?;
         for path in [FILE_NAME, proverc::FILE_NAME].map(|name| root.join(name)) {
-            // An error message would quote the file that the link leads to.
+            // Refuse a link out of the project: a syntax error would quote its target, which may be
+            // a secret.
             if path.canonicalize().is_ok_and(|real| !real.starts_with(&root)) {
                 let why = "it is a link to a file outside the project".into();
                 return Err(ConfigError::Invalid {
@@ -124,17 +125,19 @@ impl Config {
         all.filter_map(Plugin::path).chain(programs)
     }
 
-    /// Places a runner's refusal of its options in `provebox.toml`.
+    /// Turns a runner's complaint about its options into an error at their line in `provebox.toml`.
     pub fn refusal(&self, row: &RunnerRow, mut error: provebox_values::Error) -> ConfigError {
         if let (Cause::Invalid(why), []) = (&error.cause, &error.path[..]) {
-            // It is a sentence of its own, and does not continue the key's name.
+            // A complaint about the options as a whole is a full sentence. `Invalid` would be
+            // printed as if it continued the key's name.
             error.cause = Cause::Failed(why.clone());
         }
         error.path.splice(0..0, row.options_key.iter().cloned());
         self.place(&error)
     }
 
-    /// An error about a key of `provebox.toml`. `why` continues a sentence that starts with it.
+    /// An error about a key of `provebox.toml`. `why` is worded to follow the key, as in "is
+    /// outside the project".
     pub fn mistake(&self, key: &[&str], why: String) -> ConfigError {
         self.place(&file::mistake(key, Cause::Invalid(why)))
     }
@@ -166,8 +169,8 @@ impl Config {
         Ok(config)
     }
 
-    /// Drops whatever would widen access, raise a limit, reach outside the
-    /// project, or pass a stranger's plugin off as a bundled one.
+    /// Drops every setting that would widen access, raise a limit, reach outside the project, or
+    /// replace a bundled plugin with one of the project's.
     fn untrusted(mut self) -> Self {
         let root = self.root.clone();
         let inside =
@@ -209,7 +212,8 @@ fn read<T>(
     parse(&text).map(Some).map_err(|SyntaxError { line, message }| invalid(line, message))
 }
 
-/// Even a broken link counts: going on to a folder above would hide the mistake.
+/// Whether this folder has a `provebox.toml`. A broken link counts, since using a parent folder's
+/// file instead would hide the mistake.
 pub fn has_config(folder: &Path) -> bool {
     folder.join(FILE_NAME).symlink_metadata().is_ok()
 }

@@ -1,6 +1,6 @@
-//! `.proverc`: the options that a project gives to `prove`.
+//! `.proverc`: the options that a project gives to `prove`, Perl's runner of TAP programs.
 //!
-//! Only those that choose how TAP programs are run are taken. None of them grants anything.
+//! Only the options that choose how TAP programs are run are used. None of them widens the sandbox.
 
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ pub struct Proverc {
     pub merge: bool,
     pub jobs: Option<NonZero<usize>>,
     pub paths: Vec<PathBuf>,
-    /// What follows `::`.
+    /// The arguments after `::`, which are passed to each test.
     pub args: Vec<String>,
 }
 

@@ -20,7 +20,7 @@ fn read_seed<'de, S: DeserializeSeed<'de>>(seed: S, arg: Arg) -> Result<S::Value
 enum Mistake {
     #[error(transparent)]
     Placed(#[from] Error),
-    /// serde raised it, and does not know where it is.
+    /// An error from serde, which does not know the path of the key.
     #[error("{0:?}")]
     Unplaced(Cause),
 }
@@ -147,7 +147,7 @@ impl<'de> de::SeqAccess<'de> for Items {
 
 struct Entries {
     rest: vec::IntoIter<(String, Arg)>,
-    /// That of the key which was read last.
+    /// The value of the key that was read last.
     value: Option<Arg>,
 }
 

@@ -18,11 +18,11 @@ pub struct Runners {
 #[derive(Clone, Debug)]
 pub struct RunnerRow {
     pub runner: Arc<Runner>,
-    /// Its own `files`.
+    /// The patterns in this runner's `files` key.
     pub files: Patterns,
-    /// The files that `[kinds]` gives it.
+    /// The files that `[kinds]` assigns to this runner.
     pub assigned: Patterns,
-    /// Where `provebox.toml` has its options.
+    /// The path of the key in `provebox.toml` that holds this runner's options, for errors.
     pub options_key: Vec<String>,
 }
 
@@ -34,7 +34,8 @@ impl Default for Runners {
 }
 
 impl Runners {
-    /// What stands in the place of a runner's name for programs that print TAP.
+    /// The name that `[kinds]` and `--as` accept, in place of a runner's, for programs that print
+    /// TAP.
     pub const TAP: &str = "tap";
 
     /// What `[kinds]` and `--as` can name.
@@ -46,7 +47,8 @@ impl Runners {
         self.rows.values().filter(|row| row.runner.options != Value::Null)
     }
 
-    /// Puts the bundled runners back, and forbids the others that `is_allowed` rejects.
+    /// For `--untrusted`: restores each bundled runner that the project has replaced, and forbids
+    /// the project's own runners that `is_allowed` rejects.
     pub(super) fn distrust(&mut self, is_allowed: impl Fn(&Plugin) -> bool) {
         for (name, row) in &mut self.rows {
             let runner = row.runner_mut();

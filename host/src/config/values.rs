@@ -1,5 +1,5 @@
-//! The kinds of value in `provebox.toml` that need more than their type checked.
-//! An error continues a sentence that starts with the key.
+//! The kinds of value in `provebox.toml` that need more than their type checked. Each error is
+//! worded to follow the key's name, as in "must not be empty".
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -116,7 +116,7 @@ pub struct Options(
     #[schemars(with = "BTreeMap<String, serde_json::Value>")] pub BTreeMap<String, Value>,
 );
 
-/// A table, or just its path.
+/// A setting that is either a table, or a string that is short for `{ path = "…" }`.
 pub struct ShortOr<T>(pub T);
 
 impl<'de, T: Deserialize<'de> + From<ProjectPath>> Deserialize<'de> for ShortOr<T> {
