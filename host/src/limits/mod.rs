@@ -76,7 +76,8 @@ impl Limit {
         self.definition().1
     }
 
-    /// Reads a value for this limit. The error continues a sentence that starts with its name.
+    /// Parses a value for this limit. An error is worded to follow the limit's name, as in "must be
+    /// a size above 0".
     pub fn set_to(self, text: &str) -> Result<Setting, String> {
         self.unit().parse(text).map(|value| Setting { limit: self, value })
     }
@@ -138,7 +139,7 @@ impl Limits {
         Duration::from_millis(self.0[limit as usize])
     }
 
-    /// These limits, with any of the named ones that was lowered put back.
+    /// These limits, with each of the named ones raised to its default if it is lower.
     #[must_use]
     pub fn at_least_default(mut self, limits: &[Limit]) -> Self {
         for &limit in limits {

@@ -15,7 +15,8 @@ const BYTES: &[(&str, u64)] = &[
 ];
 const TIMES: &[(&str, u64)] =
     &[("s", 1_000), ("ms", 1), ("", 1_000), ("m", 60_000), ("h", 3_600_000)];
-/// Beyond any real need, and safe to double or to add to a clock reading.
+/// The largest size or time. It is beyond any real need, yet cannot overflow when doubled or added
+/// to a clock reading.
 const LARGEST: u64 = 1 << 42;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +44,7 @@ impl Unit {
         in_range.ok_or_else(|| format!("must be {wanted}, not `{text}`"))
     }
 
-    /// The value in the first unit that it is a whole number of.
+    /// Shows the value in the first unit that divides it exactly, such as `64MiB`.
     pub fn show(self, value: u64) -> String {
         let unit = self.suffixes().iter().find(|(_, scale)| value.is_multiple_of(*scale));
         unit.map_or_else(|| value.to_string(), |(name, scale)| format!("{}{name}", value / scale))
