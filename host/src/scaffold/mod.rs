@@ -62,7 +62,7 @@ impl Scaffold {
     }
 }
 
-/// A broken link is in the way too.
+/// Fails if anything exists at this path, even a broken link.
 fn demand_vacant(path: &Path) -> Result<(), ScaffoldError> {
     match path.symlink_metadata() {
         Ok(_) => Err(ScaffoldError::Exists(path.into())),

@@ -45,7 +45,7 @@ impl Language {
     }
 }
 
-/// Fit to be a folder, a crate, a make target and a bare TOML key.
+/// A plugin's name. It is valid as a folder, a crate, a make target and a bare TOML key.
 #[derive(Clone, Debug)]
 pub struct Name(String);
 
@@ -73,7 +73,7 @@ impl NewPlugin {
         &self.name.0
     }
 
-    /// The command that builds it, or its engine, in its folder.
+    /// The command to run in the plugin's folder to build the plugin, or its engine.
     pub fn build_command(&self) -> Option<&'static str> {
         match self.language {
             Language::Rust => Some("cargo build --release --target wasm32-wasip2"),
@@ -137,7 +137,7 @@ impl NewPlugin {
     }
 }
 
-/// As the command line spells it.
+/// The value's name on the command line.
 fn word(choice: impl ValueEnum) -> String {
     choice.to_possible_value().expect("no choice is hidden").get_name().into()
 }

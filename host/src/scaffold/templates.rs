@@ -2,7 +2,8 @@
 
 const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 
-/// Hides a template from cargo, git and `provebox run`, which would act on its real name.
+/// A suffix on a template's file name. It hides the file from cargo, git and `provebox run`, which
+/// would act on a name such as `Cargo.toml`.
 const DISGUISE: &str = ".in";
 
 /// A file's path within some folder, and its text.
