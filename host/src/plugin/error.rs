@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::role::{INTERFACE, PACKAGE};
 use crate::text::ReadError;
 
-/// Each reads as what follows the plugin's name and a colon.
+/// Each message is worded to follow the plugin's name and a colon.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum LoadError {
     #[error(transparent)]
@@ -51,7 +51,8 @@ pub enum LoadError {
     Dropped,
 }
 
-/// jco adds some imports unless it is told not to.
+/// Advice for a component built with jco, the JavaScript toolchain, which adds `wasi:http` imports
+/// unless it is told not to.
 fn advice(import: &str) -> &'static str {
     if import.starts_with("wasi:http/") {
         ", as jco does with `--disable http fetch-event`"

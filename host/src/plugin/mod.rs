@@ -19,7 +19,7 @@ pub use source::{Installed, Plugin};
 #[derive(Clone, Debug)]
 pub struct Tool {
     pub plugin: Plugin,
-    /// Arguments for each call that does not give them itself.
+    /// Default arguments, added to each call that does not give them.
     pub options: BTreeMap<String, Value>,
     /// Whether `--untrusted` forbids its use.
     pub is_dropped: bool,
@@ -36,7 +36,7 @@ impl From<Plugin> for Tool {
 pub struct Runner {
     pub name: String,
     pub plugin: Plugin,
-    /// As `provebox.toml` has them, or null.
+    /// The runner's options from `provebox.toml`, or null.
     pub options: Value,
     pub traits: Traits,
     /// Whether `--untrusted` forbids its use.
@@ -52,25 +52,27 @@ impl Runner {
 /// What the host has to know of a runner before it loads it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
-    /// The endings of the files that a search gives it.
+    /// The endings of the files that a search assigns to this runner.
     pub endings: &'static [&'static str],
     /// Further endings, which do not count in an executable file that has a `#!` line.
     pub script_endings: &'static [&'static str],
     /// Further endings, which count only in a file that the user names.
     pub named_endings: &'static [&'static str],
-    /// If there are any, a pattern for a whole folder gives it only the files with these endings.
-    /// Their data lies beside them.
+    /// If this is not empty, a `[kinds]` pattern for a whole folder assigns only the files with
+    /// these endings. The other files there are their data.
     pub folder_endings: &'static [&'static str],
-    /// The extensions of folders that hold the data of its file with the same stem, and no tests.
+    /// The extensions of data folders. A folder `NAME.EXTENSION` beside this runner's test file
+    /// `NAME` holds that test's data, and is not searched for tests.
     pub data_folders: &'static [&'static str],
-    /// It takes the Markdown files that have a fence in this language.
+    /// The runner takes the Markdown files that have a code fence in this language.
     pub fence: Option<&'static str>,
     /// Whether it takes the `.t` files that it recognises. The others are TAP programs.
     pub shares_tap_ending: bool,
-    /// Whether its files were written for another program, which lets them write to the project.
+    /// Whether the runner's files were written for another test program, such as cram. They expect
+    /// to write to the project, and so get a copy of it by default.
     pub is_foreign: bool,
     /// Whether its files need not be text.
     pub is_binary: bool,
-    /// The tools that it is sure to call, which are loaded beside it.
+    /// The tools that the runner always calls, which are loaded in parallel with it.
     pub tools: &'static [&'static str],
 }

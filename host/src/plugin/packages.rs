@@ -13,7 +13,8 @@ use crate::text;
 
 pub const FOLDER: &str = "node_modules";
 const MANIFEST: &str = "package.json";
-/// The conditions under `exports` that hold. Only if they give nothing is a browser's build taken.
+/// The conditions that we match under a package's `exports`. The second set, with the builds for
+/// browsers and Node, is tried only if the first finds nothing.
 const CONDITIONS: [&[&str]; 2] = [
     &["provebox", "import", "module", "default"],
     &["browser", "node", "import", "module", "default"],
@@ -22,7 +23,8 @@ const CONDITIONS: [&[&str]; 2] = [
 /// Gives the real path of a file, if the importer may read it.
 pub type Resolve<'a> = &'a (dyn Fn(&Path) -> Option<PathBuf> + Sync);
 
-/// The real path of what a module in this folder means by `name`, `name/part` or `#alias`.
+/// Resolves `name`, `name/part` or `#alias`, as imported by a module in this folder, to a real
+/// path.
 pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<PathBuf, String> {
     let manifest_in = |root: PathBuf| Some((resolve(&root.join(MANIFEST))?, root));
     let (root, target) = if specifier.starts_with('#') {
@@ -53,7 +55,8 @@ pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<Path
     files.find(|path| path.is_file()).ok_or(format!("its package lacks the file {target}"))
 }
 
-/// A package's name, and what is wanted of it as `.` or `./part`.
+/// Splits a specifier into the package's name and a subpath: `pkg/part` gives `pkg` and `./part`,
+/// and `pkg` gives `pkg` and `.`.
 fn split(specifier: &str) -> Option<(&str, String)> {
     let mut slashes = specifier.match_indices('/').map(|(at, _)| at);
     let end = slashes.nth(specifier.starts_with('@').into()).unwrap_or(specifier.len());
@@ -93,7 +96,8 @@ impl Manifest {
     }
 }
 
-/// A value under `exports` or `imports`. The order of a table's conditions counts.
+/// A value under `exports` or `imports`. A table keeps its order, since the first condition that
+/// matches wins.
 #[derive(Default)]
 enum Target {
     #[default]
@@ -121,7 +125,8 @@ impl Target {
         CONDITIONS.iter().find_map(|conditions| self.under(conditions)).flatten().map(String::from)
     }
 
-    /// `Some(None)` if the package forbids it, and `None` if no condition holds.
+    /// The path under these conditions. `Some(None)` if the package blocks the import with `null`,
+    /// and `None` if no condition matches.
     fn under(&self, conditions: &[&str]) -> Option<Option<&str>> {
         match self {
             Self::Nothing => Some(None),
