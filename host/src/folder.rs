@@ -11,7 +11,8 @@ use cap_std::fs::{Dir, FileTypeExt, MetadataExt, OpenOptions, OpenOptionsExt};
 
 use crate::text::reason;
 
-/// No program could name a longer path.
+/// The longest path that is listed. It is Linux's `PATH_MAX`, so no program could open a longer
+/// one.
 const LONGEST_PATH: usize = 4096;
 /// What an entry takes on a disk, besides its content.
 const ENTRY_BYTES: u64 = 4096;
@@ -25,11 +26,11 @@ pub enum Item {
         bytes: u64,
     },
     Link(PathBuf),
-    /// Described as in "a named pipe".
+    /// Anything else, with a description such as "a named pipe".
     Other(&'static str),
 }
 
-/// `E` is the caller's own reason to stop.
+/// Why a walk or a copy failed. `E` is the error with which the caller's callback can stop it.
 #[derive(Debug, thiserror::Error)]
 pub enum Fault<E> {
     #[error("{}", reason(.0))]
@@ -77,8 +78,8 @@ fn examine(root: &Dir, path: &Path) -> io::Result<Item> {
     })
 }
 
-/// Copies all that `source` holds to the folder `inside` of `target`, with modes and links.
-/// `admit` is told the size of each entry first.
+/// Copies the contents of `source` to the subfolder `inside` of `target`, with modes and links.
+/// `admit` is called with each entry's size before it is copied, and can stop the copy.
 pub fn copy<E>(
     source: &Dir,
     target: &Dir,
@@ -95,7 +96,7 @@ pub fn copy<E>(
         }
         copy_item(source, &target, path, item).map_err(|error| Fault::At(path.into(), error))
     })?;
-    // A folder that is read-only has to be filled first.
+    // Set the folders' modes last, since a read-only folder could not be filled.
     folders.into_iter().rev().try_for_each(|(path, mode)| {
         target.set_permissions(&path, permissions(mode)).map_err(|error| Fault::At(path, error))
     })
@@ -113,7 +114,8 @@ fn copy_item(source: &Dir, target: &Dir, path: &Path, item: &Item) -> io::Result
     match item {
         Item::Folder { .. } => target.create_dir(path),
         Item::File { mode, bytes } => {
-            // It may have become a named pipe, which must not block.
+            // The file may have been replaced by a named pipe since it was listed. Without
+            // `O_NONBLOCK`, opening that would hang.
             let from = source
                 .open_with(path, OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK))?;
             let from = from.into_std();

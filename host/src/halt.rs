@@ -7,7 +7,8 @@ use crate::limits::{Breach, Limit};
 use crate::plugin::LoadError;
 use crate::stop::Reason;
 
-/// A host call raises one to unwind its guest. Whatever else unwinds a guest is made into one.
+/// The reason that a guest stopped. A host function returns a `Halt` as its error to unwind the
+/// guest. Any other error that unwinds a guest, such as a trap, is converted to one.
 #[derive(Debug, thiserror::Error)]
 pub enum Halt {
     /// An event ended the file: a skip-all or a bail-out. This one is no failure.
@@ -27,7 +28,7 @@ pub enum Halt {
     Crash(#[from] Crash),
     #[error(transparent)]
     Load(#[from] LoadError),
-    /// The system did not let it start.
+    /// The guest or program could not be started, because of an error from the system.
     #[error("{0}")]
     Unstarted(String),
     #[error("it has no test named `{0}`")]
@@ -35,7 +36,7 @@ pub enum Halt {
     /// The guest gave up, with an error of its own.
     #[error("{message}")]
     Aborted { message: String, at: Option<Box<Frame>> },
-    /// It happened to a part of the file, such as a tool or a worker.
+    /// A halt in one part of the file, such as a tool or a worker.
     #[error("{part}: {halt}")]
     Within { part: String, halt: Box<Self> },
 }
@@ -47,7 +48,7 @@ pub enum Crash {
     Exited,
     #[error("it ran out of stack; is a recursion endless?")]
     StackOverflow,
-    /// This is how every language aborts, once it has printed why.
+    /// The `unreachable` instruction. Guests in every language abort this way, after printing why.
     #[error("it crashed")]
     Unreachable,
     #[error("it ran out of stack, or used memory that it does not have")]
@@ -61,7 +62,7 @@ impl Halt {
         Self::Misuse(rule.into())
     }
 
-    /// Says whose failure it is.
+    /// Names the part of the file that halted, such as a tool, for the error message.
     #[must_use]
     pub fn within(self, part: String) -> Self {
         match self {
@@ -70,7 +71,7 @@ impl Halt {
         }
     }
 
-    /// The kind of failure that it is, as reports have it. `None` if it is no failure.
+    /// The kind of failure, as reports show it. `None` if this halt is not a failure.
     pub fn cause(&self) -> Option<EndCause> {
         Some(match self {
             Self::Ended => return None,

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::signal::signal_name;
 
-/// How often anything that waits looks up to see whether it should stop.
+/// How often a waiting thread checks whether the run should stop.
 pub const PATIENCE: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ impl fmt::Display for Reason {
     }
 }
 
-/// Shared by all that take part in a run.
+/// A handle by which any thread can tell the run to stop, or ask whether it should.
 #[derive(Clone, Debug, Default)]
 pub struct Stop(Arc<Orders>);
 

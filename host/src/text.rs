@@ -34,7 +34,7 @@ pub fn reason(error: &io::Error) -> String {
 
 /// Reads a regular file that is within a size limit.
 pub fn read_bytes(path: &Path, limits: &Limits, limit: Limit) -> Result<Vec<u8>, ReadError> {
-    // Asked before opening, which on a named pipe would block.
+    // Check the type before opening, since opening a named pipe would block.
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(ReadError::NotAFile);
@@ -58,7 +58,8 @@ pub fn read_lossy(path: &Path, limits: &Limits) -> Result<String, ReadError> {
     Ok(saved::text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
 }
 
-/// For `#[serde(with)]`. A path's own form fails unless the path is UTF-8.
+/// For `#[serde(with)]`: serializes a path as an `OsString`. serde's own form of a path fails
+/// unless it is UTF-8.
 pub mod any_path {
     use std::ffi::OsString;
     use std::path::{Path, PathBuf};
