@@ -3,6 +3,7 @@
 mod bench;
 mod bindings;
 mod bundle;
+mod dist;
 mod guests;
 mod javascript;
 mod kernels;
@@ -20,6 +21,7 @@ mod soak;
 mod system;
 mod test;
 mod tree;
+mod workflows;
 
 use std::path::Path;
 
@@ -42,6 +44,8 @@ usage: cargo xtask TASK
   soak           put the release build under long strain, and interrupt it at random
   kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
   package        package the published crates, and run a suite with the binary built from them
+  dist           make the release archive, wheel and npm package in target/dist, and test each
+  dist BINARY    the same, of a binary that is already built
   fixtures       build the components that the tests load, and print their folder
   toolchains     install what the tests need for each language, and print its folder
   scaffold DIR   build the Rust scaffold in DIR, with or without wasm32-wasip2";
@@ -65,6 +69,8 @@ fn main() -> Result<()> {
         ["kernels", name] => kernels::test(name),
         ["macos"] => macos::check(),
         ["package"] => package::check(),
+        ["dist"] => dist::build(&shell::release()?),
+        ["dist", binary] => dist::build(Path::new(binary)),
         ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
         ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),
         ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
@@ -75,17 +81,10 @@ fn main() -> Result<()> {
 fn lint() -> Result<()> {
     python::lint()?;
     javascript::lint()?;
+    workflows::lint()?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
-    run(cargo().args([
-        "clippy",
-        "--workspace",
-        "--all-targets",
-        "--locked",
-        "--",
-        "-D",
-        "warnings",
-    ]))?;
-    run(cargo()
-        .args(["doc", "--workspace", "--no-deps", "--locked"])
-        .env("RUSTDOCFLAGS", "-D warnings"))
+    // The host's default feature compiles the bundled plugins, for which Cranelift must be built.
+    let workspace = ["--workspace", "--locked", "--no-default-features"];
+    run(cargo().arg("clippy").args(workspace).args(["--all-targets", "--", "-D", "warnings"]))?;
+    run(cargo().arg("doc").args(workspace).arg("--no-deps").env("RUSTDOCFLAGS", "-D warnings"))
 }

@@ -40,6 +40,15 @@ pub const BENCH_PROGRAMS: &[Need] = &[
     ("time", &["/usr/bin/time", "true"]),
 ];
 
+/// What makes and tests the files of a release. The probes work on macOS too.
+pub const PACKAGING_PROGRAMS: &[Need] = &[
+    ("binutils", &["sh", "-c", "command -v strip && command -v objdump"]),
+    ("curl", &["curl", "--version"]),
+    ("npm", &["npm", "--version"]),
+    ("perl", &["shasum", "--version"]),
+    ("python3-venv", &["python3", "-c", "import ensurepip"]),
+];
+
 /// What boots another kernel.
 pub const EMULATOR: &[Need] = &[
     ("qemu-system-x86", &["qemu-system-x86_64", "--version"]),
