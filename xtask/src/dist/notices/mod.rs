@@ -16,6 +16,11 @@ use crates::Crate;
 
 /// The C library of the plugins.
 const WASI_LIBC: &str = include_str!("../../../../packaging/wasi-libc.copyright");
+const PREFACE: &str = "\
+provebox and its bundled plugins hold the crates in this list, and their licences follow it.
+A crate that comes with no licence file has the standard text, with its authors as the holders.
+
+";
 const RULE: &str = "------------------------------------------------------------------------";
 
 /// The name and the text of each file of notices.
@@ -35,7 +40,7 @@ pub fn collect() -> Result<Vec<(&'static str, String)>> {
 ///
 /// `standard` is a folder of licences by their SPDX names, for the crates that have no such file.
 fn of_crates(crates: &[Crate], standard: &Path) -> Result<String> {
-    let mut notices = String::from("provebox and its bundled plugins hold these crates.\n\n");
+    let mut notices = String::from(PREFACE);
     let mut covered = BTreeMap::<String, Vec<String>>::new();
     for it in crates {
         let license = it.license.as_deref().unwrap_or("see its licence below");
