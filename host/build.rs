@@ -4,6 +4,13 @@
 //! published crate has copies of them, which `cargo package` makes from the links in `packaged/`.
 //! There, `cfg(packaged)` is set.
 
+#[cfg(feature = "precompiled")]
+#[path = "src/engine/precompile.rs"]
+mod precompile;
+#[cfg(feature = "precompiled")]
+#[path = "src/engine/settings.rs"]
+mod settings;
+
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -24,6 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     fs::write(out.join("shipped.rs"), shipped(is_packaged))?;
     println!("cargo::rustc-env=PYTHON_SDK_SHA256={}", python_hash(is_packaged)?);
+
+    println!("cargo::rustc-env=TARGET={}", env::var("TARGET")?);
 
     let bundle = env::var_os(BUNDLE_VARIABLE).map_or_else(|| "bundled".into(), PathBuf::from);
     println!("cargo::rerun-if-env-changed={BUNDLE_VARIABLE}");
@@ -64,17 +73,31 @@ fn python_hash(is_packaged: bool) -> io::Result<String> {
     Ok(format!("{:x}", hash.finalize()))
 }
 
-/// Writes `NAME.wasm` and `NAME.sha256` for each plugin. Hashing them at every start instead
-/// would take a tenth of a short run.
-fn copy_plugins(bundle: &Path, out: &Path) -> io::Result<()> {
+/// Writes `NAME.wasm`, `NAME.native` and `NAME.sha256` for each plugin. Hashing them at every
+/// start instead would take a tenth of a short run.
+fn copy_plugins(bundle: &Path, out: &Path) -> Result<(), Box<dyn Error>> {
     for entry in fs::read_dir(bundle)? {
         let entry = entry?;
         let copy = out.join(entry.file_name());
         if copy.extension().is_some_and(|extension| extension == "wasm") {
             let component = fs::read(entry.path())?;
             fs::write(copy.with_extension("sha256"), format!("{:x}", Sha256::digest(&component)))?;
+            fs::write(copy.with_extension("native"), native(&component)?)?;
             fs::write(copy, component)?;
         }
     }
     Ok(())
+}
+
+/// A plugin's native code, in a release build. Without it, the first run compiles the plugin.
+#[cfg_attr(not(feature = "precompiled"), expect(unused_variables))]
+fn native(component: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
+    #[cfg(feature = "precompiled")]
+    if env::var("PROFILE")? == "release" {
+        match precompile::engine(&env::var("TARGET")?) {
+            Ok(engine) => return Ok(engine.precompile_component(component)?),
+            Err(error) => println!("cargo::warning=a plugin is not precompiled: {error}"),
+        }
+    }
+    Ok(Vec::new())
 }

@@ -14,7 +14,8 @@ const TARGET: &str = "aarch64-apple-darwin";
 pub fn check() -> Result<()> {
     system::require(system::GUEST_TOOLCHAIN)?;
     let mut cargo = Command::new("/usr/bin/cargo");
-    cargo.args(["check", "--locked", "--package", "provebox", "-Zbuild-std=std"]);
+    cargo.args(["check", "--locked", "--package", "provebox", "--no-default-features"]);
+    cargo.arg("-Zbuild-std=std");
     cargo.args(["--target", TARGET, "--target-dir", "target/macos", "--profile", "unoptimised"]);
     cargo.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
     cargo.env("CARGO_TARGET_AARCH64_APPLE_DARWIN_RUSTFLAGS", "-Dwarnings");

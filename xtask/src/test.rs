@@ -42,7 +42,8 @@ pub fn fresh_plugins() -> Result<()> {
 fn cargo_test() -> Result<Command> {
     system::require(system::TEST_PROGRAMS)?;
     let mut cargo = cargo();
-    cargo.args(["test", "--workspace", "--locked"]);
+    // A debug build precompiles nothing, so it need not build a compiler for that.
+    cargo.args(["test", "--workspace", "--locked", "--no-default-features"]);
     // These are tested as components. Their libraries would take minutes to build a second time.
     cargo.args(["--exclude=provebox-tool-typescript", "--exclude=provebox-tool-url"]);
     // For the example package, which would otherwise look for an installed one.

@@ -7,14 +7,14 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use provebox_text::inert_line;
+use wasmtime::Module;
 use wasmtime::component::Component;
-use wasmtime::{Config, Module};
 
 use super::cache::{Artifact, Cache};
-use super::features;
 use super::outline::Outline;
+use super::{features, settings};
 use crate::limits::Limits;
-use crate::plugin::{LoadError, Plugin, Role, bundle};
+use crate::plugin::{Embedded, LoadError, Plugin, Role, bundle};
 use crate::stop::PATIENCE;
 
 /// An interpreter in a guest needs far more than the default. Pages are touched only as they are used.
@@ -30,7 +30,7 @@ const CORE_MODULE: &[u8] = b"\0asm\x01\0\0\0";
 #[error("cannot start the WebAssembly engine: {0:#}")]
 pub struct StartError(wasmtime::Error);
 
-/// Compiles plugins, or takes them from the cache.
+/// Compiles plugins, unless their code is in the binary or in the cache.
 pub struct Engine {
     wasmtime: wasmtime::Engine,
     cache: Option<Cache>,
@@ -39,11 +39,8 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(cache: Option<Cache>, limits: Limits) -> Result<Arc<Self>, StartError> {
-        let mut config = Config::new();
-        config.epoch_interruption(true);
-        // Guests report their own call sites, and all this takes time to load.
-        config.wasm_backtrace_max_frames(None).generate_address_map(false);
-        config.native_unwind_info(false).debug_symbols(false);
+        let mut config = settings::config();
+        config.wasm_backtrace_max_frames(None);
         config.max_wasm_stack(WASM_STACK).async_stack_size(WASM_STACK + HOST_STACK);
         let wasmtime = wasmtime::Engine::new(&config).map_err(StartError)?;
 
@@ -83,8 +80,23 @@ impl Engine {
                 self.translate(plugin, &source.ok_or(LoadError::NotInstalled(engine.name))?)
             });
         }
+        if let Some(component) = self.precompiled(plugin) {
+            return Ok(component);
+        }
         let (source, sha256) = plugin.read(&self.limits)?;
         self.cached(&sha256, || self.translate(plugin, &source))
+    }
+
+    /// The code that the binary holds for a plugin, if there is any and this processor can run it.
+    fn precompiled(&self, plugin: &Plugin) -> Option<Component> {
+        let Plugin::Bundled(Embedded { native: native @ [_, ..], .. }) = plugin else {
+            return None;
+        };
+        #[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
+        // SAFETY: the build script got these bytes from wasmtime, and they are part of the binary.
+        unsafe {
+            Component::deserialize(&self.wasmtime, native).ok()
+        }
     }
 
     fn translate(&self, plugin: &Plugin, source: &[u8]) -> Result<Component, LoadError> {
@@ -164,4 +176,25 @@ fn announcing<T>(plugin: &Plugin, compile: impl FnOnce() -> T) -> T {
         let _done = done;
         compile()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::precompile;
+
+    #[test]
+    fn precompiled_code_is_used_if_it_fits_and_else_the_source_is() {
+        let source: &[u8] = wat::parse_str("(component (core module (func)))").unwrap().leak();
+        let native = precompile::engine(env!("TARGET")).unwrap().precompile_component(source);
+        let other_settings = wasmtime::Engine::default().precompile_component(source).unwrap();
+        let loads = |bytes, native: Vec<u8>| {
+            let embedded = Embedded { name: "a", bytes, native: native.leak(), sha256: "" };
+            let plugin = Plugin::Bundled(Box::leak(embedded.into()));
+            Engine::new(None, Limits::default()).unwrap().compile(&plugin).is_ok()
+        };
+        assert!(loads(b"no source", native.unwrap()));
+        assert!(!loads(b"no source", other_settings.clone()));
+        assert!(loads(source, other_settings));
+    }
 }

@@ -11,7 +11,10 @@ mod features;
 mod guest;
 mod loader;
 mod outline;
+#[cfg(test)]
+mod precompile;
 mod script;
+mod settings;
 mod slow;
 mod stdio;
 

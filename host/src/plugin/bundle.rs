@@ -10,6 +10,7 @@ macro_rules! embedded {
         Embedded {
             name: $name,
             bytes: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".wasm")),
+            native: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".native")),
             sha256: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".sha256")),
         }
     };

@@ -13,7 +13,7 @@ use provebox_values::Value;
 
 pub use error::LoadError;
 pub use role::{INTERFACE, PACKAGE, Role};
-pub use source::{Installed, Plugin};
+pub use source::{Embedded, Installed, Plugin};
 
 /// A row of the table of tools.
 #[derive(Clone, Debug)]

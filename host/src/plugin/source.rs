@@ -17,6 +17,8 @@ use crate::text;
 pub struct Embedded {
     pub name: &'static str,
     pub bytes: &'static [u8],
+    /// The same, compiled for this target. It is empty unless the build has compiled it.
+    pub native: &'static [u8],
     pub sha256: &'static str,
 }
 
