@@ -18,6 +18,8 @@ mod intercept;
 mod json;
 pub mod log;
 mod mark;
+#[doc(hidden)]
+pub mod pack;
 mod run;
 mod score;
 #[doc(hidden)]

@@ -8,9 +8,10 @@ use std::marker::PhantomData;
 use provebox_facets::wire::Convert;
 use provebox_facets::{
     Event, FileEnd, FileStart, Mark, Progress, Result, RunEnd, Setup, SubtestStart, TestEnd,
-    TestStart, Totals,
+    TestStart, Totals, pack,
 };
 
+use crate::raw::batches::exports::provebox::plugin::batch_api;
 use crate::raw::formatter::exports::provebox::plugin::formatter_api;
 use crate::raw::{self, data, facets, run};
 
@@ -135,6 +136,7 @@ macro_rules! formatter {
         const _: () = {
             type Role = $crate::__private::FormatterRole<$formatter>;
             $crate::__export!(formatter, export_formatter, Role);
+            $crate::__export!(batches, export_batches, Role);
         };
     };
 }
@@ -155,6 +157,20 @@ impl<F: Formatter> FormatterRole<F> {
             out.flush();
             result
         })
+    }
+
+    fn deliver(events: impl Iterator<Item = (Event, u64)>) {
+        Self::with(|f, out| {
+            for (event, number) in events {
+                if Mark::is_in(&event) { f.mark(out, &event) } else { f.write(out, &event, number) }
+            }
+        });
+    }
+}
+
+impl<F: Formatter> batch_api::Guest for FormatterRole<F> {
+    fn write_batch(batch: Vec<u8>) {
+        Self::deliver(pack::read(&batch).map(|entry| entry.expect("the host sends whole events")));
     }
 }
 
@@ -183,12 +199,10 @@ impl<F: Formatter> formatter_api::Guest for FormatterRole<F> {
     }
 
     fn write(entries: Vec<run::Entry>) {
-        Self::with(|f, out| {
-            for entry in entries {
-                let (number, event) = (entry.number, entry.convert());
-                if Mark::is_in(&event) { f.mark(out, &event) } else { f.write(out, &event, number) }
-            }
-        });
+        Self::deliver(entries.into_iter().map(|entry| {
+            let number = entry.number;
+            (entry.convert(), number)
+        }));
     }
 
     fn terminate(entry: run::Entry) {

@@ -77,6 +77,7 @@ world!(isolation, "with-isolation", "export_isolation", "::provebox_sdk::raw::is
 world!(drafting, "with-drafting", "export_drafting", "::provebox_sdk::raw::drafting",
     "provebox:plugin/data@1.1.0" => crate::raw::data
 );
+world!(batches, "with-batches", "export_batches", "::provebox_sdk::raw::batches",);
 world!(tool, "tool", "export_tool", "::provebox_sdk::raw::tool");
 world!(formatter, "formatter", "export_formatter", "::provebox_sdk::raw::formatter",
     "provebox:plugin/facets@1.1.0" => crate::raw::facets,

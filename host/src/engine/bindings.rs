@@ -35,6 +35,7 @@ mod generated {
                 import provebox:plugin/tests@1.1.0;
                 import provebox:plugin/tools@1.1.0;
                 import provebox:plugin/workers@1.1.0;
+                export provebox:plugin/batch-api@1.1.0;
                 export provebox:plugin/drafting-api@1.1.0;
                 export provebox:plugin/formatter-api@1.1.0;
                 export provebox:plugin/isolation-api@1.1.0;
@@ -55,8 +56,8 @@ mod generated {
 }
 
 pub use generated::exports::provebox::plugin::{
-    drafting_api, formatter_api, isolation_api, modules_api, options_api, recognition_api,
-    runner_api, script_api, test_api, tool_api, worker_api,
+    batch_api, drafting_api, formatter_api, isolation_api, modules_api, options_api,
+    recognition_api, runner_api, script_api, test_api, tool_api, worker_api,
 };
 pub use generated::provebox::plugin::{
     contexts, data, facets, files, formats, hooks, hub, intercept, machine, places, report,
@@ -66,27 +67,22 @@ pub use generated::provebox::plugin::{
 provebox_facets::wire_conversions!();
 
 /// An event as a formatter gets it: with its descendants in a list beside it.
-pub fn entry(event: Event, number: u64, keep_tables: bool) -> run::Entry {
-    fn flatten(
-        mut event: Event,
-        keep_tables: bool,
-        below: &mut Vec<facets::Event>,
-    ) -> facets::Event {
-        event.info.iter_mut().filter(|_| !keep_tables).for_each(|info| info.table = None);
+pub fn entry(event: Event, number: u64) -> run::Entry {
+    fn flatten(mut event: Event, below: &mut Vec<facets::Event>) -> facets::Event {
         let children = event.parent.as_mut().map(|parent| std::mem::take(&mut parent.children));
         let mut wire: facets::Event = event.convert();
         if let Some((parent, children)) = wire.parent.as_mut().zip(children) {
             parent.children = children.len().try_into().unwrap_or(u32::MAX);
             for child in children {
                 let mut further = Vec::new();
-                below.push(flatten(child, keep_tables, &mut further));
+                below.push(flatten(child, &mut further));
                 below.append(&mut further);
             }
         }
         wire
     }
     let mut descendants = Vec::new();
-    run::Entry { event: flatten(event, keep_tables, &mut descendants), descendants, number }
+    run::Entry { event: flatten(event, &mut descendants), descendants, number }
 }
 
 impl Convert<run::Setup> for Setup {

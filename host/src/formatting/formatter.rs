@@ -8,9 +8,10 @@ use provebox_facets::{Event, FileEnd, FileStart, Mark, Progress, RunEnd, Setup, 
 use wasmtime::Store;
 use wasmtime_wasi::WasiCtxBuilder;
 
+use super::batch::Batch;
 use super::imports::{Output, Reporting, Stream, link};
 use super::types;
-use crate::engine::bindings::{self, formatter_api, run};
+use crate::engine::bindings::{self, batch_api, formatter_api};
 use crate::engine::{Deadlines, Engine, Executor, Guest, Modules, Outline};
 use crate::halt::Halt;
 use crate::limits::{Budget, Limit};
@@ -42,7 +43,8 @@ pub enum FormatterError {
 /// A running formatter. After any call has returned an error, it must not be called again.
 pub struct Formatter {
     instance: Instance,
-    batch: Vec<run::Entry>,
+    batch: Batch,
+    /// How much memory the events in the batch took. It is 0 only if there are none.
     batch_bytes: usize,
     supports_tables: bool,
     pub hide_buffered: bool,
@@ -53,7 +55,7 @@ type Result<T = ()> = std::result::Result<T, FormatterError>;
 
 impl Formatter {
     pub fn start(engine: &Engine, plugin: &Plugin, setup: Setup) -> Result<Self> {
-        let mut instance = Instance::new(engine, plugin)?;
+        let (mut instance, batch) = Instance::new(engine, plugin)?;
         let refusal =
             instance.call(async |api, store| api.call_new_root(store, &setup.convert()).await)?;
         refusal.map_err(|error| FormatterError::Options(error.convert()))?;
@@ -63,7 +65,7 @@ impl Formatter {
                 .call(async |api, store| api.call_supports_tables(store).await)?,
             in_suite_order: instance
                 .call(async |api, store| api.call_in_suite_order(store).await)?,
-            batch: Vec::new(),
+            batch,
             batch_bytes: 0,
             instance,
         })
@@ -75,15 +77,15 @@ impl Formatter {
             return Ok(());
         }
         self.batch_bytes += event.size();
-        self.batch.push(bindings::entry(event, number, self.supports_tables));
+        self.batch.push(self.adapt(event), number);
         if self.batch_bytes >= BATCH_BYTES { self.send_batch() } else { Ok(()) }
     }
 
     pub fn send_batch(&mut self) -> Result {
-        if self.batch.is_empty() {
+        if self.batch_bytes == 0 {
             return Ok(());
         }
-        let sent = self.instance.call(async |api, store| api.call_write(store, &self.batch).await);
+        let sent = self.instance.call(async |api, store| self.batch.send(api, store).await);
         self.batch.clear();
         self.batch_bytes = 0;
         sent
@@ -94,7 +96,7 @@ impl Formatter {
     }
 
     pub fn terminate(&mut self, event: Event, number: u64) -> Result {
-        let entry = bindings::entry(event, number, self.supports_tables);
+        let entry = bindings::entry(self.adapt(event), number);
         self.call(async |api, store| api.call_terminate(store, &entry).await)
     }
 
@@ -129,6 +131,18 @@ impl Formatter {
         self.send_batch()?;
         self.instance.call(call)
     }
+
+    /// Leaves out the event's tables, unless the formatter has asked for them.
+    fn adapt(&self, mut event: Event) -> Event {
+        fn remove_tables(event: &mut Event) {
+            event.info.iter_mut().for_each(|info| info.table = None);
+            event.parent.iter_mut().flat_map(|it| &mut it.children).for_each(remove_tables);
+        }
+        if !self.supports_tables {
+            remove_tables(&mut event);
+        }
+        event
+    }
 }
 
 trait Call<T>:
@@ -151,7 +165,7 @@ struct Instance {
 }
 
 impl Instance {
-    fn new(engine: &Engine, plugin: &Plugin) -> Result<Self> {
+    fn new(engine: &Engine, plugin: &Plugin) -> Result<(Self, Batch)> {
         let linked = link(engine, plugin)?;
         let exports = formatter_api::GuestIndices::new(&linked).map_err(LoadError::link)?;
         let takes_marks = Outline::of(linked.component()).knows(MARKS);
@@ -178,7 +192,10 @@ impl Instance {
             executor.run(&deadlines, modules.load(Role::Formatter, &mut store, &instance))?;
         }
         let api = exports.load(&mut store, &instance).map_err(LoadError::link)?;
-        Ok(Self { store, api, takes_marks, deadlines, executor, output: Output::new() })
+        let packed = batch_api::GuestIndices::new(&linked).ok();
+        let packed = packed.map(|it| it.load(&mut store, &instance)).transpose();
+        let batch = Batch::new(packed.map_err(LoadError::link)?);
+        Ok((Self { store, api, takes_marks, deadlines, executor, output: Output::new() }, batch))
     }
 
     /// A call that fails adds nothing to the report; its diagnostics, such as a

@@ -1,5 +1,6 @@
 //! Running formatters. A formatter only produces bytes; `report` decides where they are written.
 
+mod batch;
 mod formatter;
 mod imports;
 mod types;
