@@ -1,6 +1,7 @@
 //! Dividing a suite, and putting the logs together again.
 
 use super::{lettered, letters};
+use crate::harness::Project;
 
 #[test]
 fn shards_cover_each_file_once_and_merge() {
@@ -53,4 +54,26 @@ fn bazels_variables_are_obeyed() {
         .exits(2)
         .has("TEST_SHARD_INDEX");
     project.sh("TESTBRIDGE_TEST_ONLY=t/c provebox run --format tap").exits(0).points("...");
+}
+
+#[test]
+fn bazels_runfiles_are_passed_on_and_never_written() {
+    let reads = r#"[[test]]
+        args = ['sh', '-c', 'cat "$TEST_SRCDIR/data" && echo "$TEST_WORKSPACE"']
+        stdout = "given main\n""#;
+    let project = Project::new()
+        .file("runfiles/data", "given ")
+        .file("runfiles/main/provebox.toml", "")
+        .file("runfiles/main/a.test.toml", reads)
+        .file("runfiles/main/b.test.toml", "[[test]]\nargs = ['echo']");
+    let bazel = |words| {
+        let variables = "TEST_SRCDIR=$PWD/runfiles TEST_WORKSPACE=main TEST_TMPDIR=$PWD/../outside";
+        project.sh(&format!("export {variables}; cd runfiles/main; provebox {words}"))
+    };
+    bazel("run . --format tap").exits(1).points(".F");
+    bazel("replay").exits(1).has("b.test.toml");
+    bazel("run . --failed").exits(1).lacks("a.test.toml");
+    bazel("run . --update").exits(2).has("runfiles");
+    assert_eq!(project.list("runfiles/main"), ["a.test.toml", "b.test.toml", "provebox.toml"]);
+    assert!(project.path("../outside/.provebox").is_dir());
 }

@@ -17,7 +17,7 @@ use anyhow::{Result, anyhow, bail};
 pub struct Access {
     /// Let tests read this file or folder
     #[arg(long, value_name = "PATH")]
-    allow_read: Vec<PathBuf>,
+    pub allow_read: Vec<PathBuf>,
 
     /// Let tests read and write this file or folder
     #[arg(long, value_name = "PATH")]
@@ -25,7 +25,7 @@ pub struct Access {
 
     /// Let tests see this environment variable
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    allow_env: Vec<String>,
+    pub allow_env: Vec<String>,
 
     /// Let commands use the machine's network and Unix sockets
     #[arg(long)]

@@ -1,11 +1,18 @@
 //! Bazel's test protocol, which is spoken in environment variables.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
 
 use super::args::Run;
 use super::formats::variable;
+use crate::store::Store;
 use crate::text::reason;
-use anyhow::{Result, anyhow};
+
+/// Names the runfiles: the folder of a test's inputs, which Bazel forbids it to change.
+const RUNFILES: &str = "TEST_SRCDIR";
+/// What Bazel's runfiles libraries need in order to find a file.
+const PASSED_ON: [&str; 3] = [RUNFILES, "TEST_WORKSPACE", "RUNFILES_DIR"];
 
 /// Turns the variables into the flags that they stand for. A flag that is given wins.
 pub fn apply(args: &mut Run) -> Result<()> {
@@ -33,5 +40,21 @@ pub fn apply(args: &mut Run) -> Result<()> {
     }
     args.reporting.junit = variable("XML_OUTPUT_FILE");
     args.scratch = variable("TEST_TMPDIR").map(PathBuf::from);
+    variable(RUNFILES).map_or(Ok(()), |runfiles| use_runfiles(args, runfiles.as_ref()))
+}
+
+fn use_runfiles(args: &mut Run, runfiles: &Path) -> Result<()> {
+    args.access.allow_env.extend(PASSED_ON.map(String::from));
+    let Ok(real) = runfiles.canonicalize() else { return Ok(()) };
+    if (args.update || args.review) && std::env::current_dir()?.starts_with(real) {
+        bail!("--update would write into Bazel's runfiles; run provebox in the workspace instead");
+    }
+    args.access.allow_read.push(runfiles.into());
     Ok(())
+}
+
+/// Where this project's runs are recorded: in the project, unless Bazel is running the tests.
+pub fn store(project: &Path) -> Store {
+    let temporary = variable(RUNFILES).and_then(|_| variable("TEST_TMPDIR"));
+    Store::of(temporary.as_ref().map_or(project, Path::new))
 }

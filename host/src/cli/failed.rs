@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
+use super::bazel;
 use crate::limits::Limits;
 use crate::replay::History;
-use crate::store::{Ledger, Store};
+use crate::store::Ledger;
 use crate::suite::{Catalogue, Member, Verdict};
 
 /// What the runs before this one left.
@@ -18,7 +19,7 @@ pub struct Earlier<'a> {
 impl<'a> Earlier<'a> {
     /// Call it before this run's own log is made.
     pub fn new(root: &'a Path, limits: Limits) -> Self {
-        let store = Store::of(root);
+        let store = bazel::store(root);
         let logs = if store.outstanding().is_some() { Vec::new() } else { store.logs() };
         let files = History::read(&logs, None, limits).0.failures().collect();
         Self { root, failures: Ledger { files, ..Ledger::default() } }
@@ -41,7 +42,7 @@ impl<'a> Earlier<'a> {
             }
         };
         // The error is ignored, so that a run in a read-only project still succeeds.
-        _ = Store::of(self.root).settle(|| self.failures, change);
+        _ = bazel::store(self.root).settle(|| self.failures, change);
     }
 }
 

@@ -5,9 +5,8 @@ use provebox_facets::log::Shard;
 
 use super::args::Choice;
 use super::project::Project;
-use super::{failed, tell};
+use super::{bazel, failed, tell};
 use crate::replay::History;
-use crate::store::Store;
 use crate::suite::shard::{self, Times};
 use crate::suite::{Member, choice};
 
@@ -24,7 +23,7 @@ impl Choice {
         }
         let mut shard = self.keep_shard(members, project)?;
 
-        let (jobs, store) = (project.jobs, Store::of(&project.config.root));
+        let (jobs, store) = (project.jobs, bazel::store(&project.config.root));
         let order_matters = jobs > 1 && members.len() > jobs && self.shuffle.is_none();
         let logs = if self.failed || order_matters { store.logs() } else { Vec::new() };
         let names: Vec<_> = members.iter().map(|member| &*member.name).collect();

@@ -3,21 +3,20 @@
 use std::path::Path;
 
 use super::args::Replay;
-use super::{exit_status, formats};
+use super::{bazel, exit_status, formats};
 use crate::clock;
 use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;
 use crate::replay::{self, Log};
 use crate::report::{Dispatcher, Style};
 use crate::stop::Stop;
-use crate::store::Store;
 use crate::suite::shard;
 use anyhow::{Context, Result};
 
 pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {
     let (config, limits) = args.bounds.configure()?;
     let latest = || {
-        Store::of(&config.root)
+        bazel::store(&config.root)
             .logs()
             .into_iter()
             .next()

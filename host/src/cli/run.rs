@@ -10,14 +10,13 @@ use provebox_facets::log::Layers;
 use super::args::Run;
 use super::failed::Earlier;
 use super::project::Project;
-use super::{exit_status, formats, programs, review, tell};
+use super::{bazel, exit_status, formats, programs, review, tell};
 use crate::clock;
 use crate::config::Program;
 use crate::engine::{Cache, Engine};
 use crate::process::{orphans, stop_on_signals};
 use crate::report::{Dispatcher, Ending, Style};
 use crate::stop::Stop;
-use crate::store::Store;
 use crate::suite::choice::ChoiceError;
 use crate::suite::{self, Jobs, Member, Naming, Schedule, Updates, Verdict};
 use crate::testing::{Launcher, Services};
@@ -77,7 +76,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let mut dispatcher = Dispatcher::open(launcher.engine(), formats, style, stop.clone())?;
     let earlier = Earlier::new(&config.root, limits);
     // If the log cannot be created, as in a read-only project, the run goes on without one.
-    if let Ok(log) = Store::of(&config.root).create_log(stamp) {
+    if let Ok(log) = bazel::store(&config.root).create_log(stamp) {
         dispatcher.keep_journal(log);
     }
 
