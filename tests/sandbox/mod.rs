@@ -27,6 +27,7 @@ mod installations;
 mod layers;
 mod limits;
 mod machines;
+mod reuse;
 mod room;
 mod scratch;
 mod syscalls;

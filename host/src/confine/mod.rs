@@ -22,7 +22,9 @@ use crate::limits::{Limit, Limits};
 use crate::process::Spawner;
 #[cfg(target_os = "linux")]
 pub use linux::{choose, examine, serve_if_keeper};
-pub use reach::{HARMLESS_DEVICES, Link, PRIVATE_FOLDERS, Reach, Right, follow_links};
+pub use reach::{
+    HARMLESS_DEVICES, Link, PRIVATE_FOLDERS, Reach, Right, follow_links, follow_links_past,
+};
 #[cfg(not(target_os = "linux"))]
 pub use seatbelt::{choose, examine, serve_if_keeper};
 pub use unconfined::Unconfined;
@@ -32,7 +34,7 @@ pub use view::View;
 pub trait Backend: Debug + Send + Sync {
     fn guarantees(&self) -> &Guarantees;
 
-    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>>;
+    fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>>;
 
     /// Ends the back end's own helper processes. Every confinement must have been dropped first.
     fn shut_down(&self) {}
@@ -86,7 +88,7 @@ pub struct Rules {
 
 /// What a back end has to know of a test file.
 #[derive(Clone, Copy, Debug)]
-pub struct Quarters<'a> {
+pub struct FileFolders<'a> {
     pub scratch: &'a Path,
     /// The path of a second folder, beside `scratch`, for the back end's own use. The back end
     /// creates it if needed, and it is removed with `scratch`.

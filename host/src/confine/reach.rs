@@ -1,5 +1,7 @@
 //! What the commands of a run may touch, whichever back end enforces it.
 
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -94,6 +96,16 @@ impl Reach {
 /// As [`Path::canonicalize`] for an absolute path, and adds the links on the way to `links`.
 /// A room needs those too, so that the path works there as it was written.
 pub fn follow_links(path: &Path, links: &mut Vec<Link>) -> io::Result<PathBuf> {
+    follow_links_past(&mut HashSet::new(), path, links)
+}
+
+/// As [`follow_links`], for many paths with the same folders. `plain` has the paths that are known
+/// to be no links, which are not looked at again.
+pub fn follow_links_past(
+    plain: &mut HashSet<OsString>,
+    path: &Path,
+    links: &mut Vec<Link>,
+) -> io::Result<PathBuf> {
     let (mut real, mut rest, mut followed) = (PathBuf::new(), path.to_owned(), Vec::new());
     loop {
         let mut components = rest.components();
@@ -103,7 +115,9 @@ pub fn follow_links(path: &Path, links: &mut Vec<Link>) -> io::Result<PathBuf> {
             real.pop();
         } else if first != Component::CurDir {
             real.push(first);
-            if real.symlink_metadata()?.is_symlink() {
+            if plain.contains(real.as_os_str()) || !real.symlink_metadata()?.is_symlink() {
+                plain.insert(real.clone().into());
+            } else {
                 let target = real.read_link()?;
                 next = target.join(next);
                 followed.push(Link { path: real.clone(), target });

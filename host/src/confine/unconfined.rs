@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Backend, Confinement, Guarantees, Quarters};
+use super::{Backend, Confinement, FileFolders, Guarantees};
 use crate::process::Direct;
 
 #[derive(Debug, Default)]
@@ -13,7 +13,7 @@ impl Backend for Unconfined {
         &self.0
     }
 
-    fn confine(&self, _: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+    fn confine(&self, _: FileFolders<'_>) -> io::Result<Box<dyn Confinement>> {
         Ok(Box::new(Direct))
     }
 }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use marks::{OpenTest, TestNames, subtest_start, test_id};
 pub use recorded::Recorded;
-pub use stack::{Flow, Stack, StackError, Testimony};
+pub use stack::{Flow, Stack, StackError, TestResult};
 
 /// The stack size, in bytes, of a thread that handles events. Events are walked recursively, and
 /// may be nested hundreds deep.

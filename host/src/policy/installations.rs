@@ -3,13 +3,14 @@
 //! A program on `PATH` is seldom one file. It has libraries beside its folder, or it is a
 //! link or a script that leads into a virtualenv, which in turn has an interpreter elsewhere.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::env;
-use std::fs;
+use std::ffi::OsString;
+use std::fs::{self, DirEntry};
 use std::path::{Path, PathBuf};
 
 use super::programs::interpreter;
-use crate::confine::{Link, View, follow_links};
+use crate::confine::{Link, View, follow_links_past};
 
 const SYSTEM: &[&str] = &[
     "/bin",
@@ -51,33 +52,42 @@ pub struct Search<'a> {
     distrusted: Option<&'a Path>,
     home: PathBuf,
     found: Vec<PathBuf>,
-    visited: BTreeSet<PathBuf>,
+    /// The paths that are known to be no links.
+    plain: HashSet<OsString>,
+    /// The `bin` folders whose installation has been added.
+    visited: HashSet<PathBuf>,
+    /// The interpreters that have been added. Many scripts name the same few.
+    interpreters: HashSet<PathBuf>,
 }
 
 impl<'a> Search<'a> {
     /// Each symbolic link that the search follows to a folder is added to `links`.
     pub fn new(links: &'a mut Vec<Link>, distrusted: Option<&'a Path>) -> Self {
         let home = env::home_dir().and_then(|home| home.canonicalize().ok());
-        let (found, visited) = Default::default();
-        Self { links, distrusted, home: home.unwrap_or_else(|| "/".into()), found, visited }
+        let (found, plain, visited, interpreters) = Default::default();
+        let home = home.unwrap_or_else(|| "/".into());
+        Self { links, distrusted, home, found, plain, visited, interpreters }
     }
 
     /// Returns the system's folders, `others`, and the installations of the programs on `PATH`. The
     /// paths have no symbolic links, and none is inside another.
     pub fn run(mut self, others: impl Iterator<Item = PathBuf>) -> Vec<PathBuf> {
         let system = SYSTEM.iter().chain(MACOS.iter().filter(|_| cfg!(target_os = "macos")));
-        self.found =
-            system.filter_map(|path| follow_links(path.as_ref(), self.links).ok()).collect();
+        let follow = |path: &&str| follow_links_past(&mut self.plain, path.as_ref(), self.links);
+        self.found = system.flat_map(follow).collect();
         others.for_each(|path| _ = self.add(&path));
+        let mut searched = HashSet::new();
         for entry in env::split_paths(&env::var_os("PATH").unwrap_or_default()) {
-            let Some(folder) = self.add(&entry) else { continue };
+            let Some(folder) = self.add(&entry).filter(|it| searched.insert(it.clone())) else {
+                continue;
+            };
             self.add_installation(&folder);
             // Skip the programs in system folders, except /usr/local. There are many, and they need
             // nothing outside those folders.
             let is_systems = SYSTEM.iter().any(|it| folder.starts_with(it));
             if is_bin(&folder) && (!is_systems || folder.starts_with("/usr/local")) {
                 let programs = fs::read_dir(&folder).into_iter().flatten().flatten();
-                programs.take(MOST_PROGRAMS).for_each(|program| self.add_program(&program.path()));
+                programs.take(MOST_PROGRAMS).for_each(|program| self.add_program(&program));
             }
         }
         self.found.sort();
@@ -88,7 +98,8 @@ impl<'a> Search<'a> {
     /// Makes a path readable, and gives it without its links.
     fn add(&mut self, path: &Path) -> Option<PathBuf> {
         let mut links = Vec::new();
-        let real = follow_links(Some(path).filter(|path| path.is_absolute())?, &mut links).ok()?;
+        let path = Some(path).filter(|path| path.is_absolute())?;
+        let real = follow_links_past(&mut self.plain, path, &mut links).ok()?;
         let is_strangers = |path: &Path| self.distrusted.is_some_and(|it| path.starts_with(it));
         let is_planted = is_strangers(&real) || links.iter().any(|link| is_strangers(&link.path));
         // A `PATH` entry such as `~` or `/` must not make the whole home folder readable.
@@ -125,11 +136,13 @@ impl<'a> Search<'a> {
     }
 
     /// Adds where a link on `PATH` leads, and the interpreter that a script there names.
-    fn add_program(&mut self, program: &Path) {
-        if program.is_symlink() {
-            self.add_file(program);
+    fn add_program(&mut self, entry: &DirEntry) {
+        let program = entry.path();
+        if entry.file_type().is_ok_and(|kind| kind.is_symlink()) {
+            self.add_file(&program);
         }
-        if let Some(interpreter) = interpreter(program) {
+        let is_new = |interpreter: &PathBuf| self.interpreters.insert(interpreter.clone());
+        if let Some(interpreter) = interpreter(&program).filter(is_new) {
             self.add_file(&interpreter);
             // A virtualenv's `python` is a link to an interpreter outside it, but needs the
             // virtualenv too. So also add the installation that holds the link.

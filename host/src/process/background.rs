@@ -35,7 +35,7 @@ type Ending = Result<io::Result<Outcome>, Breach>;
 /// A handle to a background child. Dropping the handle stops the child.
 pub struct Background {
     orders: Sender<Order>,
-    doorbell: File,
+    waker: File,
     output: Receiver<[Vec<u8>; 2]>,
     thread: Option<JoinHandle<Ending>>,
 }
@@ -43,20 +43,20 @@ pub struct Background {
 impl Background {
     /// The memory that holds the child's output is charged to `kept`.
     pub fn new(mut child: Child, kept: Charge) -> io::Result<Self> {
-        let (ringing, doorbell) = pipe()?;
-        child.pipes.doorbell = Capture::new(Some(ringing), usize::MAX)?;
+        let (woken, waker) = pipe()?;
+        child.pipes.waker = Capture::new(Some(woken), usize::MAX)?;
         let ((orders, inbox), (outbox, output)) = (channel(), channel());
-        let herald = Herald { outbox, told: [0, 0], kept };
+        let forwarder = Forwarder { outbox, told: [0, 0], kept };
         let thread = thread::Builder::new()
             .name("child".into())
-            .spawn(move || attend(child, &inbox, herald))?;
-        Ok(Self { orders, doorbell: non_blocking(doorbell)?, output, thread: Some(thread) })
+            .spawn(move || attend(child, &inbox, forwarder))?;
+        Ok(Self { orders, waker: non_blocking(waker)?, output, thread: Some(thread) })
     }
 
     /// An order to a child that has ended does nothing.
     pub fn order(&self, order: Order) {
         if self.orders.send(order).is_ok() {
-            _ = (&self.doorbell).write(b"!");
+            _ = (&self.waker).write(b"!");
         }
     }
 
@@ -91,11 +91,11 @@ impl Drop for Background {
     }
 }
 
-fn attend(child: Child, orders: &Receiver<Order>, mut herald: Herald) -> Ending {
+fn attend(child: Child, orders: &Receiver<Order>, mut forwarder: Forwarder) -> Ending {
     let mut told = Ok(());
     let outcome = child.supervise(|child| {
-        child.pipes.doorbell.bytes.clear();
-        told = herald.tell([&child.pipes.stdout.bytes, &child.pipes.stderr.bytes]);
+        child.pipes.waker.bytes.clear();
+        told = forwarder.tell([&child.pipes.stdout.bytes, &child.pipes.stderr.bytes]);
         for order in orders.try_iter() {
             match order {
                 Order::Write(bytes) => child.pipes.stdin.add(&bytes),
@@ -107,18 +107,18 @@ fn attend(child: Child, orders: &Receiver<Order>, mut herald: Herald) -> Ending 
         if told.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     told?;
-    outcome.iter().try_for_each(|outcome| herald.tell([&outcome.stdout, &outcome.stderr]))?;
+    outcome.iter().try_for_each(|outcome| forwarder.tell([&outcome.stdout, &outcome.stderr]))?;
     Ok(outcome)
 }
 
 /// Passes on the part of a child's output that is new.
-struct Herald {
+struct Forwarder {
     outbox: Sender<[Vec<u8>; 2]>,
     told: [usize; 2],
     kept: Charge,
 }
 
-impl Herald {
+impl Forwarder {
     fn tell(&mut self, all: [&[u8]; 2]) -> Result<(), Breach> {
         let new = [0, 1].map(|stream| all[stream][self.told[stream]..].to_vec());
         let size = new[0].len() + new[1].len();

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rustix::process::Signal;
 
 use super::pipes::Pipes;
-use super::{Cut, GLANCE, Group, Launch, Outcome, Spared, Spawner, Terms};
+use super::{Cut, Group, Launch, Outcome, POLL_INTERVAL, Spared, Spawner, Terms};
 use crate::stop::PATIENCE;
 
 /// How long a group has between TERM and KILL.
@@ -128,7 +128,7 @@ impl Child {
     fn turn(&mut self, wait: Duration) -> io::Result<()> {
         let event = self.group.event();
         let unannounced = event.is_none();
-        if self.pipes.exchange(event, if unannounced { wait.min(GLANCE) } else { wait })?
+        if self.pipes.exchange(event, if unannounced { wait.min(POLL_INTERVAL) } else { wait })?
             || unannounced
         {
             self.group.collect()?;

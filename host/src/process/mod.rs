@@ -36,7 +36,7 @@ pub mod orphans {
 
 /// How often to check for a change that `poll` cannot report, such as a process group becoming
 /// empty.
-pub const GLANCE: Duration = Duration::from_millis(2);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 /// Starts programs. Each sandbox back end has an implementation that confines them.
 pub trait Spawner {

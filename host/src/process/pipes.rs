@@ -21,7 +21,7 @@ pub struct Pipes {
     pub stderr: Capture,
     pub side: Side,
     /// Another thread writes to this to end a wait.
-    pub doorbell: Capture,
+    pub waker: Capture,
 }
 
 /// The host's end of a side terminal: a controlling terminal that is not the child's stdout or
@@ -87,7 +87,7 @@ impl Pipes {
             stdout: Capture::new(Some(stdout), limit)?,
             stderr: Capture::new(stderr, limit)?,
             side: Side::default(),
-            doorbell: Capture::default(),
+            waker: Capture::default(),
         };
         Ok((pipes, child))
     }
@@ -113,12 +113,12 @@ impl Pipes {
     /// tells whether `other` is.
     pub fn exchange(&mut self, other: Option<BorrowedFd<'_>>, wait: Duration) -> io::Result<bool> {
         let watched = [
-            (self.stdin.if_hungry(), PollFlags::OUT),
-            (self.side.typed.if_hungry(), PollFlags::OUT),
+            (self.stdin.if_pending(), PollFlags::OUT),
+            (self.side.typed.if_pending(), PollFlags::OUT),
             (self.stdout.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (self.stderr.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (self.side.shown.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
-            (self.doorbell.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
+            (self.waker.pipe.as_ref().map(AsFd::as_fd), PollFlags::IN),
             (other, PollFlags::IN),
         ];
         let open =
@@ -134,7 +134,7 @@ impl Pipes {
 
         let feeds = [(&mut self.stdin, stdin), (&mut self.side.typed, typed)].into_iter();
         feeds.filter(|(_, ready)| *ready).try_for_each(|(feed, _)| feed.serve())?;
-        let all = [&mut self.stdout, &mut self.stderr, &mut self.side.shown, &mut self.doorbell];
+        let all = [&mut self.stdout, &mut self.stderr, &mut self.side.shown, &mut self.waker];
         let all = all.into_iter().zip(captures);
         all.filter(|(_, ready)| *ready).try_for_each(|(capture, _)| capture.drain())?;
         Ok(other)
@@ -206,7 +206,7 @@ impl Feed {
     }
 
     /// The pipe, or `None` if no bytes are waiting to be written.
-    fn if_hungry(&self) -> Option<BorrowedFd<'_>> {
+    fn if_pending(&self) -> Option<BorrowedFd<'_>> {
         self.pipe.as_ref().filter(|_| !self.unwritten().is_empty()).map(AsFd::as_fd)
     }
 

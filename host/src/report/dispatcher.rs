@@ -10,7 +10,7 @@ use provebox_facets::{RunEnd, Value};
 
 use super::board::Board;
 use super::journal::Journal;
-use super::mailbox::{Inbox, Letter};
+use super::mailbox::{Inbox, Message};
 use super::outlet::Outlet;
 use super::sequence::{Order, Sequence};
 use super::{Outbox, ReportError, Step, Target};
@@ -147,12 +147,12 @@ impl<'a> Dispatcher<'a> {
     fn deliver(&mut self, inbox: &Inbox) {
         let mut last_attempts = self.style.retries.then(|| Sequence::new(Order::Ended));
         let mut drawn = Instant::now();
-        while let Some(letters) = inbox.take(FLUSH) {
-            for letter in letters {
-                match letter {
-                    Letter::Notice(text) => self.each(|outlet, _| outlet.notice(&text)),
-                    Letter::Switch(format) => self.switch(format),
-                    Letter::Step { file, step } => {
+        while let Some(messages) = inbox.take(FLUSH) {
+            for message in messages {
+                match message {
+                    Message::Notice(text) => self.each(|outlet, _| outlet.notice(&text)),
+                    Message::Switch(format) => self.switch(format),
+                    Message::Step { file, step } => {
                         self.board.note(file, &step);
                         let mut show = |step: Cow<'_, Step>| {
                             self.show(file, step);

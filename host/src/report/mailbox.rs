@@ -16,7 +16,7 @@ const BATCH: usize = 256 * 1024;
 /// This many waiting bytes block the jobs, so a slow reader slows the run and does not fill memory.
 const FULL: usize = 4 * BATCH;
 
-pub enum Letter {
+pub enum Message {
     Step {
         file: u64,
         step: Step,
@@ -36,7 +36,7 @@ struct Shared {
 
 #[derive(Default)]
 struct Queue {
-    letters: Vec<Letter>,
+    messages: Vec<Message>,
     bytes: usize,
     closed: bool,
 }
@@ -70,18 +70,18 @@ impl Outbox {
     }
 
     pub fn notice(&self, text: &str) {
-        self.post(text.len(), Letter::Notice(text.into()));
+        self.post(text.len(), Message::Notice(text.into()));
     }
 
     pub fn switch(&self, format: Format) {
-        self.post(0, Letter::Switch(format));
+        self.post(0, Message::Switch(format));
     }
 
     fn post_step(&self, file: u64, step: Step) {
-        self.post(step.size(), Letter::Step { file, step });
+        self.post(step.size(), Message::Step { file, step });
     }
 
-    fn post(&self, bytes: usize, letter: Letter) {
+    fn post(&self, bytes: usize, message: Message) {
         let is_full = |queue: &mut Queue| queue.bytes >= FULL && !queue.closed;
         let mut queue = self
             .0
@@ -92,7 +92,7 @@ impl Outbox {
             self.0.filled.notify_one();
         }
         queue.bytes += bytes;
-        queue.letters.push(letter);
+        queue.messages.push(message);
     }
 }
 
@@ -112,14 +112,14 @@ impl Inbox {
     }
 
     /// What has come, after waiting at most this long; `None` once all is taken and no more can come.
-    pub fn take(&self, wait: Duration) -> Option<Vec<Letter>> {
+    pub fn take(&self, wait: Duration) -> Option<Vec<Message>> {
         let is_low = |queue: &mut Queue| queue.bytes < BATCH && !queue.closed;
         let waited = self.0.filled.wait_timeout_while(self.0.lock(), wait, is_low);
         let (mut queue, _) = waited.unwrap_or_else(PoisonError::into_inner);
         queue.bytes = 0;
         self.0.emptied.notify_all();
-        let letters = std::mem::take(&mut queue.letters);
-        (!letters.is_empty() || !queue.closed).then_some(letters)
+        let messages = std::mem::take(&mut queue.messages);
+        (!messages.is_empty() || !queue.closed).then_some(messages)
     }
 }
 

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use provebox_facets::{Attempt, Event, FileEnd, TestStart};
 
 use crate::halt::Halt;
-use crate::hub::{Stack, Testimony};
+use crate::hub::{Stack, TestResult};
 use crate::limits::{Budget, Charge, Limits};
 use crate::stop::{Reason, Stop};
 use crate::testing::{Proposals, TestFile};
 
 /// How an isolated test came out.
 pub struct Outcome {
-    pub testimony: Testimony,
+    pub result: TestResult,
     pub proposals: Proposals,
 }
 
@@ -26,7 +26,7 @@ pub struct Gathering {
     reported: usize,
     /// The tests that have ended but must wait for an earlier test to be reported, by position. The
     /// value is `None` for a test that never ran.
-    early: BTreeMap<usize, Option<(Testimony, Charge)>>,
+    early: BTreeMap<usize, Option<(TestResult, Charge)>>,
     budget: Budget,
     /// The memory charged for `proposals`.
     kept: Charge,
@@ -64,9 +64,9 @@ impl Gathering {
         let held = outcome.and_then(|outcome| self.hold(outcome));
         self.early.insert(position, held.map_err(|halt| _ = self.halt.get_or_insert(halt)).ok());
         while let Some(next) = self.early.remove(&self.reported) {
-            self.attempts.extend(next.iter().flat_map(|(testimony, _)| testimony.attempts.clone()));
-            if let Some((testimony, _kept)) = next
-                && let Err(error) = self.stack.adopt_test(start(self.reported), file, testimony)
+            self.attempts.extend(next.iter().flat_map(|(result, _)| result.attempts.clone()));
+            if let Some((result, _kept)) = next
+                && let Err(error) = self.stack.adopt_test(start(self.reported), file, result)
             {
                 self.halt.get_or_insert(error.into());
             }
@@ -80,12 +80,12 @@ impl Gathering {
 
     fn hold(
         &mut self,
-        Outcome { testimony, proposals }: Outcome,
-    ) -> Result<(Testimony, Charge), Halt> {
-        let kept = self.budget.charge_for(testimony.events.iter().map(Event::size).sum())?;
+        Outcome { result, proposals }: Outcome,
+    ) -> Result<(TestResult, Charge), Halt> {
+        let kept = self.budget.charge_for(result.events.iter().map(Event::size).sum())?;
         self.kept.grow(proposals.size())?;
         self.proposals.append(proposals);
-        Ok((testimony, kept))
+        Ok((result, kept))
     }
 
     /// Gives the hub's verdict, and all that the tests have proposed.

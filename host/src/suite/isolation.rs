@@ -13,7 +13,7 @@ use super::stage::Stage;
 use super::verdict::Verdict;
 use crate::clock;
 use crate::halt::Halt;
-use crate::hub::Testimony;
+use crate::hub::TestResult;
 use crate::limits::Limits;
 use crate::lock::lock;
 use crate::testing::{Isolated, Proposals, Roster, Test, TestFile};
@@ -75,11 +75,10 @@ impl IsolatedFile {
         };
 
         let (gathering, verdict) = &mut *lock(&self.progress);
-        if let Some(Outcome { testimony, .. }) =
-            outcome.as_ref().ok().filter(|it| it.testimony.passed())
+        if let Some(Outcome { result, .. }) = outcome.as_ref().ok().filter(|it| it.result.passed())
         {
             verdict.tests.insert(test.name.clone(), Some(true));
-            verdict.flaky.extend((!testimony.attempts.is_empty()).then(|| member.id(&test.name)));
+            verdict.flaky.extend((!result.attempts.is_empty()).then(|| member.id(&test.name)));
         }
         let start = |position| test_at(position).start();
         if gathering.add(&self.file.name, start, position, outcome, &stage.services.stop)
@@ -106,14 +105,14 @@ impl IsolatedFile {
         loop {
             let started = Instant::now();
             let (events, proposals) = self.attempt(stage, member, test);
-            let testimony =
-                Testimony { events, seconds: clock::seconds(started.elapsed()), attempts };
-            let has_retries = (testimony.attempts.len() as u64) < retries.into();
-            if testimony.passed() || !has_retries || stage.services.stop.reason().is_some() {
-                return Outcome { testimony, proposals };
+            let result =
+                TestResult { events, seconds: clock::seconds(started.elapsed()), attempts };
+            let has_retries = (result.attempts.len() as u64) < retries.into();
+            if result.passed() || !has_retries || stage.services.stop.reason().is_some() {
+                return Outcome { result, proposals };
             }
-            attempts = testimony.attempts;
-            attempts.push(retry::attempt(&testimony.events, testimony.seconds));
+            attempts = result.attempts;
+            attempts.push(retry::attempt(&result.events, result.seconds));
         }
     }
 

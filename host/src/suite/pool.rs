@@ -29,11 +29,11 @@ impl<T: Send> Pool<T> {
         let (pool, work) = (&Self { state, changed: Condvar::new() }, &work);
         thread::scope(|scope| {
             while let Some(first) = pool.await_vacancy(jobs) {
-                let shift = Shift::start(pool);
+                let counted = Headcount::start(pool);
                 let executor = Executor::new()?;
                 let thread = thread::Builder::new().name("job".into()).stack_size(STACK_BYTES);
                 thread.spawn_scoped(scope, move || {
-                    let tasks = iter::once(first).chain(iter::from_fn(|| shift.next_task()));
+                    let tasks = iter::once(first).chain(iter::from_fn(|| counted.next_task()));
                     tasks.for_each(|task| work(&executor, task, pool));
                 })?;
             }
@@ -59,9 +59,9 @@ impl<T: Send> Pool<T> {
 }
 
 /// A guard that keeps a thread in the pool's count until the thread ends, even by a panic.
-struct Shift<'a, T>(&'a Pool<T>);
+struct Headcount<'a, T>(&'a Pool<T>);
 
-impl<'a, T> Shift<'a, T> {
+impl<'a, T> Headcount<'a, T> {
     fn start(pool: &'a Pool<T>) -> Self {
         lock(&pool.state).threads += 1;
         Self(pool)
@@ -72,7 +72,7 @@ impl<'a, T> Shift<'a, T> {
     }
 }
 
-impl<T> Drop for Shift<'_, T> {
+impl<T> Drop for Headcount<'_, T> {
     fn drop(&mut self) {
         lock(&self.0.state).threads -= 1;
         self.0.changed.notify_one();

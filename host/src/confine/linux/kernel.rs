@@ -99,6 +99,27 @@ impl SingleThreaded {
     }
 }
 
+/// How a process is scheduled, on the processor and for the disk. Good only for comparing.
+#[derive(PartialEq, Eq)]
+pub struct Priorities {
+    /// `struct sched_attr`
+    processor: [u64; 7],
+    disk: c_long,
+}
+
+/// Those of this process.
+pub fn priorities() -> io::Result<Priorities> {
+    const IOPRIO_WHO_PROCESS: libc::c_int = 1;
+    let mut processor = [0; 7];
+    let size = size_of_val(&processor);
+    // SAFETY: the first call writes at most `size` bytes, and the second takes no pointers.
+    let disk = unsafe {
+        check(libc::syscall(libc::SYS_sched_getattr, 0, &raw mut processor, size, 0))?;
+        check(libc::syscall(libc::SYS_ioprio_get, IOPRIO_WHO_PROCESS, 0))?
+    };
+    Ok(Priorities { processor, disk })
+}
+
 /// Adds `MOUNT_ATTR_*` flags to the mount at a path, and to those below it if `recursive`.
 pub fn restrict_mount(path: &Path, attributes: u64, recursive: bool) -> io::Result<()> {
     let path = CString::new(path.as_os_str().as_bytes())?;

@@ -13,7 +13,7 @@ use super::landlock::{Allow, Landlock, open};
 use super::seccomp::{Action, Filter};
 use super::supervisor::{self, Supervisor};
 use crate::confine::{
-    Backend, Confinement, Guarantees, HARMLESS_DEVICES, Layer, Quarters, Reach, Rules,
+    Backend, Confinement, FileFolders, Guarantees, HARMLESS_DEVICES, Layer, Reach, Rules,
 };
 use crate::process::{Group, Launch, OwnGroup, Spawner, Streams, spawn};
 use crate::text::reason;
@@ -101,7 +101,7 @@ impl Backend for Roomless {
         &self.guarantees
     }
 
-    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+    fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>> {
         let project = self.shared.reach.project_for(file.project);
         let paths = vec![(open(file.scratch)?, Allow::Write), (open(project)?, Allow::Read)];
         let ruleset = self.shared.ruleset(&paths, None)?;

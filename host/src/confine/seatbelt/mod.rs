@@ -20,7 +20,7 @@ use std::sync::Arc;
 use rustix::io::Errno;
 
 use super::{
-    Backend, Checkup, Choice, Confinement, Guarantees, Layer, Quarters, Reach, Rules, View,
+    Backend, Checkup, Choice, Confinement, FileFolders, Guarantees, Layer, Reach, Rules, View,
 };
 use crate::process::{Direct, Group, Launch, Spawner, Streams};
 
@@ -66,7 +66,7 @@ impl Backend for Seatbelt {
         &self.guarantees
     }
 
-    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+    fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>> {
         let profile = profile::write(&self.reach, file.scratch, file.project)?;
         Ok(Box::new(Profiled { sandbox_exec: SANDBOX_EXEC.into(), profile }))
     }

@@ -11,14 +11,14 @@ use crate::limits::{Budget, Limits};
 
 /// All that an isolated test reported.
 #[derive(Debug, Default)]
-pub struct Testimony {
+pub struct TestResult {
     /// The events of the test's last attempt.
     pub events: Vec<Event>,
     pub seconds: f64,
     pub attempts: Vec<Attempt>,
 }
 
-impl Testimony {
+impl TestResult {
     pub fn passed(&self) -> bool {
         let fails = |event: &Event| event.causes_failure() || event.exit_code().unwrap_or(0) != 0;
         !self.events.iter().any(fails)
@@ -31,12 +31,12 @@ impl Stack {
     }
 
     /// Reports an isolated test in the hub of its file.
-    pub fn adopt_test(&mut self, test: TestStart, file: &str, testimony: Testimony) -> Result {
+    pub fn adopt_test(&mut self, test: TestStart, file: &str, result: TestResult) -> Result {
         let name = test.name.clone();
         self.start_test(test, file)?;
-        let mut events = testimony.events.into_iter().map(|event| confine(event, &name));
+        let mut events = result.events.into_iter().map(|event| confine(event, &name));
         events.try_for_each(|event| self.accept(0, event))?;
-        self.close_test(testimony.seconds, testimony.attempts);
+        self.close_test(result.seconds, result.attempts);
         Ok(())
     }
 }

@@ -21,7 +21,7 @@ use super::{Hub, Sink};
 use crate::clock;
 use crate::limits::{Breach, Budget, Charge, Limit, Limits};
 use contexts::Context;
-pub use isolation::Testimony;
+pub use isolation::TestResult;
 use level::{Audience, Level};
 
 /// Why a test cannot go on.

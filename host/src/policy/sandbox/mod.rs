@@ -13,7 +13,7 @@ use super::hints::{self, Evidence};
 use super::need::{Need, Vantage};
 use super::scratch::Scratch;
 use super::{Origin, Policy, Trust};
-use crate::confine::{Confinement, ProjectAccess, Quarters, View};
+use crate::confine::{Confinement, FileFolders, ProjectAccess, View};
 use crate::limits::{Breach, Limit};
 pub use commands::Request;
 pub use files::GuestFolder;
@@ -38,9 +38,9 @@ impl Sandbox {
             Origin::OtherRunner => ProjectAccess::Copy,
         });
         let scratch = policy.scratch.scratch(name)?;
-        let quarters =
-            Quarters { scratch: scratch.path(), annex: &scratch.annex(), project: access };
-        let confinement = policy.backend.confine(quarters)?;
+        let folders =
+            FileFolders { scratch: scratch.path(), annex: &scratch.annex(), project: access };
+        let confinement = policy.backend.confine(folders)?;
         Ok(Self { origin, access, has_reported_breach: false.into(), confinement, scratch, policy })
     }
 

@@ -39,15 +39,15 @@ pub struct Updates {
     /// `--review`: edits to test files are held back too, until the user has seen them.
     pub is_reviewed: bool,
     revisions: Mutex<Vec<Revision>>,
-    wishes: Mutex<BTreeMap<PathBuf, Wishes>>,
+    proposed: Mutex<BTreeMap<PathBuf, Proposed>>,
 }
 
 /// The changes that tests have proposed for one file or folder of expected output.
-struct Wishes {
+struct Proposed {
     /// The first change that was proposed, and the name of the file or folder in messages.
     change: Option<(Change, String)>,
     /// The first test file that needs different content. If there is one, nothing is written.
-    opponent: Option<String>,
+    conflicting_test: Option<String>,
     /// The first test file that proposed anything for this path.
     first: String,
 }
@@ -119,12 +119,13 @@ impl Updates {
         let mut all: Vec<_> =
             revisions.into_iter().filter_map(|it| it.write(ask.as_deref_mut())).collect();
 
-        let mut wishes = std::mem::take(&mut *lock(&self.wishes));
-        for path in Vec::from_iter(wishes.keys().cloned()) {
-            let Some((change, name)) = wishes.get_mut(&path).and_then(|it| it.change.take()) else {
+        let mut proposed = std::mem::take(&mut *lock(&self.proposed));
+        for path in Vec::from_iter(proposed.keys().cloned()) {
+            let Some((change, name)) = proposed.get_mut(&path).and_then(|it| it.change.take())
+            else {
                 continue;
             };
-            match (opponent(&wishes, &path, &change), change) {
+            match (conflicting_test(&proposed, &path, &change), change) {
                 (Some(test), _) => {
                     let why =
                         io::Error::other(format!("a test in {test} needs other content there"));
@@ -161,13 +162,13 @@ impl Updates {
                 (true, real.strip_prefix(&config.root).unwrap_or(&real).to_string_lossy().into())
             }
         };
-        let mut all = lock(&self.wishes);
-        let first = || Wishes { change: None, opponent: None, first: test.name.clone() };
-        let wishes = all.entry(real).or_insert_with(first);
-        match &wishes.change {
-            None if is_needed => wishes.change = Some((change, name)),
+        let mut all = lock(&self.proposed);
+        let first = || Proposed { change: None, conflicting_test: None, first: test.name.clone() };
+        let proposed = all.entry(real).or_insert_with(first);
+        match &proposed.change {
+            None if is_needed => proposed.change = Some((change, name)),
             Some((wanted, _)) if *wanted == change => {}
-            _ => _ = wishes.opponent.get_or_insert_with(|| test.name.clone()),
+            _ => _ = proposed.conflicting_test.get_or_insert_with(|| test.name.clone()),
         }
         Ok(())
     }
@@ -175,8 +176,8 @@ impl Updates {
 
 /// A test file that conflicts with this change. It either wants other content at `path`, or has a
 /// proposal for another file or folder that the change would alter.
-fn opponent<'a>(
-    wishes: &'a BTreeMap<PathBuf, Wishes>,
+fn conflicting_test<'a>(
+    proposed: &'a BTreeMap<PathBuf, Proposed>,
     path: &Path,
     change: &Change,
 ) -> Option<&'a str> {
@@ -186,10 +187,10 @@ fn opponent<'a>(
     };
     let mut others =
         touched.iter().flat_map(|touched| touched.ancestors()).filter(|other| *other != path);
-    wishes[path]
-        .opponent
+    proposed[path]
+        .conflicting_test
         .as_deref()
-        .or_else(|| others.find_map(|other| Some(&*wishes.get(other)?.first)))
+        .or_else(|| others.find_map(|other| Some(&*proposed.get(other)?.first)))
 }
 
 fn news(verb: &str, name: &str, written: io::Result<()>) -> News {

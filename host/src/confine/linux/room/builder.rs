@@ -10,13 +10,13 @@ use std::process::ExitCode;
 use libc::{MOUNT_ATTR_NODEV, MOUNT_ATTR_NOSUID, MOUNT_ATTR_RDONLY};
 use rustix::mount::{MountFlags, MountPropagationFlags, UnmountFlags, mount_change, unmount};
 use rustix::process::{Signal, WaitOptions, chdir, geteuid, kill_process, pivot_root, wait};
-use rustix::thread::UnshareFlags;
+use rustix::thread::{LinkNameSpaceType, UnshareFlags, move_into_link_name_space};
 
 use super::channel::Channel;
-use super::keeper;
 use super::layout::{Kind, Layout, Place};
-use super::mounts::{self, CHECKOUT, EMPTY, MACHINE, PLAIN, ROOM, SCRATCHES, STORE, below};
-use super::protocol::{Answer, Base, Step};
+use super::mounts::{self, CHECKOUT, EMPTY, MACHINE, PLAIN, QUEUES, ROOM, SCRATCHES, STORE, below};
+use super::protocol::{Answer, Base, Request, Step};
+use super::{furnishing, keeper};
 use crate::confine::linux::kernel::{SingleThreaded, restrict_mount};
 use crate::confine::linux::seccomp::{Action, Filter};
 use crate::confine::linux::supervisor::observed_calls;
@@ -60,23 +60,32 @@ fn serve() -> io::Result<()> {
         Err(why) => return host.send(&Answer::<Base>::Err(why), &[]),
     }
 
-    start_keepers(alone, &layout, &host)
+    serve_requests(alone, &layout, &host)
 }
 
-/// Each message from the host asks for a keeper, and brings its channel.
-fn start_keepers(
+/// Serves the host's requests until it hangs up, and then ends the keepers that are left.
+fn serve_requests(
     alone: SingleThreaded,
     layout: &Layout,
     host: &Channel<impl AsFd>,
 ) -> io::Result<()> {
-    let mut keepers = Vec::new();
-    for number in 0.. {
-        let Ok(((), mut descriptors)) = host.receive() else { break };
-        let channel = Channel(descriptors.require()?);
-        let keep = || keeper::keep(alone, layout, number, &channel);
-        match alone.fork_into_namespaces(keep).cannot("make namespaces for a room") {
-            Ok(keeper) => keepers.push(keeper),
-            Err(why) => _ = channel.send(&Answer::<()>::Err(why), &[]),
+    let (mut keepers, mut started) = (Vec::new(), 0);
+    while let Ok((request, mut descriptors)) = host.receive() {
+        match request {
+            Request::Keeper => {
+                let channel = Channel(descriptors.require()?);
+                let keep = || keeper::keep(alone, layout, started, &channel);
+                match alone.fork_into_namespaces(keep).cannot("make namespaces for a room") {
+                    Ok(keeper) => keepers.push(keeper),
+                    Err(why) => _ = channel.send(&Answer::<()>::Err(why), &[]),
+                }
+                started += 1;
+            }
+            Request::Swap { old, new } => {
+                let swap = || furnishing::swap_scratch(layout, old.as_deref(), new.as_deref());
+                let swapped = visit(&descriptors.require()?, swap)?;
+                _ = host.send(&swapped.cannot("swap the scratch folder"), &[]);
+            }
         }
         while let Ok(Some((ended, _))) = wait(WaitOptions::NOHANG) {
             keepers.retain(|&keeper| keeper != ended);
@@ -85,6 +94,21 @@ fn start_keepers(
     keepers.into_iter().for_each(|keeper| _ = kill_process(keeper, Signal::KILL));
     while wait(WaitOptions::empty()).is_ok() {}
     Ok(())
+}
+
+/// Does a task in a room's mount namespace, where the keeper can no longer mount anything.
+/// The outer error means that the builder cannot go on, since it might not be back in its own.
+fn visit(room: &OwnedFd, task: impl FnOnce() -> io::Result<()>) -> io::Result<io::Result<()>> {
+    let enter = |namespace: &OwnedFd| {
+        move_into_link_name_space(namespace.as_fd(), Some(LinkNameSpaceType::Mount))
+    };
+    let own = furnishing::mount_namespace()?;
+    if let Err(error) = enter(room) {
+        return Ok(Err(error.into()));
+    }
+    let done = task();
+    enter(&own)?;
+    Ok(done)
 }
 
 fn build(layout: &Layout) -> Answer<Base> {
@@ -117,7 +141,8 @@ fn change_root(folder: &Path) -> io::Result<()> {
     mount_change("/", MountPropagationFlags::PRIVATE | MountPropagationFlags::REC)?;
     mounts::new("tmpfs", folder, PLAIN, "mode=755")?;
     chdir(folder)?;
-    [ROOM, MACHINE, STORE, EMPTY].iter().try_for_each(|name| fs::create_dir(below(".", name)))?;
+    let folders = [ROOM, MACHINE, STORE, QUEUES, EMPTY];
+    folders.iter().try_for_each(|name| fs::create_dir(below(".", name)))?;
     pivot_root(".", below(".", MACHINE))?;
     chdir("/")?;
     mounts::bind(ROOM, ROOM)

@@ -18,8 +18,8 @@ use serde::de::DeserializeOwned;
 
 /// How long the host waits for a keeper. A keeper sleeps until its new child calls `execve`, so a
 /// command could stall it for ever by sending that child SIGSTOP.
-const PATIENCE: Duration = Duration::from_secs(30);
-const SPACE: usize = rustix::cmsg_space!(ScmRights(5));
+const KEEPER_TIMEOUT: Duration = Duration::from_secs(30);
+const SPACE: usize = rustix::cmsg_space!(ScmRights(6));
 
 /// Each message is its length, and then its bytes in postcard's format.
 #[derive(Debug)]
@@ -59,7 +59,7 @@ impl<Socket: AsFd> Channel<Socket> {
 
     /// Sets a timeout on sends, so that a stalled keeper cannot block the host.
     pub fn limit_sends(&self) -> io::Result<()> {
-        Ok(set_socket_timeout(&self.0, Timeout::Send, Some(PATIENCE))?)
+        Ok(set_socket_timeout(&self.0, Timeout::Send, Some(KEEPER_TIMEOUT))?)
     }
 
     pub fn receive<T: DeserializeOwned>(&self) -> io::Result<(T, Descriptors)> {
@@ -73,7 +73,7 @@ impl<Socket: AsFd> Channel<Socket> {
 
     /// As [`Self::receive`], but it does not wait for ever.
     pub fn await_answer<T: DeserializeOwned>(&self) -> io::Result<(T, Descriptors)> {
-        if self.has_message(PATIENCE)? {
+        if self.has_message(KEEPER_TIMEOUT)? {
             self.receive()
         } else {
             Err(io::Error::new(ErrorKind::TimedOut, "the keeper of the room does not answer"))

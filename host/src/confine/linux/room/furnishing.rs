@@ -1,6 +1,7 @@
 //! A keeper's first task: adding one room's own mounts to the shared tree, and then giving up its
 //! privileges.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
@@ -8,13 +9,15 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{CWD, FileType, XattrFlags, fstat, removexattr, setxattr};
-use rustix::mount::{MountFlags, MoveMountFlags, OpenTreeFlags, move_mount, open_tree};
+use rustix::mount::{
+    MountFlags, MoveMountFlags, OpenTreeFlags, UnmountFlags, move_mount, open_tree, unmount,
+};
 use rustix::net::{AddressFamily, SocketType, socket};
 use rustix::process::{self, DumpableBehavior, Resource, Rlimit, getegid, geteuid};
 use rustix::thread::{LinkNameSpaceType, UnshareFlags, move_into_link_name_space};
 
 use super::layout::{Kind, Layout, Place};
-use super::mounts::{self, CHECKOUT, PLAIN, ROOM, SCRATCHES, STORE, below};
+use super::mounts::{self, CHECKOUT, PLAIN, QUEUES, ROOM, SCRATCHES, STORE, below};
 use super::protocol::{Answer, Source, Step, Wanted};
 use super::{duplicate, ids, usage};
 use crate::confine::HARMLESS_DEVICES;
@@ -29,6 +32,9 @@ pub struct Furnished {
     pub upper: Option<OwnedFd>,
     /// The tmpfs that holds the room's own files.
     pub store: OwnedFd,
+    pub mount_namespace: OwnedFd,
+    /// The folder that lists the room's POSIX message queues. Without it the room is not reused.
+    pub queues: Option<OwnedFd>,
 }
 
 /// Makes the mounts that do not depend on the test file, and returns the tmpfs that holds the
@@ -59,8 +65,30 @@ pub fn finish(
     let upper = wanted.copy.and_then(|source| mount_copy(layout, wanted, source).transpose());
     let upper = upper.transpose().cannot("mount a copy of the project")?;
     mount_scratch(layout, wanted).cannot("mount the scratch folder")?;
+    let mount_namespace = mount_namespace().cannot("open the room's mount namespace")?;
+    let queues = layout.allows_reuse().then(|| mount_queues().ok()).flatten();
     lock_in(alone, layout, upper.is_some()).cannot("give up the room's privileges")?;
-    Ok(Furnished { network, upper, store })
+    Ok(Furnished { network, upper, store, mount_namespace, queues })
+}
+
+/// The mount namespace that this process is in.
+pub fn mount_namespace() -> io::Result<OwnedFd> {
+    Ok(File::open("/proc/self/ns/mnt")?.into())
+}
+
+/// Replaces the scratch folder in the room whose mount namespace this process is in.
+pub fn swap_scratch(layout: &Layout, old: Option<&OsStr>, new: Option<&OsStr>) -> io::Result<()> {
+    let root = below(ROOM, &layout.scratch_root);
+    if let Some(old) = old.map(|name| root.join(name)) {
+        unmount(&old, UnmountFlags::DETACH | UnmountFlags::NOFOLLOW)?;
+        fs::remove_dir(old)?;
+    }
+    new.map_or(Ok(()), |name| mounts::bind(Path::new(SCRATCHES).join(name), root.join(name)))
+}
+
+fn mount_queues() -> io::Result<OwnedFd> {
+    mounts::new("mqueue", QUEUES, PLAIN, "")?;
+    open(Path::new(QUEUES))
 }
 
 fn join_network(alone: SingleThreaded, reused: Option<OwnedFd>) -> io::Result<OwnedFd> {
@@ -128,9 +156,8 @@ fn has_attributes(folder: &Path) -> bool {
 /// Then mounts this file's own scratch folder there.
 fn mount_scratch(layout: &Layout, wanted: &Wanted) -> io::Result<()> {
     let root = below(ROOM, &layout.scratch_root);
-    mounts::bind(make_folder(Path::new(STORE), "scratch", 0o700)?, &root)?;
-    let mut own = wanted.scratch.iter();
-    own.try_for_each(|name| mounts::bind(Path::new(SCRATCHES).join(name), root.join(name)))
+    mounts::bind(make_folder(Path::new(STORE), "scratch", 0o700)?, root)?;
+    swap_scratch(layout, None, wanted.scratch.as_deref())
 }
 
 fn make_folder(parent: &Path, name: &str, mode: u32) -> io::Result<PathBuf> {

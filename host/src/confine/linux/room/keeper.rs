@@ -13,11 +13,12 @@ use super::channel::{Channel, Descriptors};
 use super::furnishing::{self, Furnished};
 use super::layout::Layout;
 use super::protocol::{Answer, Closed, Exited, Order, Ready, SendSignal, Started, Step};
-use super::usage::{self, Usage};
+use super::traces::{self, Baseline};
+use super::usage::Usage;
 use crate::confine::linux::kernel::SingleThreaded;
 use crate::confine::linux::landlock::open;
 use crate::limits::Limit;
-use crate::process::{GLANCE, Launch, Status, Streams, spawn};
+use crate::process::{Launch, POLL_INTERVAL, Status, Streams, spawn};
 
 /// How often the room's use of disk and processes is checked against its limits.
 const INSPECTION: Duration = Duration::from_millis(50);
@@ -41,6 +42,9 @@ struct Keeper<'a> {
     exits: OwnedFd,
     commands: Vec<Command>,
     usage: Usage,
+    /// `None` if the room is not to be reused.
+    baseline: Option<Baseline>,
+    has_own_network: bool,
 }
 
 /// A command whose process group may still have members.
@@ -56,7 +60,7 @@ impl<'a> Keeper<'a> {
         alone: SingleThreaded,
         layout: &Layout,
         host: &'a Channel,
-        Furnished { network, upper, store }: Furnished,
+        Furnished { network, upper, store, mount_namespace, queues }: Furnished,
     ) -> io::Result<Self> {
         // `kill_all_commands` signals every process that we can see. That is safe only as process 1
         // of a new PID namespace.
@@ -65,11 +69,19 @@ impl<'a> Keeper<'a> {
         let exits = alone.watch_child_exits()?;
 
         let ready = Ready { has_network: network.is_some(), has_copy: upper.is_some() };
-        let own = [open(Path::new("/"))?, process::pidfd_open(Pid::INIT, PidfdFlags::empty())?];
-        let descriptors: Vec<_> =
-            own.iter().chain(&network).chain(&upper).map(AsFd::as_fd).collect();
+        let root = open(Path::new("/"))?;
+        let pidfd = process::pidfd_open(Pid::INIT, PidfdFlags::empty())?;
+        let always = [&root, &mount_namespace, &store, &pidfd].into_iter();
+        let descriptors: Vec<_> = always.chain(&network).chain(&upper).map(AsFd::as_fd).collect();
         host.send(&Answer::Ok(ready), &descriptors)?;
-        Ok(Self { host, exits, commands: Vec::new(), usage: Usage::new(layout, store) })
+        Ok(Self {
+            host,
+            exits,
+            commands: Vec::new(),
+            usage: Usage::new(layout, store),
+            baseline: queues.and_then(Baseline::take),
+            has_own_network: network.is_some(),
+        })
     }
 
     fn serve(mut self) -> io::Result<()> {
@@ -93,7 +105,7 @@ impl<'a> Keeper<'a> {
                     (Order::Spawn { launch, has_terminal }, descriptors) => {
                         self.spawn(&launch, has_terminal, descriptors)?;
                     }
-                    (Order::Close, _) => return self.close(),
+                    (Order::Close, _) => self.close()?,
                 }
             }
         }
@@ -107,7 +119,7 @@ impl<'a> Keeper<'a> {
         // No descriptor reports that a group has become empty. So wake up often while a group
         // outlives its leader.
         let is_lingering = self.commands.iter().any(|command| command.status.is_some());
-        let wait = Timespec::try_from(if is_lingering { GLANCE } else { INSPECTION }).ok();
+        let wait = Timespec::try_from(if is_lingering { POLL_INTERVAL } else { INSPECTION }).ok();
         retry_on_intr(|| poll(&mut all, wait.as_ref()))?;
         Ok(all.iter().map(|fd| !fd.revents().is_empty()).collect())
     }
@@ -156,16 +168,17 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    fn close(mut self) -> io::Result<()> {
+    fn close(&mut self) -> io::Result<()> {
         kill_all_commands();
         while retry_on_intr(|| process::wait(WaitOptions::empty())).is_ok() {}
         self.commands.clear();
         self.usage.check_disk();
-        let is_network_unused = usage::is_network_unused();
-        self.host.send(&Closed { exceeded: self.usage.exceeded, is_network_unused }, &[])?;
-        // Stay alive until the host has closed its descriptors into the room. The last process to
-        // use a mount has to wait for its removal, and that should not be the host.
-        self.host.receive::<Order>().map(drop)
+        let exceeded = self.usage.exceeded;
+        let is_network_unused = self.has_own_network && traces::is_network_unused();
+        let is_like_new = exceeded.is_none()
+            && (is_network_unused || !self.has_own_network)
+            && self.baseline.as_ref().is_some_and(Baseline::holds);
+        self.host.send(&Closed { exceeded, is_network_unused, is_like_new }, &[])
     }
 }
 

@@ -113,6 +113,13 @@ impl Layout {
         PRIVATE_FOLDERS.into_iter().map(Path::new).filter(is_private)
     }
 
+    /// Whether a room may serve one file after another. Process numbers then go on from where they
+    /// were, and two rooms could come to use the same ones. That would matter in a folder that
+    /// both may write to, where tests name files as in `out.$$`.
+    pub fn allows_reuse(&self) -> bool {
+        !self.is_observed && self.places.iter().all(|place| place.kind != Kind::Write)
+    }
+
     /// The places in this folder that are inside no other place.
     pub fn outermost_in(&self, folder: &Path) -> impl Iterator<Item = &Place> {
         let is_outermost = |place: &&Place| {

@@ -9,46 +9,49 @@
 //! - A *keeper* is a copy of the builder, and process 1 of one room. It adds that room's
 //!   own mounts, gives up its privileges, and starts the commands. When it ends, the
 //!   kernel kills all that is left in the room.
+//!
+//! A room in which a file has left no trace serves the next file too; see `reuse`.
 
 mod builder;
+mod builder_handle;
 mod channel;
 mod duplicate;
 mod furnishing;
 mod group;
 mod handle;
 mod ids;
+mod inventory;
 mod keeper;
 mod layout;
 mod mounts;
 mod protocol;
+mod reuse;
+mod traces;
 mod usage;
 
-use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use rustix::io::retry_on_intr;
-use rustix::process::{Pid, WaitOptions, waitpid};
+use std::sync::{Arc, Mutex};
 
 use super::landlock::Landlock;
-use super::supervisor::{Connections, Supervisor};
-use crate::confine::{Backend, Confinement, Guarantees, Layer, ProjectAccess, Quarters, Rules};
-use crate::process::{Launch, Streams, spawn};
+use crate::confine::{Backend, Confinement, FileFolders, Guarantees, Layer, ProjectAccess, Rules};
+use crate::lock::lock;
 use crate::text::reason;
 pub use builder::serve_if_keeper;
+use builder_handle::Builder;
 use channel::Channel;
-use handle::{Networks, Room};
+use handle::Room;
 use layout::Layout;
-use protocol::{Answer, Base, Source, Wanted};
+use protocol::{Source, Wanted};
+use reuse::{Lease, Vacancies};
 
 #[derive(Debug)]
 pub struct Rooms {
     /// A keeper started in advance. It has made the mounts that do not depend on the test file.
     spare: Mutex<Option<Channel>>,
+    vacancies: Arc<Vacancies>,
     builder: Builder,
     layout: Layout,
-    networks: Arc<Networks>,
     /// What copies of the project are made from, or `None` if they cannot be made.
     source: Mutex<Option<Source>>,
     guarantees: Guarantees,
@@ -70,28 +73,43 @@ impl Rooms {
                 gaps: gaps.collect(),
             },
             source: layout.checkout.as_ref().map(|_| Source::Checkout).into(),
-            networks: Arc::default(),
+            vacancies: Arc::default(),
             spare: Mutex::default(),
             builder,
             layout,
         };
-        rooms.make(&Wanted::default()).map_err(|error| reason(&error))?.close();
+        let proof = rooms.builder.start_keeper().and_then(|it| rooms.enter(it, &Wanted::default()));
+        let proof = proof.map_err(|error| reason(&error))?;
+        proof.close();
+        rooms.vacancies.take_back(proof);
         Ok(rooms)
     }
 
-    /// Makes a room: tells the spare keeper which test file it serves, and starts the next spare
-    /// while that keeper sets up.
+    /// Makes a room with the spare keeper, and has the next spare started meanwhile.
     fn make(&self, wanted: &Wanted) -> io::Result<Room> {
-        let spare = lock(&self.spare).take();
-        let keeper = spare.map_or_else(|| self.builder.start_keeper(), Ok)?;
-        let network = lock(&self.networks).pop();
+        let keeper = {
+            let mut spare = lock(&self.spare);
+            let keeper = spare.take().map_or_else(|| self.builder.start_keeper(), Ok)?;
+            *spare = self.builder.start_keeper().ok();
+            keeper
+        };
+        self.enter(keeper, wanted)
+    }
+
+    /// Tells a new keeper which test file it serves, and waits until its room is ready.
+    fn enter(&self, keeper: Channel, wanted: &Wanted) -> io::Result<Room> {
+        let network = self.vacancies.network();
         // A send error is ignored. If the keeper has already failed, `Room::enter` reads its
         // reason.
         _ = keeper.send(wanted, network.as_ref().map(AsFd::as_fd).as_slice());
-        if let spare @ None = &mut *lock(&self.spare) {
-            *spare = self.builder.start_keeper().ok();
-        }
-        Room::enter(keeper, &self.layout, self.networks.clone())
+        Room::enter(keeper, &self.layout, wanted.clone())
+    }
+
+    /// A room that an earlier file has left like new, or else a new one.
+    fn provide(&self, wanted: &Wanted) -> io::Result<Room> {
+        let vacant = self.vacancies.room(wanted.copy);
+        let reopened = vacant.and_then(|room| room.reopen(&self.builder, wanted.clone()).ok());
+        reopened.map_or_else(|| self.make(wanted), Ok)
     }
 
     /// Chooses what the next copy of the project is made from. `failed` is the source that the
@@ -115,7 +133,7 @@ impl Backend for Rooms {
         &self.guarantees
     }
 
-    fn confine(&self, file: Quarters<'_>) -> io::Result<Box<dyn Confinement>> {
+    fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>> {
         let name = |path: &std::path::Path| path.file_name().map(Into::into);
         let mut wanted =
             Wanted { scratch: name(file.scratch), annex: name(file.annex), copy: None };
@@ -123,79 +141,15 @@ impl Backend for Rooms {
             if file.project == ProjectAccess::Copy {
                 wanted.copy = self.source(wanted.copy);
             }
-            let room = self.make(&wanted)?;
+            let room = self.provide(&wanted)?;
             if room.has_copy() || wanted.copy.is_none() {
-                return Ok(Box::new(room));
+                return Ok(Box::new(Lease::new(room, self.vacancies.clone())));
             }
         }
     }
 
     fn shut_down(&self) {
+        self.vacancies.clear();
         self.builder.stop();
     }
-}
-
-/// The host's handle to the builder process.
-#[derive(Debug)]
-struct Builder {
-    channel: Mutex<Channel>,
-    pid: Mutex<Option<Pid>>,
-}
-
-impl Builder {
-    /// Starts the builder, with no environment variables and no descriptor of the host's except its
-    /// channel.
-    fn start() -> io::Result<Self> {
-        let (ours, theirs) = Channel::pair()?;
-        let launch = Launch {
-            path: "/proc/self/exe".into(),
-            args: vec![builder::NAME.into()],
-            env: Vec::new(),
-            folder: "/".into(),
-        };
-        let null = || File::options().write(true).open("/dev/null").map(Into::into);
-        let streams =
-            Streams { stdin: Some(theirs), stdout: null()?, stderr: null()?, terminal: None };
-        let pid = spawn::spawn(&launch, &streams)?;
-        Ok(Self { channel: ours.into(), pid: Some(pid).into() })
-    }
-
-    fn build(&self, layout: &Layout, rules: &Rules) -> io::Result<Base> {
-        let channel = lock(&self.channel);
-        channel.await_answer::<Answer<()>>()?.0.map_err(io::Error::other)?;
-        lock(&self.pid).iter().try_for_each(|&pid| ids::map_for_builder(pid))?;
-        channel.send(layout, &[])?;
-        let (base, mut descriptors) = channel.await_answer::<Answer<Base>>()?;
-        let base = base.map_err(io::Error::other)?;
-        if let Some(listener) = descriptors.next() {
-            let connections = base.shows_sockets.then(Connections::default);
-            Supervisor::new(rules, connections).start()?(Some(listener));
-        }
-        Ok(base)
-    }
-
-    fn start_keeper(&self) -> io::Result<Channel> {
-        let (ours, theirs) = Channel::pair()?;
-        lock(&self.channel).send(&(), &[theirs.as_fd()])?;
-        Ok(ours)
-    }
-
-    /// Closes the channel, which makes the builder kill the remaining keepers and exit. Waits for
-    /// that.
-    fn stop(&self) {
-        lock(&self.channel).hang_up();
-        if let Some(pid) = lock(&self.pid).take() {
-            _ = retry_on_intr(|| waitpid(Some(pid), WaitOptions::empty()));
-        }
-    }
-}
-
-impl Drop for Builder {
-    fn drop(&mut self) {
-        self.stop();
-    }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

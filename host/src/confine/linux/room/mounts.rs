@@ -20,6 +20,8 @@ pub const SCRATCHES: &str = "/scratches";
 pub const CHECKOUT: &str = "/checkout";
 /// Where each keeper mounts the tmpfs that holds its room's own files.
 pub const STORE: &str = "/store";
+/// Where each keeper mounts the list of its room's POSIX message queues.
+pub const QUEUES: &str = "/queues";
 /// An empty folder. An overlay without an upper layer needs two lower ones, and this is the second.
 pub const EMPTY: &str = "/empty";
 

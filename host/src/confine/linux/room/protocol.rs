@@ -36,9 +36,19 @@ pub struct Base {
     pub real_folders: Vec<OsString>,
 }
 
+/// What the host asks of the builder, once the shared tree is built.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Request {
+    /// Starts a keeper. Its channel comes with the message, and the answer is the keeper's.
+    Keeper,
+    /// Replaces the scratch folder in a room, whose mount namespace comes with the message.
+    /// The answer is an empty [`Answer`].
+    Swap { old: Option<OsString>, new: Option<OsString> },
+}
+
 /// Tells a new keeper which test file its room is for. A network namespace comes with the message,
 /// if there is one to reuse.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Wanted {
     /// The names of the file's folders, in the folder of all scratch folders.
     pub scratch: Option<OsString>,
@@ -53,8 +63,8 @@ pub enum Source {
     Duplicate,
 }
 
-/// A keeper's first message. With it come descriptors: the room's root, the keeper's pidfd, and one
-/// more for each field that is true.
+/// A keeper's first message. With it come descriptors: the room's root, its mount namespace, the
+/// tmpfs of its own files, the keeper's pidfd, and one more for each field that is true.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Ready {
     pub has_network: bool,
@@ -91,10 +101,12 @@ pub struct Exited {
     pub exceeded: Option<Limit>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Closed {
     pub exceeded: Option<Limit>,
     /// Whether the network namespace never carried a packet. If so it has no state left from this
     /// room, and another room can reuse it.
     pub is_network_unused: bool,
+    /// Whether the keeper has found no trace of the file's commands.
+    pub is_like_new: bool,
 }

@@ -65,10 +65,3 @@ impl Usage {
         self.exceeded = self.exceeded.or(is_full.then_some(Limit::Processes));
     }
 }
-
-/// Whether the room's loopback has never carried a packet.
-pub fn is_network_unused() -> bool {
-    let table = fs::read_to_string("/proc/self/net/dev").unwrap_or_default();
-    let counts = table.lines().find_map(|line| line.trim_start().strip_prefix("lo:"));
-    counts.is_some_and(|counts| counts.split_whitespace().all(|count| count == "0"))
-}
