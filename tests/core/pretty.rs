@@ -41,3 +41,10 @@ fn a_terminal_gets_colour_and_progress() {
     let plain = project.sh("NO_COLOR=1 script -qec 'provebox run .' /dev/null");
     plain.exits(0).has("PASSED").lacks("\x1b[32m");
 }
+
+#[test]
+fn quiet_keeps_the_advice_that_explains_a_failure() {
+    let needs = "[[test]]\nargs = ['sh', '-c', 'test -n \"$WANTED\"']\n";
+    let project = Project::toml(&[needs, PASSING].concat());
+    project.sh("WANTED=1 provebox run . --quiet").exits(1).has("--allow-env WANTED");
+}

@@ -1,6 +1,7 @@
 //! Workflow commands for GitHub Actions.
 
 use super::{AWKWARD, Log, at, diag, fail, forgiven, pass, retried};
+use crate::harness::{FAILING, PASSING, Project};
 
 const REPLAY: &str = "replay log --format github";
 
@@ -50,4 +51,19 @@ fn a_flaky_file_is_a_warning() {
         "::warning file=net.t,line=7,title=flaky%3A t passed on attempt 3::connects%0Arefused%0Atwice\n\
          PASSED  1 file (1 flaky), 1 assertion\n",
     );
+}
+
+#[test]
+fn a_failed_test_takes_one_annotation_that_has_each_of_its_failures() {
+    let noisy =
+        "[[test]]\nname = 'noisy'\nargs = ['sh', '-c', 'seq 9999; echo oops >&2; exit 3']\n";
+    let project = Project::toml(&[noisy, PASSING, FAILING].concat());
+    let ran = project.provebox("run --format github a.test.toml").exits(1);
+    let errors: Vec<_> = ran.stdout.lines().filter(|line| line.starts_with("::error")).collect();
+    let [first, second] = errors[..] else { panic!("{errors:?}") };
+    assert!(first.starts_with("::error file=a.test.toml,line=1,title=noisy::"), "{first}");
+    for part in ["noisy: status", "noisy: stdout", "noisy: stderr", "oops"] {
+        assert!(first.contains(part), "{part}: {first}");
+    }
+    assert!(second.starts_with("::error file=a.test.toml,line=6,"), "{second}");
 }

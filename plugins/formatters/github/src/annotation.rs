@@ -7,7 +7,7 @@ use provebox_sdk::digest::clip;
 use provebox_sdk::text::{inert, inert_line};
 
 /// The most bytes of a message.
-const LONGEST: usize = 4000;
+pub const LONGEST: usize = 4000;
 
 #[derive(Clone, Copy)]
 pub enum Level {

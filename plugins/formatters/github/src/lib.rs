@@ -1,19 +1,23 @@
-//! The `github` formatter: an annotation for each failure, and one line of totals.
+//! The `github` formatter: an annotation for each failed test or other failure, and one line of
+//! totals.
 //!
 //! The runner looks for commands in every line that is not one already, so text
 //! from tests appears only inside an `Annotation`.
 
 mod annotation;
 
-use provebox_sdk::digest::{Case, Digest, Retries, Tally};
+use provebox_sdk::digest::{Case, Digest, Retries, Tally, clip};
 use provebox_sdk::{
     Arg, Attempt, Event, FileEnd, FileStart, Formatter, Frame, Report, Result, RunEnd, Setup,
-    TestEnd,
+    TestEnd, TestStart,
 };
 
-use annotation::{Annotation, Level};
+use annotation::{Annotation, LONGEST, Level};
 
 provebox_sdk::formatter!(Github);
+
+/// However many failures share a message, none is cut to fewer bytes.
+const SHORTEST_SHARE: usize = 200;
 
 #[derive(Default)]
 struct Github {
@@ -46,7 +50,14 @@ impl Formatter for Github {
         self.annotate_failures(out);
     }
 
+    fn start_test(&mut self, out: &mut Report, test: &TestStart) {
+        self.digest.start_test(test);
+        self.annotate_failures(out);
+    }
+
     fn end_test(&mut self, out: &mut Report, test: &TestEnd) {
+        self.digest.end_test(test);
+        self.annotate_failures(out);
         self.retries.record(test);
         if test.is_flaky() {
             self.warn_if_retried(out, &format!("{}::{}", self.file, test.name), &test.attempts);
@@ -77,13 +88,22 @@ impl Formatter for Github {
 impl Github {
     fn annotate_failures(&mut self, out: &mut Report) {
         let failures: Vec<_> = self.digest.cases().filter(|case| case.outcome.fails()).collect();
-        for failure in &failures {
-            // A subtest that only sums up its causes would use up one of the few that GitHub shows.
-            let is_summary = !failure.causes.is_empty()
-                && failure.reason.is_empty()
-                && failure.details.is_empty();
-            for case in failure.causes.iter().chain((!is_summary).then_some(failure)) {
-                error(out, case, Some(self.place(case)));
+        failures.iter().for_each(|failure| self.annotate(out, failure));
+    }
+
+    /// GitHub shows only ten errors for a step, so all that failed in a test or subtest shares one.
+    fn annotate(&self, out: &mut Report, failure: &Case) {
+        match &failure.causes[..] {
+            [] => error(out, failure, Some(self.place(failure))),
+            [only] if failure.details.is_empty() => error(out, only, Some(self.place(only))),
+            causes @ [first, ..] => {
+                let own = (!failure.details.is_empty()).then_some(failure);
+                let share = (LONGEST / (causes.len() + 1)).max(SHORTEST_SHARE);
+                let part = |case| clip(message(case).trim_end(), share).into_owned();
+                let parts: Vec<_> = causes.iter().chain(own).map(part).collect();
+                let (title, message) = (failure.name.clone(), parts.join("\n\n"));
+                let at = Some(self.place(first));
+                writeln!(out, "{}", Annotation { level: Level::Error, at, title, message });
             }
         }
     }

@@ -9,13 +9,21 @@ pub struct Events {
     verbosity: i8,
     /// Whether the latest heading is a failure, which later diagnostics explain.
     after_failure: bool,
+    /// Whether anything in the file has failed. Its diagnostics then show even with `--quiet`.
+    has_failed: bool,
     /// The place and the command of the latest failure, while the report is still about it.
     command: Option<(String, String)>,
 }
 
 impl Events {
     pub fn new(file: &str, verbosity: i8) -> Self {
-        Self { file: file.into(), verbosity, after_failure: false, command: None }
+        Self {
+            file: file.into(),
+            verbosity,
+            after_failure: false,
+            has_failed: false,
+            command: None,
+        }
     }
 
     /// Makes the next failure show its command, even if the latest had the same.
@@ -51,8 +59,10 @@ impl Events {
 
         let mut info: Vec<&Info> =
             event.info.iter().filter(|info| info.debug || verbose || failure).collect();
-        if headings.is_empty() && !self.after_failure && info.iter().any(|info| info.debug) {
-            if self.verbosity < 0 {
+        // Advice on a failed command may come after those of its assertions that passed.
+        let explains = self.after_failure || (!verbose && self.is_at_command(event));
+        if headings.is_empty() && !explains && info.iter().any(|info| info.debug) {
+            if self.verbosity < 0 && !self.has_failed {
                 return;
             }
             headings.push(("DIAG", Color::Yellow, String::new()));
@@ -72,7 +82,7 @@ impl Events {
         }
         info.iter().for_each(|info| show_info(page, depth, info, verbose));
         if failure {
-            self.after_failure = true;
+            (self.after_failure, self.has_failed) = (true, true);
             page.gap();
         }
     }
