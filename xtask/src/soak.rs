@@ -42,8 +42,9 @@ fn strain(site: &Site, trap: &[u8]) -> Result<()> {
         fs::write(site.folder.join(format!("t/trap-{file}.test.wasm")), trap)?;
     }
 
-    let mut host =
-        site.provebox("ulimit -n 256", "run t -j16 --quiet --format pretty=report").spawn()?;
+    let mut host = site
+        .provebox("ulimit -n 256", "run t -j16 --sandbox room --quiet --format pretty=report")
+        .spawn()?;
     let mut zombies = 0;
     while host.try_wait()?.is_none() {
         zombies = zombies.max(zombies_of(host.id()));
@@ -83,7 +84,7 @@ fn interrupt(site: &Site) -> Result<()> {
     for seed in 0..INTERRUPTIONS {
         let mut rng = fastrand::Rng::with_seed(seed);
         _ = fs::remove_dir_all(site.folder.join(".provebox"));
-        let mut host = site.provebox(":", "run short -j4").spawn()?;
+        let mut host = site.provebox(":", "run short -j4 --sandbox room").spawn()?;
         sleep(Duration::from_millis(rng.u64(..500)));
         must_run(Command::new("sh").arg("-c").arg(format!(
             "kill -{} {}",
@@ -137,6 +138,13 @@ impl Site {
             !processes("environ").any(|variables| variables.contains(&home)),
             "a process was left"
         );
+        // A namespace, and the mounts in it, last only while a process is in it or holds it open.
+        // Only the host and the keepers hold one open.
+        let is_keeper = |name: String| name.starts_with("provebox-keeper");
+        ensure!(!processes("comm").any(is_keeper), "a keeper was left, or another run is going on");
+        let scratch = scratch.to_string_lossy();
+        let shows_room = |mounts: String| mounts.contains(&*scratch);
+        ensure!(!processes("mountinfo").any(shows_room), "a room's mounts were left");
         Ok(())
     }
 }

@@ -25,6 +25,11 @@ impl Contender {
         Self::new(name, format!("./provebox|{words}|--format|tap"), format!("1..{plan}\n"))
     }
 
+    fn pretty(words: &str, assertions: usize) -> Self {
+        let totals = format!(" {assertions} assertions in ");
+        Self::new("provebox, pretty", format!("./provebox|{words}"), totals)
+    }
+
     pub fn is_ours(&self) -> bool {
         self.name.starts_with("provebox")
     }
@@ -179,6 +184,7 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
     let one = [
         Contender::new("floor", "./xtask|floor|1000|1", ""),
         ours("provebox", "run|toml|--sandbox|room", 3000),
+        Contender::pretty("run|toml|--sandbox|room", 3000),
         ours("provebox, Landlock alone", "run|toml|--sandbox|landlock", 3000),
         ours("provebox, --trust", "run|toml|--trust", 3000),
         ours("provebox, ten times", "run|tenfold", 30_000),
@@ -186,6 +192,7 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
     let many = [
         Contender::new("floor", "./xtask|floor|1000|2", ""),
         ours("provebox", "run|-j2|toml|--sandbox|room", 200),
+        Contender::pretty("run|-j2|toml|--sandbox|room", 3000),
         ours("provebox, Landlock alone", "run|-j2|toml|--sandbox|landlock", 200),
         ours("provebox, --trust", "run|-j2|toml|--trust", 200),
         ours("provebox, ten times", "run|-j2|tenfold", 2000),
@@ -205,6 +212,18 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
             name: "200 files of 5 commands, -j2",
             files: commands(200, 5),
             contenders: many.into_iter().chain(peers(200, 5, 2)).collect(),
+        },
+        Workload {
+            name: "1,000 isolated commands, -j2",
+            files: vec![file(
+                "a.test.toml",
+                format!("isolate = true\n{}", FORMATS[0][3].repeat(1000)),
+            )],
+            contenders: vec![
+                Contender::new("serial floor", "./xtask|floor|1000|1", ""),
+                ours("provebox", "run|-j2|--sandbox|room|a.test.toml", 3000),
+                ours("provebox, --trust", "run|-j2|--trust|a.test.toml", 3000),
+            ],
         },
         foreign(
             "200 trycmd files of 5 commands",
@@ -231,6 +250,7 @@ pub fn all(scenarios: &[u8]) -> Vec<Workload> {
                 .into_iter()
                 .chain([
                     ours("provebox", "run|toml|--sandbox|room", 3),
+                    Contender::pretty("run|toml|--sandbox|room", 3),
                     ours("provebox, Landlock alone", "run|toml|--sandbox|landlock", 3),
                     ours("provebox, --trust", "run|toml|--trust", 3),
                     cold,
