@@ -79,3 +79,15 @@ fn a_signal_stops_the_children_and_finishes_the_reports() {
         project.provebox("replay log").exits(status).has("INTERRUPTED");
     }
 }
+
+#[test]
+fn many_jobs_run_within_the_limit_on_open_files() {
+    let test = "[[test]]\nargs = ['sh', '-c', 'sleep 0.2; ulimit -Sn']\nstdout = \"128\\n\"\n";
+    let add = |project: Project, number| project.file(&format!("{number}.test.toml"), test);
+    let project = (0..16).fold(Project::new(), add);
+    for flag in ["--sandbox=auto", "--trust"] {
+        let run = |limit| project.sh(&format!("ulimit {limit} 128; provebox run . -j16 {flag}"));
+        run("-Sn").exits(0).has("PASSED  16 files").lacks("using -j");
+        run("-n").exits(0).has("PASSED  16 files").has("using -j2; -j16 needs more open files");
+    }
+}

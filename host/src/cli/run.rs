@@ -14,7 +14,7 @@ use super::{bazel, exit_status, formats, programs, review, tell};
 use crate::clock;
 use crate::config::Program;
 use crate::engine::{Cache, Engine};
-use crate::process::{orphans, stop_on_signals};
+use crate::process::{descriptors, orphans, stop_on_signals};
 use crate::report::{Dispatcher, Ending, Style};
 use crate::stop::Stop;
 use crate::suite::choice::ChoiceError;
@@ -51,7 +51,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     suite::preload(&launcher, &members, &config);
     let mut project = Project::new(&config, &launcher, stop);
     project.selection = args.choice.selection();
-    project.jobs = args.jobs.map_or(project.jobs, Into::into);
+    project.jobs = possible_jobs(args.jobs.map_or(project.jobs, Into::into));
     args.shape_sandbox(&mut project)?;
     let _programs = programs::provide(&mut project)?;
     let policy = Arc::new(project.confine(cache.as_ref(), args.reporting.quiet)?);
@@ -134,6 +134,15 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
         review::review(updates, args.reporting.color_choice().unwrap_or(true), stop)?;
     }
     Ok(exit_status(outcome))
+}
+
+/// As many of the wanted jobs as the limit on open files allows. Tells the user if that is fewer.
+fn possible_jobs(wanted: usize) -> usize {
+    let jobs = descriptors::provide_for(wanted);
+    if jobs < wanted {
+        tell(&format_args!("using -j{jobs}; -j{wanted} needs more open files than `ulimit -Hn`"));
+    }
+    jobs
 }
 
 /// Whether every file ran only to see if a filter matches one of its tests, and none did.

@@ -2,6 +2,7 @@
 
 mod background;
 mod child;
+pub mod descriptors;
 mod group;
 #[cfg(target_os = "linux")]
 pub mod orphans;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use rustix::process::{Pid, setsid};
 
-use crate::process::{Launch, Streams};
+use crate::process::{Launch, Streams, descriptors};
 
 /// Starts the program as the leader of a new session. The caller must wait for it.
 pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
@@ -27,6 +27,7 @@ pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
             for signal in 1..32 {
                 libc::signal(signal, libc::SIG_DFL);
             }
+            descriptors::restore_limit()?;
             setsid()?;
             terminal.iter().try_for_each(rustix::process::ioctl_tiocsctty)?;
             Ok(())

@@ -17,7 +17,7 @@ use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, Signal, WaitOptions};
 use rustix::stdio;
 
-use crate::process::{Launch, Streams};
+use crate::process::{Launch, Streams, descriptors};
 
 /// Ample for [`Plan::exec`], even unoptimised.
 const STACK_BYTES: usize = 32 * 1024;
@@ -137,6 +137,7 @@ impl Plan<'_> {
         stdin.iter().try_for_each(stdio::dup2_stdin)?;
         stdio::dup2_stdout(stdout)?;
         stdio::dup2_stderr(stderr)?;
+        descriptors::restore_limit()?;
         self.step.apply()?;
         close_other_descriptors();
         reset_signals(self.signals);
