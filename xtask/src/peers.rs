@@ -4,7 +4,7 @@ use std::path::{PathBuf, absolute};
 
 use anyhow::Result;
 
-use crate::shell::{cargo, output, run};
+use crate::shell::{cargo, run};
 use crate::test;
 
 const SCRUT: &str = "0.4.3";
@@ -17,14 +17,10 @@ pub fn compare() -> Result<()> {
 
 /// Installs scrut, which takes minutes, and gives its path.
 pub fn scrut() -> Result<PathBuf> {
-    let (folder, binary) =
-        (absolute("target/toolchains")?, absolute("target/toolchains/bin/scrut")?);
-    if !output(&[&binary.to_string_lossy(), "--version"]).is_some_and(|it| it.contains(SCRUT)) {
-        run(cargo()
-            .args(["install", "scrut", "--version", SCRUT, "--locked", "--root"])
-            .arg(folder))?;
-    }
-    Ok(binary)
+    let folder = absolute("target/toolchains")?;
+    // Cargo does nothing if this version is there already.
+    run(cargo().args(["install", "scrut", "--version", SCRUT, "--locked", "--root"]).arg(&folder))?;
+    Ok(folder.join("bin/scrut"))
 }
 
 /// Builds an optimised harness of trycmd, and gives its path.

@@ -42,12 +42,16 @@ fn strain(site: &Site, trap: &[u8]) -> Result<()> {
         fs::write(site.folder.join(format!("t/trap-{file}.test.wasm")), trap)?;
     }
 
+    let zombies_before = count_zombies();
     let mut host = site
-        .provebox("ulimit -n 256", "run t -j16 --sandbox room --quiet --format pretty=report")
+        .provebox(
+            "ulimit -n 1024; ulimit -Sn 256",
+            "run t -j16 --sandbox room --quiet --format pretty=report",
+        )
         .spawn()?;
     let mut zombies = 0;
     while host.try_wait()?.is_none() {
-        zombies = zombies.max(zombies_of(host.id()));
+        zombies = zombies.max(count_zombies().saturating_sub(zombies_before));
         sleep(Duration::from_millis(500));
     }
     // Each odd file lacks two assertions for its timeout. Each trap comes after one.
@@ -65,6 +69,7 @@ fn strain(site: &Site, trap: &[u8]) -> Result<()> {
         "expected {expected}; see {}",
         site.folder.join("report").display()
     );
+    ensure!(report.matches("it crashed").count() == odd, "not every file that should trap did");
     ensure!(zombies < 100, "{zombies} zombies had gathered");
     site.check_clean()?;
     println!(
@@ -149,8 +154,9 @@ impl Site {
     }
 }
 
-fn zombies_of(parent: u32) -> usize {
-    processes("stat").filter(|stat| stat.contains(&format!(") Z {parent} "))).count()
+/// On the whole machine, since the parent of one may be the host, the builder or any keeper.
+fn count_zombies() -> usize {
+    processes("stat").filter(|stat| stat.contains(") Z ")).count()
 }
 
 /// This file of each process.

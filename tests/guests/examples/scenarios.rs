@@ -13,7 +13,8 @@ use provebox_sdk::*;
 provebox_sdk::test!(run);
 
 fn run() -> Result {
-    let name = places::test_name();
+    let path = places::test_name();
+    let name = path.rsplit('/').next().unwrap_or_default();
     let (scenario, number) = name.trim_end_matches(".test.wasm").split_once('-').unzip();
     let scenario = scenario.unwrap_or(name.trim_end_matches(".test.wasm"));
     let number: usize = number.map_or(0, |digits| digits.parse().expect("a number"));
