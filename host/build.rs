@@ -18,8 +18,7 @@ use std::{env, fs, io};
 use sha2::{Digest, Sha256};
 
 const SHIPPED: &str = include_str!("shipped.txt");
-/// Names a folder of plugins to embed in place of `bundled/`. `cargo xtask fresh` sets it.
-const BUNDLE_VARIABLE: &str = "PROVEBOX_BUNDLE";
+const BUNDLE: &str = "bundled";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -34,10 +33,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     println!("cargo::rustc-env=TARGET={}", env::var("TARGET")?);
 
-    let bundle = env::var_os(BUNDLE_VARIABLE).map_or_else(|| "bundled".into(), PathBuf::from);
-    println!("cargo::rerun-if-env-changed={BUNDLE_VARIABLE}");
-    println!("cargo::rerun-if-changed={}", bundle.display());
-    Ok(copy_plugins(&bundle, &out).map_err(|error| format!("{}: {error}", bundle.display()))?)
+    println!("cargo::rerun-if-changed={BUNDLE}");
+    Ok(copy_plugins(&out).map_err(|error| format!("{BUNDLE}: {error}"))?)
 }
 
 /// Each shipped file's path in the repository, and its path from this crate.
@@ -75,8 +72,8 @@ fn python_hash(is_packaged: bool) -> io::Result<String> {
 
 /// Writes `NAME.wasm`, `NAME.native` and `NAME.sha256` for each plugin. Hashing them at every
 /// start instead would take a tenth of a short run.
-fn copy_plugins(bundle: &Path, out: &Path) -> Result<(), Box<dyn Error>> {
-    for entry in fs::read_dir(bundle)? {
+fn copy_plugins(out: &Path) -> Result<(), Box<dyn Error>> {
+    for entry in fs::read_dir(BUNDLE)? {
         let entry = entry?;
         let copy = out.join(entry.file_name());
         if copy.extension().is_some_and(|extension| extension == "wasm") {
@@ -89,7 +86,7 @@ fn copy_plugins(bundle: &Path, out: &Path) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// A plugin's native code, in a release build. Without it, the first run compiles the plugin.
+/// A plugin's native code, in a release build with the feature. Without it, the first run compiles the plugin.
 #[cfg_attr(not(feature = "precompiled"), expect(unused_variables))]
 fn native(component: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
     #[cfg(feature = "precompiled")]

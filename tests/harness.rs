@@ -25,15 +25,30 @@ pub fn source(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
 }
 
+/// The folder of the plugins that the binary is to run. They match their present sources.
+pub static PLUGINS: LazyLock<PathBuf> = LazyLock::new(|| {
+    if cfg!(debug_assertions) {
+        return prepared("PROVEBOX_BUNDLE", "plugins");
+    }
+    // A release build runs only the plugins inside it.
+    xtask(&["bundle", "--check"]);
+    source("host/bundled")
+});
+
+/// Runs one of the project's tasks.
+pub fn xtask(args: &[&str]) -> Ran {
+    Ran::of(Command::new(env!("CARGO")).arg("xtask").args(args).current_dir(source(""))).exits(0)
+}
+
+/// The folder that `cargo xtask test` has named in a variable. Under a plain `cargo test`, the
+/// task that fills the folder is run now.
+pub fn prepared(variable: &str, task: &str) -> PathBuf {
+    std::env::var_os(variable).map_or_else(|| xtask(&[task]).stdout.trim().into(), PathBuf::from)
+}
+
 /// A component built from `tests/guests` or the SDK's examples.
 pub fn guest(name: &str) -> Vec<u8> {
-    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
-        std::env::var_os("PROVEBOX_FIXTURES").map(PathBuf::from).unwrap_or_else(|| {
-            let mut cargo = Command::new(env!("CARGO"));
-            let built = Ran::of(cargo.args(["xtask", "fixtures"]).current_dir(source("")));
-            built.exits(0).stdout.trim().into()
-        })
-    });
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| prepared("PROVEBOX_FIXTURES", "fixtures"));
     fs::read(FOLDER.join(name).with_extension("wasm")).unwrap()
 }
 
@@ -134,8 +149,11 @@ impl Project {
         command.current_dir(self.path("")).stdin(Stdio::null());
         command.env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
         command.env("PROVEBOX_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        command.env("PROVEBOX_BUNDLE", &*PLUGINS);
         command.env("TMPDIR", self.path("../tmp")).env("TERM", "xterm");
-        for name in ["PROVEBOX_FORMAT", "PROVEBOX_TRUST", "T2_FORMATTER", "NO_COLOR"] {
+        for name in
+            ["PROVEBOX_FORMAT", "PROVEBOX_LOG", "PROVEBOX_TRUST", "T2_FORMATTER", "NO_COLOR"]
+        {
             command.env_remove(name);
         }
         command.envs(self.machine.variables.iter().copied());

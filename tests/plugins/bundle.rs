@@ -1,15 +1,12 @@
-//! The plugins inside the binary.
+//! Where the binary's bundled plugins come from.
 
-use std::path::PathBuf;
-use std::{env, fs};
+use std::fs;
 
-use crate::harness::{BINARY, source};
+use crate::harness::{BINARY, PASSING, PLUGINS, Project, source};
 
-/// Without this, `cargo xtask fresh` could be testing the committed plugins again.
 #[test]
-fn the_binary_holds_the_plugins_that_the_build_chose() {
-    let folder = env::var_os("PROVEBOX_BUNDLE").map_or(source("host/bundled"), PathBuf::from);
-    let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+fn the_binary_holds_the_committed_plugins() {
+    let files = fs::read_dir(source("host/bundled")).unwrap().map(|entry| entry.unwrap().path());
     let plugins = Vec::from_iter(files.filter(|file| file.extension() == Some("wasm".as_ref())));
     assert!(!plugins.is_empty());
 
@@ -17,4 +14,24 @@ fn the_binary_holds_the_plugins_that_the_build_chose() {
     for plugin in plugins {
         assert!(memchr::memmem::find(&binary, &fs::read(&plugin).unwrap()).is_some(), "{plugin:?}");
     }
+}
+
+/// Without this, the other tests could be running the committed plugins after an edit.
+#[test]
+fn only_a_debug_build_reads_its_plugins_from_a_folder() {
+    let project = Project::toml(PASSING);
+    let swapped = format!(
+        "cp {}/*.wasm ../outside && cp ../outside/jsonl.wasm ../outside/tap.wasm &&
+         PROVEBOX_BUNDLE=../outside provebox run . --format tap",
+        PLUGINS.display()
+    );
+    let report = if cfg!(debug_assertions) { r#""assert":"# } else { "1..3" };
+    project.sh(&swapped).exits(0).has(report);
+}
+
+#[cfg(debug_assertions)]
+#[test]
+fn a_plugin_that_the_folder_lacks_is_not_taken_from_the_binary() {
+    let ran = Project::toml(PASSING).sh("PROVEBOX_BUNDLE=../outside provebox run . --format tap");
+    ran.exits(2).has("formatter tap: cannot read the file");
 }

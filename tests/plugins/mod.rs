@@ -13,13 +13,11 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{LazyLock, Once, OnceLock};
 
-use crate::harness::{Project, Ran, source};
+use crate::harness::{Project, Ran, prepared, xtask};
 
 /// The folder of what `cargo xtask toolchains` installs.
-pub static TOOLCHAINS: LazyLock<String> = LazyLock::new(|| {
-    std::env::var("PROVEBOX_TOOLCHAINS")
-        .unwrap_or_else(|_| xtask(&["toolchains"]).stdout.trim().into())
-});
+pub static TOOLCHAINS: LazyLock<String> =
+    LazyLock::new(|| prepared("PROVEBOX_TOOLCHAINS", "toolchains").display().to_string());
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Language {
@@ -124,10 +122,6 @@ impl BuiltTool {
             }
         })
     }
-}
-
-fn xtask(args: &[&str]) -> Ran {
-    Ran::of(Command::new(env!("CARGO")).arg("xtask").args(args).current_dir(source(""))).exits(0)
 }
 
 /// Makes a module of one test for each language, from a function that takes the language.

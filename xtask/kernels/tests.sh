@@ -1,5 +1,5 @@
 # Runs in the emulated machine, after the lines that set these variables:
-# ROOT, TESTS, WANTED, PROVEBOX_FIXTURES, PATH and HOME.
+# ROOT, TESTS, WANTED, PROVEBOX_FIXTURES, PROVEBOX_BUNDLE, PATH and HOME.
 export TMPDIR=/mnt
 mount -t tmpfs -o mode=755 tmpfs "$ROOT/target/tmp"
 cd "$ROOT" || exit

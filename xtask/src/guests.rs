@@ -1,6 +1,7 @@
 //! Building WebAssembly components.
 
 use std::env;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -13,14 +14,32 @@ const C_FLAGS: &str =
     "--target=wasm32-wasi --sysroot=/usr -Wno-deprecated -isystem /usr/include/wasm32-wasi";
 const PREFERRED_TARGET: &str = "wasm32-wasip2";
 
+/// How much time goes into making a component small. `.cargo/config.toml` defines both.
+#[derive(Clone, Copy)]
+pub enum Profile {
+    /// For `host/bundled/`.
+    Small,
+    /// For a test run.
+    Quick,
+}
+
+impl Profile {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Small => "guest",
+            Self::Quick => "guest-quick",
+        }
+    }
+}
+
 /// Builds the SDK's examples and the tests' guests, and returns their folder.
 pub fn fixtures() -> Result<PathBuf> {
     let packages = ["--package", "provebox-sdk", "--package", "provebox-test-guests"];
-    Ok(build(&[&packages[..], &["--examples"]].concat())?.join("examples"))
+    Ok(build(Profile::Quick, &[&packages[..], &["--examples"]].concat())?.join("examples"))
 }
 
 /// Runs `cargo build` for guests, and returns the folder of its products.
-pub fn build(args: &[&str]) -> Result<PathBuf> {
+pub fn build(profile: Profile, args: &[impl AsRef<OsStr>]) -> Result<PathBuf> {
     let Toolchain { mut cargo, target, mut flags } = Toolchain::find()?;
     let root = env::current_dir()?;
     let home = env::home_dir().context("there is no home folder")?;
@@ -42,10 +61,10 @@ pub fn build(args: &[&str]) -> Result<PathBuf> {
     cargo.env("TARGET_CFLAGS", C_FLAGS.to_owned() + &c_flags);
 
     let folder = root.join("target/guests");
-    cargo.args(["--locked", "--profile", "guest", "--target", target]).args(args);
+    cargo.args(["--locked", "--profile", profile.name(), "--target", target]).args(args);
     cargo.arg("--target-dir").arg(&folder);
     run(cargo.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f")))?;
-    Ok(folder.join(target).join("guest"))
+    Ok(folder.join(target).join(profile.name()))
 }
 
 struct Toolchain {

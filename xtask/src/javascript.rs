@@ -6,21 +6,24 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::shell::run;
+use crate::shell::{once, run};
 use crate::system;
 
 /// The linters and their settings are copied here, so that no `node_modules` is among the sources.
 const FOLDER: &str = "target/toolchains/javascript";
 
+/// Installs the tools, unless those that `package.json` names are installed already.
 pub fn install() -> Result<()> {
-    system::require(&[("npm", &["npm", "--version"])])?;
-    fs::create_dir_all(FOLDER)?;
+    let folder = Path::new(FOLDER);
+    fs::create_dir_all(folder)?;
     for name in ["package.json", "eslint.config.mjs"] {
-        fs::copy(Path::new("xtask/javascript").join(name), Path::new(FOLDER).join(name))?;
+        fs::copy(Path::new("xtask/javascript").join(name), folder.join(name))?;
     }
-    run(Command::new("npm")
-        .args(["install", "--silent", "--no-audit", "--no-fund"])
-        .current_dir(FOLDER))
+    once(folder, &fs::read_to_string(folder.join("package.json"))?, || {
+        system::require(&[("npm", &["npm", "--version"])])?;
+        let install = ["install", "--silent", "--no-audit", "--no-fund"];
+        run(Command::new("npm").args(install).current_dir(folder))
+    })
 }
 
 /// Runs eslint on all JavaScript, and tsc on the SDK.

@@ -10,20 +10,24 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::shell::{cargo, fresh_folder, output, run};
-use crate::{guests, system};
+use crate::shell::{fresh_folder, output, run};
+use crate::{bundle, guests, system, test};
+
+/// The tests that run unless others are named.
+pub const USUAL_TESTS: &str = "sandbox::";
 
 const MODULES: &[&str] =
     &["virtio_pci", "virtio_blk", "9pnet_virtio", "9p", "crc32c_generic", "ext4", "overlay"];
 
 /// `wanted` is a part of the names of the tests to run with user namespaces.
 pub fn test(wanted: &str) -> Result<()> {
-    system::require(system::TEST_PROGRAMS)?;
     system::require(system::EMULATOR)?;
+    let plugins = bundle::current()?;
     let variables = [
         ("ROOT", env::current_dir()?.display().to_string()),
         ("PROVEBOX_FIXTURES", guests::fixtures()?.display().to_string()),
-        ("TESTS", build_tests()?.display().to_string()),
+        ("PROVEBOX_BUNDLE", plugins.display().to_string()),
+        ("TESTS", build_tests(&plugins)?.display().to_string()),
         ("WANTED", wanted.into()),
         ("PATH", env::var("PATH")?),
         ("HOME", env::var("HOME")?),
@@ -36,8 +40,8 @@ pub fn test(wanted: &str) -> Result<()> {
     boot(&folder, &version)
 }
 
-fn build_tests() -> Result<PathBuf> {
-    let built = cargo().args(["test", "--workspace", "--locked", "--no-run"]).output()?;
+fn build_tests(plugins: &Path) -> Result<PathBuf> {
+    let built = test::cargo_test(plugins)?.args(["--test=e2e", "--no-run"]).output()?;
     let log = String::from_utf8_lossy(&built.stderr);
     // "Executable ../tests/main.rs (target/debug/deps/e2e-…)"
     let path = log.split(['(', ')']).find(|part| part.contains("deps/e2e-"));

@@ -14,7 +14,7 @@ const TARGET: &str = "aarch64-apple-darwin";
 pub fn check() -> Result<()> {
     system::require(system::GUEST_TOOLCHAIN)?;
     let mut cargo = Command::new("/usr/bin/cargo");
-    cargo.args(["check", "--locked", "--package", "provebox", "--no-default-features"]);
+    cargo.args(["check", "--locked", "--package", "provebox"]);
     cargo.arg("-Zbuild-std=std");
     cargo.args(["--target", TARGET, "--target-dir", "target/macos", "--profile", "unoptimised"]);
     cargo.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");

@@ -13,6 +13,7 @@ mod macos;
 mod package;
 mod peers;
 mod python;
+mod release;
 mod scaffolds;
 mod shell;
 #[cfg(test)]
@@ -32,45 +33,55 @@ use shell::{cargo, run};
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
-  test           install what is missing, run every test, check the package's size, then `fresh`
+  test           install what is missing, run every test, and check the package's size
   test ARGS      install what is missing, then run only `cargo test ARGS`
-  fresh          build the plugins, and test them unless host/bundled/ has the same bytes
+  run ARGS       run a debug build of provebox, with plugins that match their sources
   lint           run the linters and type checkers, for every language
-  macos          check that the host compiles for macOS
-  bundle         rebuild the plugins in host/bundled/
+  bundle         rebuild the plugins in host/bundled/; with --check, only fail if one is stale
   bindings       generate the C SDK's bindings, after a change to the WIT package
   bench [NAME]   compare the release build with its peers, on the workloads whose names have NAME
-  peers          build scrut, and run every test that compares provebox with another runner
   soak           put the release build under long strain, and interrupt it at random
-  kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
+
+  release-check  do all of the following, and say which failed:
+  macos          check that the host compiles for macOS
+  fresh          build the plugins, and test them unless host/bundled/ has the same bytes
   package        package the published crates, and run a suite with the binary built from them
-  dist           make the release archive, wheel and npm package in target/dist, and test each
-  dist BINARY    the same, of a binary that is already built
+  dist [BINARY]  make the release archive, wheel and npm package in target/dist, and test each
+  peers          build scrut, and run every test that compares provebox with another runner
+  kernels [NAME] run the sandbox's tests on Debian's own kernel, in an emulator
+
+The tests call these themselves:
+  plugins        build the plugins whose sources have changed, and print a folder of all plugins
   fixtures       build the components that the tests load, and print their folder
   toolchains     install what the tests need for each language, and print its folder
   scaffold DIR   build the Rust scaffold in DIR, with or without wasm32-wasip2";
 
 fn main() -> Result<()> {
+    let callers_folder = std::env::current_dir()?;
     std::env::set_current_dir(tree::root())?;
     let args: Vec<String> = std::env::args().skip(1).collect();
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["test"] => test::everything(),
         ["test", ref args @ ..] => test::chosen(args),
+        ["run", ref args @ ..] => test::by_hand(args, &callers_folder),
+        ["release-check"] => release::check(),
         ["fresh"] => test::fresh_plugins(),
         ["lint"] => lint(),
         ["bundle"] => bundle::rebuild(),
+        ["bundle", "--check"] => bundle::check(),
         ["bindings"] => bindings::generate(),
         ["bench"] => bench::run(""),
         ["bench", name] => bench::run(name),
         ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),
         ["peers"] => peers::compare(),
         ["soak"] => soak::run(),
-        ["kernels"] => kernels::test("sandbox::"),
+        ["kernels"] => kernels::test(kernels::USUAL_TESTS),
         ["kernels", name] => kernels::test(name),
         ["macos"] => macos::check(),
         ["package"] => package::check(),
-        ["dist"] => dist::build(&shell::release()?),
-        ["dist", binary] => dist::build(Path::new(binary)),
+        ["dist"] => dist::build(),
+        ["dist", binary] => dist::package(Path::new(binary)),
+        ["plugins"] => bundle::current().map(|folder| println!("{}", folder.display())),
         ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
         ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),
         ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
@@ -83,8 +94,7 @@ fn lint() -> Result<()> {
     javascript::lint()?;
     workflows::lint()?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
-    // The host's default feature compiles the bundled plugins, for which Cranelift must be built.
-    let workspace = ["--workspace", "--locked", "--no-default-features"];
+    let workspace = ["--workspace", "--locked"];
     run(cargo().arg("clippy").args(workspace).args(["--all-targets", "--", "-D", "warnings"]))?;
     run(cargo().arg("doc").args(workspace).arg("--no-deps").env("RUSTDOCFLAGS", "-D warnings"))
 }

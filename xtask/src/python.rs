@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::shell::run;
+use crate::shell::{once, run};
 use crate::system::{self, Need};
 
 const VENV: &str = "target/toolchains/venv";
@@ -62,16 +62,15 @@ pub fn lint() -> Result<()> {
         .env("MYPYPATH", bindings))
 }
 
-/// Runs pip, unless a note in `folder` says that it has done the same before.
+/// Runs pip, unless it has filled `folder` with the same arguments before.
 fn pip(args: &[&str], folder: &Path) -> Result<()> {
-    let (note, request) = (folder.join("requested"), args.join(" "));
-    if fs::read_to_string(&note).is_ok_and(|done| done == request) {
-        return Ok(());
-    }
-    system::require(PYTHON)?;
-    run(Command::new("python3").args(["-m", "venv", VENV]))?;
-    run(program("pip").args(["--quiet", "--disable-pip-version-check"]).args(args))?;
-    Ok(fs::write(note, request)?)
+    once(folder, &args.join(" "), || {
+        system::require(PYTHON)?;
+        if !Path::new(VENV).join("bin/pip").exists() {
+            run(Command::new("python3").args(["-m", "venv", VENV]))?;
+        }
+        run(program("pip").args(["--quiet", "--disable-pip-version-check"]).args(args))
+    })
 }
 
 fn program(name: &str) -> Command {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf, absolute};
 
 use anyhow::{Context, Result};
 
+use crate::guests::Profile;
 use crate::shell::{cargo, run};
 use crate::system::{self, Need};
 use crate::{guests, javascript, python};
@@ -29,8 +30,7 @@ pub fn build_rust(folder: &Path) -> Result<()> {
     let manifest = folder.join("Cargo.toml").display().to_string();
     fs::copy("Cargo.lock", folder.join("Cargo.lock"))?;
     run(cargo().args(["update", "--quiet", "--workspace", "--manifest-path", &manifest]))?;
-    let profile = "--config=profile.guest.inherits='release'";
-    let built = guests::build(&["--manifest-path", &manifest, profile])?;
+    let built = guests::build(Profile::Quick, &["--manifest-path", &manifest])?;
 
     let name = folder.file_name().context("the scaffold's folder has no name")?;
     let component = format!("{}.wasm", name.to_string_lossy().replace('-', "_"));

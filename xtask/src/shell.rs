@@ -38,3 +38,13 @@ pub fn fresh_folder(name: &str) -> Result<PathBuf> {
     std::fs::create_dir_all(&path)?;
     Ok(path)
 }
+
+/// Fills a folder, unless a note in it says that the same request has been met before.
+pub fn once(folder: &Path, request: &str, fill: impl FnOnce() -> Result<()>) -> Result<()> {
+    let note = folder.join("requested");
+    if std::fs::read_to_string(&note).is_ok_and(|done| done == request) {
+        return Ok(());
+    }
+    fill()?;
+    Ok(std::fs::write(note, request)?)
+}

@@ -1,5 +1,6 @@
-//! Running the tests: on the committed plugins, and on those that the sources build.
+//! Running the tests, always on plugins that are built from the present sources.
 
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result};
@@ -7,8 +8,11 @@ use anyhow::{Context, Result};
 use crate::shell::{cargo, run};
 use crate::{bundle, guests, package, scaffolds, system};
 
+/// Names the folder from which a debug build of provebox reads its plugins.
+const BUNDLE: &str = "PROVEBOX_BUNDLE";
+
 /// The modules of the end-to-end tests that, between them, use every bundled plugin.
-/// The first checks that the binary holds the plugins that it is meant to.
+/// The first checks that the binary runs the plugins that it is meant to.
 const CORE: &[&str] = &[
     "plugins::bundle::",
     "core::",
@@ -23,27 +27,35 @@ const CORE: &[&str] = &[
 /// All that `cargo xtask test` stands for.
 pub fn everything() -> Result<()> {
     chosen(&[])?;
-    package::check_size()?;
-    fresh_plugins()
+    package::check_size()
 }
 
 /// Runs `cargo test` with these arguments.
 pub fn chosen(args: &[&str]) -> Result<()> {
-    run(cargo_test()?.args(args))
+    run(cargo_test(&bundle::current()?)?.args(args))
+}
+
+/// Runs a debug build of provebox with these arguments, in the caller's folder.
+pub fn by_hand(args: &[&str], folder: &Path) -> Result<()> {
+    let plugins = bundle::current()?;
+    // Building the tests too gives the binary the features that it has under them.
+    run(cargo_test(&plugins)?.args(["--quiet", "--test=e2e", "--no-run"]))?;
+    let binary = std::path::absolute("target/debug/provebox")?;
+    run(Command::new(binary).args(args).env(BUNDLE, plugins).current_dir(folder))
 }
 
 /// Shows that the plugins' sources build what is committed, or else plugins that pass too.
 pub fn fresh_plugins() -> Result<()> {
     let Some(folder) = bundle::fresh_if_different()? else { return Ok(()) };
-    run(cargo_test()?.args(["--test=e2e", "--"]).args(CORE).env("PROVEBOX_BUNDLE", folder))
+    run(cargo_test(&folder)?.args(["--test=e2e", "--"]).args(CORE))
         .context("the tests fail on the plugins that the sources build")
 }
 
-fn cargo_test() -> Result<Command> {
+/// `cargo test`, with all that it needs, for the plugins in this folder.
+pub fn cargo_test(plugins: &Path) -> Result<Command> {
     system::require(system::TEST_PROGRAMS)?;
     let mut cargo = cargo();
-    // A debug build precompiles nothing, so it need not build a compiler for that.
-    cargo.args(["test", "--workspace", "--locked", "--no-default-features"]);
+    cargo.args(["test", "--workspace", "--locked"]).env(BUNDLE, plugins);
     // These are tested as components. Their libraries would take minutes to build a second time.
     cargo.args(["--exclude=provebox-tool-typescript", "--exclude=provebox-tool-url"]);
     // For the example package, which would otherwise look for an installed one.

@@ -22,6 +22,18 @@ pub struct Embedded {
     pub sha256: &'static str,
 }
 
+impl Embedded {
+    /// The file to read instead. A debug build takes its plugins from the folder that
+    /// `PROVEBOX_BUNDLE` names, so that a changed plugin is tested without building the host again.
+    fn stand_in(&self) -> Option<PathBuf> {
+        if !cfg!(debug_assertions) {
+            return None;
+        }
+        let folder = PathBuf::from(std::env::var_os("PROVEBOX_BUNDLE")?);
+        Some(folder.join(self.name).with_extension("wasm"))
+    }
+}
+
 /// An engine that is too big to bundle. `provebox install` builds it, and puts it in the cache.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Installed {
@@ -64,7 +76,10 @@ impl Plugin {
     /// A component's bytes and their hash, unless it is pinned to another.
     pub fn read(&self, limits: &Limits) -> Result<(Cow<'static, [u8]>, String), LoadError> {
         match self {
-            Self::Bundled(own) => Ok((own.bytes.into(), own.sha256.into())),
+            Self::Bundled(own) => match own.stand_in() {
+                Some(path) => Self::file(path).read(limits),
+                None => Ok((own.bytes.into(), own.sha256.into())),
+            },
             Self::Installed(engine) => Err(LoadError::NotInstalled(engine.name)),
             Self::File { path, sha256: pin } => {
                 let bytes = text::read_bytes(path, limits, Limit::ComponentSize)?;

@@ -15,7 +15,7 @@ pub struct Lock {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 pub struct Package {
-    name: String,
+    pub name: String,
     version: String,
     source: Option<String>,
     checksum: Option<String>,
@@ -47,6 +47,11 @@ impl Lock {
 }
 
 impl Package {
+    /// Whether it is one of the project's own crates.
+    pub fn is_own(&self) -> bool {
+        self.source.is_none()
+    }
+
     fn is(&self, dependency: &str) -> bool {
         dependency.split(' ').zip([&self.name, &self.version]).all(|(wanted, own)| wanted == own)
     }
@@ -68,7 +73,7 @@ mod tests {
     #[test]
     fn the_plugins_need_their_own_crates_and_not_the_hosts() {
         let lock = Lock::read(&tree::root()).unwrap();
-        let needed = lock.needed_by(bundle::packages()).unwrap();
+        let needed = lock.needed_by(bundle::PLUGINS.map(bundle::Plugin::package)).unwrap();
         let has = |name| needed.iter().any(|package| package.name == name);
         assert!(has("regex-automata") && has("winnow") && has("provebox-text"));
         assert!(!has("wasmtime"));

@@ -1,47 +1,99 @@
 //! The built plugins in `host/bundled/`, and what ties them to their sources.
 
 mod lock;
+mod record;
 mod sources;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
+use crate::guests::{self, Profile};
 use crate::shell::fresh_folder;
-use crate::{guests, system};
+use crate::system;
 
-/// Each plugin's kind, which is also its folder under `plugins/` less the `s`, and name.
-const PLUGINS: &[(&str, &str)] = &[
-    ("tool", "command"),
-    ("tool", "regex"),
-    ("tool", "screen"),
-    ("tool", "script"),
-    ("tool", "typescript"),
-    ("tool", "url"),
-    ("runner", "js"),
-    ("runner", "scrut"),
-    ("runner", "testscript"),
-    ("runner", "toml"),
-    ("runner", "transcript"),
-    ("runner", "trycmd"),
-    ("formatter", "github"),
-    ("formatter", "html"),
-    ("formatter", "jsonl"),
-    ("formatter", "junit"),
-    ("formatter", "pretty"),
-    ("formatter", "tap"),
-];
 const FOLDER: &str = "host/bundled";
-const HASH_FILE: &str = "host/bundled/sources.sha256";
 
-/// Builds the plugins into `host/bundled/`, and records the hash of their sources.
-pub fn rebuild() -> Result<()> {
-    for (file, component) in build()? {
-        eprintln!("{:>9}  {file}", component.len());
-        fs::write(Path::new(FOLDER).join(file), component)?;
+/// A bundled plugin: its kind, which is also its folder under `plugins/` less the `s`, and name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Plugin(&'static str, &'static str);
+
+/// The one that holds C, and the JavaScript SDK.
+const JS: Plugin = Plugin("runner", "js");
+
+pub const PLUGINS: [Plugin; 18] = [
+    Plugin("tool", "command"),
+    Plugin("tool", "regex"),
+    Plugin("tool", "screen"),
+    Plugin("tool", "script"),
+    Plugin("tool", "typescript"),
+    Plugin("tool", "url"),
+    JS,
+    Plugin("runner", "scrut"),
+    Plugin("runner", "testscript"),
+    Plugin("runner", "toml"),
+    Plugin("runner", "transcript"),
+    Plugin("runner", "trycmd"),
+    Plugin("formatter", "github"),
+    Plugin("formatter", "html"),
+    Plugin("formatter", "jsonl"),
+    Plugin("formatter", "junit"),
+    Plugin("formatter", "pretty"),
+    Plugin("formatter", "tap"),
+];
+
+impl Plugin {
+    fn package(self) -> String {
+        format!("provebox-{}-{}", self.0, self.1)
     }
-    Ok(fs::write(HASH_FILE, sources::hash(Path::new("."))? + "\n")?)
+
+    fn folder(self) -> String {
+        format!("plugins/{}s/{}", self.0, self.1)
+    }
+
+    fn file(self) -> String {
+        format!("{}.wasm", self.1)
+    }
+
+    fn committed(self, root: &Path) -> Result<Vec<u8>> {
+        let path = root.join(FOLDER).join(self.file());
+        fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
+    }
+}
+
+/// Builds the plugins into `host/bundled/`, and records what each was built from.
+pub fn rebuild() -> Result<()> {
+    for (plugin, component) in build(Profile::Small, &PLUGINS)? {
+        eprintln!("{:>9}  {}", component.len(), plugin.file());
+        put(Path::new(FOLDER), plugin, &component)?;
+    }
+    record::write(Path::new("."))
+}
+
+/// Fails if a committed plugin has fallen behind its sources.
+pub fn check() -> Result<()> {
+    let stale = record::stale(&crate::tree::root())?;
+    ensure!(stale.is_empty(), "stale in {FOLDER}: {}; run: cargo xtask bundle", names(&stale));
+    Ok(())
+}
+
+/// A folder of plugins that match their sources. Only those whose sources have changed since
+/// `cargo xtask bundle` are built, and cargo sees to it that none is built twice.
+pub fn current() -> Result<PathBuf> {
+    let (root, folder) = (Path::new("."), absolute("target/plugins")?);
+    fs::create_dir_all(&folder)?;
+    let stale = record::stale(root)?;
+    for plugin in PLUGINS.into_iter().filter(|plugin| !stale.contains(plugin)) {
+        put(&folder, plugin, &plugin.committed(root)?)?;
+    }
+    if !stale.is_empty() {
+        eprintln!("Changed since `cargo xtask bundle`, and built for this run: {}", names(&stale));
+        for (plugin, component) in build(Profile::Quick, &stale)? {
+            put(&folder, plugin, &component)?;
+        }
+    }
+    Ok(folder)
 }
 
 /// Builds the plugins, and gives a folder of them unless the committed ones have the same bytes.
@@ -50,34 +102,48 @@ pub fn rebuild() -> Result<()> {
 pub fn fresh_if_different() -> Result<Option<PathBuf>> {
     let folder = fresh_folder("fresh-bundle")?;
     let mut different = Vec::new();
-    for (file, component) in build()? {
-        let committed = Path::new(FOLDER).join(&file);
-        fs::write(folder.join(&file), &component)?;
-        if component != fs::read(&committed).with_context(|| committed.display().to_string())? {
-            different.push(file);
+    for (plugin, component) in build(Profile::Small, &PLUGINS)? {
+        put(&folder, plugin, &component)?;
+        if component != plugin.committed(Path::new("."))? {
+            different.push(plugin);
         }
     }
     if different.is_empty() {
         eprintln!("The plugins in {FOLDER} are what their sources build, byte for byte.");
         return Ok(None);
     }
-    eprintln!("Built here, these differ from those in {FOLDER}: {}", different.join(", "));
+    eprintln!("Built here, these differ from those in {FOLDER}: {}", names(&different));
     Ok(Some(folder))
 }
 
-/// The file name and the bytes of each plugin, built from its sources.
-fn build() -> Result<Vec<(String, Vec<u8>)>> {
-    let packages: Vec<_> = packages().map(|name| format!("--package={name}")).collect();
-    system::require(system::C_TOOLCHAIN)?;
-    let built = guests::build(&packages.iter().map(String::as_str).collect::<Vec<_>>())?;
-    let read = |(kind, name): &(&str, &str)| {
-        Ok((format!("{name}.wasm"), fs::read(built.join(format!("provebox_{kind}_{name}.wasm")))?))
+/// The bytes of each of these plugins, built from its sources.
+fn build(profile: Profile, plugins: &[Plugin]) -> Result<Vec<(Plugin, Vec<u8>)>> {
+    if plugins.contains(&JS) {
+        system::require(system::C_TOOLCHAIN)?;
+    }
+    let packages = Vec::from_iter(plugins.iter().map(|it| format!("--package={}", it.package())));
+    let built = guests::build(profile, &packages)?;
+    let read = |&plugin: &Plugin| {
+        let product = built.join(plugin.package().replace('-', "_")).with_extension("wasm");
+        Ok((plugin, fs::read(product)?))
     };
-    PLUGINS.iter().map(read).collect()
+    plugins.iter().map(read).collect()
 }
 
-fn packages() -> impl Iterator<Item = String> {
-    PLUGINS.iter().map(|(kind, name)| format!("provebox-{kind}-{name}"))
+/// Leaves a file alone if it has these bytes, since a test may be reading it, and since a change in
+/// `host/bundled/` has the host built again.
+fn put(folder: &Path, plugin: Plugin, component: &[u8]) -> Result<()> {
+    let path = folder.join(plugin.file());
+    if !fs::read(&path).is_ok_and(|old| old == component) {
+        let unfinished = path.with_extension(std::process::id().to_string());
+        fs::write(&unfinished, component)?;
+        fs::rename(unfinished, path)?;
+    }
+    Ok(())
+}
+
+fn names(plugins: &[Plugin]) -> String {
+    Vec::from_iter(plugins.iter().map(|plugin| plugin.1)).join(", ")
 }
 
 #[cfg(test)]
@@ -87,23 +153,22 @@ mod tests {
 
     #[test]
     fn the_bundle_is_current() {
-        let recorded = fs::read_to_string(root().join(HASH_FILE)).unwrap();
-        assert_eq!(recorded.trim(), sources::hash(&root()).unwrap(), "run: cargo xtask bundle");
+        check().unwrap();
     }
 
     #[test]
     fn every_committed_plugin_is_built_from_sources() {
-        let built = PLUGINS.iter().map(|(_, name)| format!("{FOLDER}/{name}.wasm").into());
-        assert_eq!(files(&root(), FOLDER).unwrap(), built.chain([HASH_FILE.into()]).collect());
+        let built = PLUGINS.iter().map(|plugin| Path::new(FOLDER).join(plugin.file()));
+        assert_eq!(files(&root(), FOLDER).unwrap(), built.chain([record::FILE.into()]).collect());
     }
 
     #[test]
     fn no_build_path_is_in_the_bundle() {
-        for (_, name) in PLUGINS {
-            let component = fs::read(root().join(format!("{FOLDER}/{name}.wasm"))).unwrap();
+        for plugin in PLUGINS {
+            let component = plugin.committed(&root()).unwrap();
             let text = String::from_utf8_lossy(&component);
             for path in ["/.cargo/", "/registry/src/", "/home/", "/usr/src/", "/usr/lib/rustlib"] {
-                assert!(!text.contains(path), "{name}.wasm holds {path}");
+                assert!(!text.contains(path), "{} holds {path}", plugin.file());
             }
         }
     }

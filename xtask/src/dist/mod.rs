@@ -2,6 +2,7 @@
 
 mod action;
 mod archive;
+mod carried;
 mod checksums;
 mod notices;
 mod npm;
@@ -12,11 +13,11 @@ mod trial;
 mod wheel;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::shell::fresh_folder;
+use crate::shell::{cargo, fresh_folder, run};
 use crate::system;
 use payload::Payload;
 
@@ -24,8 +25,21 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const LICENSE: &str = env!("CARGO_PKG_LICENSE");
 const SUMMARY: &str = "Tests command-line programs, in a sandbox";
 
+/// Builds the binary of a release, and packages it.
+pub fn build() -> Result<()> {
+    let binary = binary()?;
+    carried::check(&binary)?;
+    package(&binary)
+}
+
+/// Builds the binary of a release, which carries the bundled plugins as native code.
+pub fn binary() -> Result<PathBuf> {
+    run(cargo().args(["build", "--locked", "--profile=distributed", "--features=precompiled"]))?;
+    Ok(std::path::absolute("target/distributed/provebox")?)
+}
+
 /// Packages a binary into `target/dist`. Then installs each package, and runs a suite with it.
-pub fn build(binary: &Path) -> Result<()> {
+pub fn package(binary: &Path) -> Result<()> {
     system::require(system::PACKAGING_PROGRAMS)?;
     let work = fresh_folder("packaging")?;
     let payload = Payload::gather(binary, &work.join("payload"))?;
