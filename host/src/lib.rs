@@ -6,6 +6,7 @@
 //!
 //! `docs/architecture.md` follows one test through its modules.
 
+mod choice;
 mod cli;
 mod clock;
 mod config;
@@ -20,15 +21,19 @@ mod lock;
 mod plugin;
 mod policy;
 mod process;
+mod program;
 mod replay;
 mod report;
 mod scaffold;
+mod schedule;
 mod signal;
+mod stage;
 mod stop;
 mod store;
 mod suite;
 mod tap;
 mod testing;
 mod text;
+mod update;
 
 pub use cli::main;

@@ -11,8 +11,9 @@ use super::access::Access;
 use crate::config::{Config, split_command};
 use crate::limits::{Limits, Setting};
 use crate::plugin::Role;
-use crate::suite::shard::Part;
-use crate::suite::{Harness, Naming};
+use crate::choice::shard::Part;
+use crate::program::Harness;
+use crate::suite::Naming;
 use crate::testing::Selection;
 
 /// Tests command-line programs, in a sandbox

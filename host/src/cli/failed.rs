@@ -7,7 +7,9 @@ use super::bazel;
 use crate::limits::Limits;
 use crate::replay::History;
 use crate::store::Ledger;
-use crate::suite::{Catalogue, Member, Verdict};
+use crate::schedule::Verdict;
+use crate::stage::Catalogue;
+use crate::suite::Member;
 
 /// What the runs before this one left.
 pub struct Earlier<'a> {

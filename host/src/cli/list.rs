@@ -10,7 +10,8 @@ use super::{BROKEN, print, tell};
 use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;
 use crate::stop::Stop;
-use crate::suite::{self, Member, choice};
+use crate::choice;
+use crate::suite::{self, Member};
 use crate::testing::{Coupling, Launcher, Listing, ListingEnd, Selection};
 
 pub fn list(args: &List, stop: &Stop) -> Result<u8> {

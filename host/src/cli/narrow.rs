@@ -7,8 +7,9 @@ use super::args::Choice;
 use super::project::Project;
 use super::{bazel, failed, tell};
 use crate::replay::History;
-use crate::suite::shard::{self, Times};
-use crate::suite::{Member, choice};
+use crate::choice;
+use crate::choice::shard::{self, Times};
+use crate::suite::Member;
 
 impl Choice {
     /// Applies the tests that are named, the filters, `--shard`, `--failed` and `--shuffle`.

@@ -13,7 +13,7 @@ use crate::engine::{Cache, Engine};
 use crate::plugin::{INTERFACE, Plugin, Role, Runner};
 use crate::stop::Stop;
 use crate::testing::Launcher;
-use crate::{report, suite};
+use crate::{report, stage};
 use anyhow::{Result, anyhow};
 
 pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
@@ -77,6 +77,6 @@ fn try_formatter(launcher: &Launcher, plugin: &Plugin) -> Trials {
 fn try_runner(project: &Project<'_>, plugin: Plugin) -> Result<Trials> {
     let name = plugin.path().and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
     let runner = Runner::new(name.into(), plugin.clone()).into();
-    let trials = suite::trials::play_all(project.catalogue()?, &runner)?.into_iter();
+    let trials = stage::trials::play_all(project.catalogue()?, &runner)?.into_iter();
     Ok(trials.map(|(name, fault)| (name, fault.map_or(Ok(None), Err))).collect())
 }

@@ -13,7 +13,7 @@ use crate::engine::{Cache, Notify};
 use crate::limits::Limits;
 use crate::policy::{Grants, Mode, Policy, Trust};
 use crate::stop::Stop;
-use crate::suite::Catalogue;
+use crate::stage::Catalogue;
 use crate::testing::{Formats, Launcher, Selection, Services};
 
 pub struct Project<'a> {

@@ -17,7 +17,7 @@ use super::{FAILED, print, programs, tell};
 use crate::engine::{Cache, Engine};
 use crate::process::{orphans, stop_on_signals};
 use crate::stop::Stop;
-use crate::suite::record::{self, RecordError};
+use crate::update::record::{self, RecordError};
 use crate::testing::{Launcher, Services};
 
 #[derive(Debug, Args)]

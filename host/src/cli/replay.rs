@@ -10,7 +10,7 @@ use crate::process::stop_on_signals;
 use crate::replay::{self, Log};
 use crate::report::{Dispatcher, Style};
 use crate::stop::Stop;
-use crate::suite::shard;
+use crate::choice::shard;
 use anyhow::{Context, Result};
 
 pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {

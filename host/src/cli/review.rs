@@ -11,7 +11,7 @@ use similar::{ChangeTag, TextDiff};
 
 use super::tell;
 use crate::stop::{PATIENCE, Stop};
-use crate::suite::{Preview, Updates};
+use crate::update::{Preview, Updates};
 
 /// The most lines shown of one change.
 const MOST_LINES: usize = 400;
@@ -45,7 +45,7 @@ pub fn review(updates: &Updates, has_color: bool, stop: &Stop) -> Result<()> {
         undecided.extend(matches!(answer, Answer::Skip | Answer::Quit).then_some(preview.title));
         answer == Answer::Accept
     };
-    for Ok(news) | Err(news) in updates.write(Some(&mut ask)) {
+    for news in updates.write(Some(&mut ask)) {
         tell(&news);
     }
     if !answers.is_empty() {

@@ -11,16 +11,18 @@ use super::args::Run;
 use super::failed::Earlier;
 use super::project::Project;
 use super::{bazel, exit_status, formats, programs, review, tell};
-use crate::clock;
+use crate::choice::ChoiceError;
+use crate::{clock, stage};
 use crate::config::Program;
 use crate::engine::{Cache, Engine};
 use crate::process::{descriptors, orphans, stop_on_signals};
 use crate::report::{Dispatcher, Ending, Style};
+use crate::schedule::{Jobs, Schedule, Verdict};
 use crate::stop::Stop;
-use crate::suite::choice::ChoiceError;
-use crate::suite::{self, Jobs, Member, Naming, Schedule, Updates, Verdict};
+use crate::suite::{self, Member, Naming};
 use crate::testing::{Launcher, Services};
 use crate::text::reason;
+use crate::update::Updates;
 
 /// The most flaky files and tests that `--fail-flaky` names.
 const MOST_FLAKY: usize = 20;
@@ -48,7 +50,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let cache = Cache::locate();
     // The launcher is never dropped, since unloading its plugins would only delay the exit.
     let launcher = ManuallyDrop::new(Launcher::new(Engine::new(cache.clone(), limits)?));
-    suite::preload(&launcher, &members, &config);
+    stage::preload(&launcher, &members, &config);
     let mut project = Project::new(&config, &launcher, stop);
     project.selection = args.choice.selection();
     project.jobs = possible_jobs(args.jobs.map_or(project.jobs, Into::into));

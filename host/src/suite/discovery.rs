@@ -4,14 +4,16 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use provebox_text::suggest;
 use walkdir::{DirEntry, WalkDir};
 
-use super::kind::{Kind, Start, endings, is_data_folder};
+use super::kind::{Kind, endings, is_data_folder};
 use super::member::Member;
-use super::{bats, target};
+use super::target;
 use crate::config::{Config, FILE_NAME};
+use crate::program::Prove;
 use crate::text::reason;
 
 const DEFAULT_FOLDERS: [&str; 2] = ["t", "tests"];
@@ -89,7 +91,7 @@ pub fn discover(
         }
     }
     if matches!(naming, Naming::Exec) {
-        members.iter_mut().for_each(|member| member.kind = Kind::Program(Start::Executable));
+        members.iter_mut().for_each(|member| member.kind = Kind::Program(&Prove::Executable));
     }
 
     let places: Vec<_> = targets.iter().map(|(path, _)| name(root, path)).collect();
@@ -107,7 +109,7 @@ fn named_kind(
 ) -> Result<Option<Kind>, DiscoveryError> {
     match naming {
         Naming::Usual => Ok(Kind::of_named(path, config)),
-        Naming::Exec => Ok(Some(Kind::Program(Start::Executable))),
+        Naming::Exec => Ok(Some(Kind::Program(&Prove::Executable))),
         Naming::As(name) => Kind::assigned(name, path, &config.runners)
             .map(Some)
             .ok_or_else(|| DiscoveryError::UnknownRunner(name.into(), config.runners.names())),
@@ -135,7 +137,7 @@ fn without_repeats(members: Vec<Member>) -> Vec<Member> {
 /// Adds the test files below `folder` to `members`. A link to a folder is followed only if it stays
 /// inside the project or `folder`.
 fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(), DiscoveryError> {
-    let root = &config.root;
+    let (root, searched) = (&config.root, Arc::<Path>::from(folder));
     let way_out = |path: &Path| {
         path.canonicalize().ok().filter(|real| !real.starts_with(root) && !real.starts_with(folder))
     };
@@ -185,7 +187,7 @@ fn search(config: &Config, folder: &Path, members: &mut Vec<Member>) -> Result<(
                 locate(&path).map_err(|error| DiscoveryError::Unreadable(path.clone(), error))?;
             members.push(Member {
                 link: path.is_symlink().then(|| way_out(&path)).flatten(),
-                ..member(root, real, kind, Some(folder))
+                ..member(root, real, kind, Some(searched.clone()))
             });
         }
     }
@@ -209,11 +211,9 @@ fn locate(path: &Path) -> io::Result<PathBuf> {
     Ok(folder.join(absolute.file_name().unwrap_or_default()))
 }
 
-/// `searched` is the folder whose search found the file, or `None` if the user named the file.
-fn member(root: &Path, path: PathBuf, kind: Kind, searched: Option<&Path>) -> Member {
-    let setup = kind.is_bats().then(|| bats::find_setup(&path, searched)).flatten();
+fn member(root: &Path, path: PathBuf, kind: Kind, searched: Option<Arc<Path>>) -> Member {
     let (name, picks) = (name(root, &path), Vec::new());
-    Member { name, path, only: None, kind, picks, is_doubtful: false, link: None, setup }
+    Member { name, path, only: None, kind, picks, is_doubtful: false, link: None, searched }
 }
 
 fn name(root: &Path, path: &Path) -> String {

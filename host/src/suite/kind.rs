@@ -1,5 +1,6 @@
 //! Telling what kind of test a file is.
 
+use std::fmt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use crate::config::{Config, FILE_NAME, RunnerRow, Runners};
 use crate::limits::Limits;
 use crate::plugin::{Plugin, Runner};
 use crate::policy::Origin;
+use crate::program::{self, Dialect, Prove, TAP_ENDING};
 use crate::text;
 
 #[derive(Clone, Debug)]
@@ -16,7 +18,8 @@ pub enum Kind {
     Text(Arc<Runner>, Claim),
     /// The file is itself a WebAssembly component, or a WASI command.
     Component,
-    Program(Start),
+    /// The file is a program that prints TAP.
+    Program(&'static dyn Dialect),
 }
 
 /// Why a file goes to a runner.
@@ -30,25 +33,15 @@ pub enum Claim {
     IfRecognised,
 }
 
-/// How a program that prints TAP is started.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// With the interpreter in its `#!` line, or else with Perl.
-    Script,
-    Bats,
-    Executable,
-}
-
-const TAP_ENDING: &str = ".t";
 const MARKDOWN_ENDINGS: [&str; 2] = [".md", ".markdown"];
-const BATS_ENDING: &str = ".bats";
 const COMPONENT_ENDING: &str = ".test.wasm";
 
 /// The endings of the tests that a search finds, for a message.
 pub fn endings(config: &Config) -> String {
     let runners = config.runners.rows.values().map(|row| row.runner.traits);
     let runners = runners.flat_map(|traits| [traits.endings, traits.script_endings].concat());
-    runners.chain([COMPONENT_ENDING, TAP_ENDING, BATS_ENDING]).collect::<Vec<_>>().join(", ")
+    let programs = program::ENDINGS.map(|(ending, _)| ending);
+    runners.chain([COMPONENT_ENDING]).chain(programs).collect::<Vec<_>>().join(", ")
 }
 
 impl Kind {
@@ -69,7 +62,7 @@ impl Kind {
         Self::of_found(path, config)
             .or_else(|| Self::of_row(&config.runners, Claim::Name, has_ending))
             .or_else(|| ends(path, ".wasm").then_some(Self::Component))
-            .or_else(|| is_executable(path).then_some(Self::Program(Start::Executable)))
+            .or_else(|| is_executable(path).then_some(Self::Program(&Prove::Executable)))
     }
 
     /// The kind of a file that the user gave to this runner, or to `tap`.
@@ -118,7 +111,10 @@ impl Kind {
         };
         Self::of_row(runners, Claim::Name, is_its)
             .or_else(|| ends(path, COMPONENT_ENDING).then_some(Self::Component))
-            .or_else(|| ends(path, BATS_ENDING).then_some(Self::Program(Start::Bats)))
+            .or_else(|| {
+                let (_, dialect) = program::ENDINGS.into_iter().find(|it| ends(path, it.0))?;
+                Some(Self::Program(dialect))
+            })
     }
 
     fn of_row(runners: &Runners, claim: Claim, fits: impl Fn(&RunnerRow) -> bool) -> Option<Self> {
@@ -127,11 +123,7 @@ impl Kind {
 
     fn program(path: &Path) -> Self {
         let is_script = ends(path, TAP_ENDING) || !is_executable(path);
-        Self::Program(if is_script { Start::Script } else { Start::Executable })
-    }
-
-    pub fn is_bats(&self) -> bool {
-        matches!(self, Self::Program(Start::Bats))
+        Self::Program(if is_script { &Prove::Script } else { &Prove::Executable })
     }
 
     pub fn origin(&self) -> Origin {
@@ -139,6 +131,16 @@ impl Kind {
             Self::Text(runner, _) if !runner.traits.is_foreign => Origin::Provebox,
             Self::Component => Origin::Provebox,
             Self::Text(..) | Self::Program(_) => Origin::OtherRunner,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(runner, claim) => write!(f, "runner {:?} ({claim:?})", runner.name),
+            Self::Component => f.write_str("component"),
+            Self::Program(dialect) => write!(f, "TAP program ({dialect:?})"),
         }
     }
 }

@@ -1,10 +1,13 @@
 //! A test file of the run.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::kind::Kind;
 use super::target::Pick;
 use crate::hub::test_id;
+use crate::limits::Limits;
+use crate::program::ProgramFile;
 use crate::testing::TestSet;
 
 #[derive(Clone, Debug)]
@@ -15,22 +18,27 @@ pub struct Member {
     pub path: PathBuf,
     /// If set, only these tests may run. The filters still apply.
     pub only: Option<TestSet>,
-    pub(super) kind: Kind,
+    pub kind: Kind,
     /// The tests that the command line names. Empty if it names the whole file.
-    pub(super) picks: Vec<Pick>,
+    pub picks: Vec<Pick>,
     /// Whether the file runs only because a filter may match a test that could not be listed.
     pub is_doubtful: bool,
     /// The file's target, if a search found it and it is a link out of both the project and the
     /// searched folder.
-    pub(super) link: Option<PathBuf>,
-    /// The `setup_suite.bash` of a bats file.
-    pub(super) setup: Option<PathBuf>,
+    pub link: Option<PathBuf>,
+    /// The folder whose search found the file, or `None` if the user named the file.
+    pub searched: Option<Arc<Path>>,
 }
 
 impl Member {
     /// The id of one of its tests.
     pub fn id(&self, test: &str) -> String {
         test_id(&self.name, test)
+    }
+
+    pub fn as_program<'a>(&'a self, limits: &'a Limits) -> ProgramFile<'a> {
+        let Self { name, path, only, searched, .. } = self;
+        ProgramFile { name, path, only: only.as_ref(), searched: searched.as_deref(), limits }
     }
 
     /// Narrows the tests to run to those among `tests`. Returns whether any is left.

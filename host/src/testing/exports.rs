@@ -91,20 +91,24 @@ pub async fn check_options(instances: &Arc<Instances>) -> Result<Option<provebox
         .map(Convert::convert))
 }
 
-/// Asks the runner to write a test of this command, for `provebox record`. Returns the test's text,
-/// or the runner's reason for refusing. `None` if it does not export `drafting-api`.
-pub async fn draft(
-    instances: &Arc<Instances>,
-    command: provebox_values::Value,
-) -> Result<Option<Result<String, String>>> {
+/// A runner's answer to `provebox record`.
+pub enum Drafted {
+    /// The text of the new test.
+    Text(String),
+    /// The runner's reason for writing no test of this command.
+    Refused(String),
+    /// The runner does not export `drafting-api`.
+    Unsupported,
+}
+
+/// Asks the runner to write a test of this command.
+pub async fn draft(instances: &Arc<Instances>, command: provebox_values::Value) -> Result<Drafted> {
     let (linked, (mut store, instance)) = start(instances).await?;
-    let Ok(exports) = drafting_api::GuestIndices::new(&linked) else { return Ok(None) };
+    let Ok(exports) = drafting_api::GuestIndices::new(&linked) else { return Ok(Drafted::Unsupported) };
     let source = instances.session.setting.file.source();
-    exports
-        .load(&mut store, &instance)?
-        .call_draft(&mut store, source, &to_nodes(command))
-        .await
-        .map(Some)
+    let exports = exports.load(&mut store, &instance)?;
+    let answer = exports.call_draft(&mut store, source, &to_nodes(command)).await?;
+    Ok(answer.map_or_else(Drafted::Refused, Drafted::Text))
 }
 
 /// Makes an instance of the file's runner, or else of the file itself.

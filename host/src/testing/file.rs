@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use provebox_facets::{EndCause, Event, FileEnd, Frame};
 
-use super::exports;
+use super::exports::{self, Drafted};
 use super::instance::{Instances, Launcher};
 use super::proposals::Proposals;
 use super::roster::{Roster, Test};
@@ -144,12 +144,8 @@ impl FileRun<'_> {
         self.ask(exports::recognises)
     }
 
-    /// Asks the runner to write a test of this command, for `provebox record`. Returns the test's
-    /// text, or the runner's reason for refusing. `None` if the runner cannot write tests.
-    pub fn draft(
-        &self,
-        command: provebox_values::Value,
-    ) -> Result<Option<Result<String, String>>, Halt> {
+    /// Asks the runner to write a test of this command, for `provebox record`.
+    pub fn draft(&self, command: provebox_values::Value) -> Result<Drafted, Halt> {
         self.ask(async |instances| exports::draft(instances, command).await)
     }
 

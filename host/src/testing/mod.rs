@@ -20,6 +20,7 @@ mod session;
 mod tools;
 mod workers;
 
+pub use exports::Drafted;
 pub use file::{Ended, FileRun, Isolated, Listing, ListingEnd, Ran};
 pub use instance::Launcher;
 pub use proposals::{Edit, Proposals, Replacement};

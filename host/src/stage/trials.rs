@@ -8,7 +8,7 @@ use provebox_facets::EndCause;
 
 use super::catalogue::Catalogue;
 use super::pool::Pool;
-use super::stage::Stage;
+use super::preparation::Stage;
 use crate::halt::Halt;
 use crate::lock::lock;
 use crate::plugin::Runner;

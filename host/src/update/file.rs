@@ -3,7 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use super::{Ask, News, Preview, disk, news};
+use super::disk;
+use super::news::{Ask, News, Preview};
 use crate::config::Config;
 
 /// Whether the file has to change: it differs from `content`, or `content` is `None` and it exists.
@@ -49,5 +50,5 @@ pub fn write(
         std::fs::create_dir_all(path.with_file_name(""))?;
         disk::replace(path, content)
     };
-    Some(news(if content.is_some() { "updated" } else { "removed" }, name, write()))
+    Some(News::of(if content.is_some() { News::Updated } else { News::Removed }, name, write()))
 }

@@ -1,16 +1,18 @@
 //! Getting a file ready to run, or to be listed.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use provebox_text::saved;
 
-use super::kind::{Claim, Kind, Start, is_script};
-use super::member::Member;
+use crate::config::Config;
 use crate::engine::Executor;
 use crate::limits::Limit;
-use crate::plugin::Runner;
+use crate::plugin::{Role, Runner};
 use crate::policy::{Origin, Sandbox};
+use crate::program::{Dialect, Prove};
+use crate::suite::{Claim, Kind, Member, is_script};
 use crate::testing::{FileRun, Handover, Launcher, Services, TestFile};
 use crate::text::{self, ReadError};
 
@@ -25,7 +27,7 @@ pub struct Stage<'a> {
 /// What a file turns out to be, once it is read.
 pub enum Prepared {
     Guest(Arc<TestFile>),
-    Program(Start),
+    Program(&'static dyn Dialect),
 }
 
 /// Why a file cannot be run at all.
@@ -67,12 +69,12 @@ impl<'a> Stage<'a> {
         }
         let sandbox = self.sandbox(&member.name, member.kind.origin())?;
         let prepared = match &member.kind {
-            Kind::Program(start) => Prepared::Program(*start),
+            Kind::Program(dialect) => Prepared::Program(*dialect),
             Kind::Component => Prepared::Guest(test_file(member, None)),
             Kind::Text(runner, Claim::IfRecognised)
                 if !self.is_recognised(member, runner, &sandbox) =>
             {
-                Prepared::Program(Start::Script)
+                Prepared::Program(&Prove::Script)
             }
             Kind::Text(runner, claim) => {
                 let bytes = text::read_bytes(&member.path, &self.services.limits, Limit::FileSize)?;
@@ -98,6 +100,22 @@ impl<'a> Stage<'a> {
                 test_file(member, Some(Handover { runner, bytes, source, is_assigned: false }));
             self.file_run(&file, sandbox).recognises().unwrap_or(true)
         })
+    }
+}
+
+/// Starts loading, in parallel and in the background, the plugins that these files are sure to
+/// need.
+pub fn preload(launcher: &Launcher, members: &[Member], config: &Config) {
+    let (mut seen, tools) = (HashSet::new(), config.all_tools());
+    for member in members {
+        if let Kind::Text(runner, Claim::Name | Claim::Assigned) = &member.kind
+            && !runner.is_dropped
+            && seen.insert(&runner.name)
+        {
+            launcher.preload(&runner.plugin, Role::Runner);
+            let needed = runner.traits.tools.iter().filter_map(|name| tools.get(*name));
+            needed.for_each(|tool| launcher.preload(&tool.plugin, Role::Tool));
+        }
     }
 }
 

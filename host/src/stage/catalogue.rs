@@ -7,16 +7,15 @@ use std::sync::{Arc, OnceLock};
 use provebox_facets::{EndCause, Event, Frame};
 use provebox_values::Cause;
 
-use super::bats;
-use super::kind::{Kind, Start};
-use super::member::Member;
 use super::pool::Pool;
-use super::stage::{Prepared, Refusal, Stage};
+use super::preparation::{Prepared, Refusal, Stage};
 use crate::config::{Config, ConfigError, FILE_NAME, RunnerRow};
 use crate::engine::Executor;
 use crate::limits::Limit;
 use crate::plugin::PACKAGE;
 use crate::policy::Origin;
+use crate::program::Dialect;
+use crate::suite::{Kind, Member};
 use crate::testing::{
     Coupling, Handover, Launcher, Listing, ListingEnd, Roster, Services, TestFile,
 };
@@ -102,8 +101,7 @@ impl Catalogue<'_> {
         }
         match stage.prepare(member) {
             Ok((Prepared::Guest(file), sandbox)) => stage.file_run(&file, &sandbox).list(),
-            Ok((Prepared::Program(Start::Bats), _)) => self.list_bats(member),
-            Ok((Prepared::Program(_), _)) => Listing::default(),
+            Ok((Prepared::Program(dialect), _)) => self.list_program(member, dialect),
             Err(Refusal { line, why }) => {
                 let error = Event::error(why).at(Frame::new(&member.name, line));
                 Listing { end: ListingEnd::Refused(error.into()), ..Listing::default() }
@@ -123,14 +121,17 @@ impl Catalogue<'_> {
                     .is_ok_and(|bytes| memchr::memmem::find(&bytes, interface.as_bytes()).is_some())
             }
             Kind::Text(..) => true,
-            Kind::Program(start) => start == Start::Bats,
+            Kind::Program(dialect) => dialect.tests(member.as_program(&self.services.limits)).is_some(),
         }
     }
 
-    fn list_bats(&self, member: &Member) -> Listing {
+    fn list_program(&self, member: &Member, dialect: &dyn Dialect) -> Listing {
         let mut listing = Listing::default();
+        let Some(tests) = dialect.tests(member.as_program(&self.services.limits)) else {
+            return listing;
+        };
         listing.roster.coupling = Some(Coupling::Shared);
-        for test in bats::declared(member, &self.services.limits) {
+        for test in tests {
             listing.roster.add(&test.written, test.line, |name| {
                 member.only.as_ref().is_none_or(|only| only.contains(name))
                     && self.services.selection.includes(&[&member.name, name], &[])

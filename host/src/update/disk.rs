@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use crate::config::{Config, FILE_NAME};
-use crate::suite::kind::{Kind, is_executable};
+use crate::suite::{Kind, is_executable};
 
 /// A path without its links. The file, and the folders nearest to it, need not exist yet.
 pub fn real_path(path: &Path) -> io::Result<PathBuf> {

@@ -4,18 +4,19 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use provebox_facets::{Event, FileEnd};
+use tracing::{debug, debug_span};
 
 use super::advice::Adviser;
 use super::gathering::{Gathering, Outcome};
-use super::member::Member;
 use super::retry;
-use super::stage::Stage;
 use super::verdict::Verdict;
 use crate::clock;
 use crate::halt::Halt;
 use crate::hub::TestResult;
 use crate::limits::Limits;
 use crate::lock::lock;
+use crate::stage::Stage;
+use crate::suite::Member;
 use crate::testing::{Isolated, Proposals, Roster, Test, TestFile};
 
 pub struct IsolatedFile {
@@ -101,12 +102,14 @@ impl IsolatedFile {
         test: &Test,
         retries: u32,
     ) -> Outcome {
+        let _span = debug_span!("test", id = ?member.id(&test.name)).entered();
         let mut attempts = Vec::new();
         loop {
             let started = Instant::now();
             let (events, proposals) = self.attempt(stage, member, test);
             let result =
                 TestResult { events, seconds: clock::seconds(started.elapsed()), attempts };
+            debug!(passed = result.passed(), seconds = result.seconds, "the test has ended");
             let has_retries = (result.attempts.len() as u64) < retries.into();
             if result.passed() || !has_retries || stage.services.stop.reason().is_some() {
                 return Outcome { result, proposals };

@@ -12,16 +12,16 @@ use provebox_facets::{Event, Mark};
 use provebox_text::saved;
 use provebox_values::Value;
 
-use super::kind::{Claim, Kind, is_script};
-use super::pool::Pool;
-use super::stage::{Refusal, Stage};
-use super::update::{disk, text::edited};
+use super::disk;
+use super::text::edited;
 use crate::config::Config;
 use crate::hub::Record;
 use crate::limits::Limit;
 use crate::plugin::Runner;
 use crate::policy::Origin;
-use crate::testing::{Edit, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile};
+use crate::stage::{Pool, Refusal, Stage};
+use crate::suite::{Claim, Kind, is_script};
+use crate::testing::{Drafted, Edit, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile};
 use crate::text::{self, ReadError, reason};
 
 #[derive(Debug, thiserror::Error)]
@@ -129,7 +129,11 @@ impl Draft<'_> {
             Some(at) => RecordError::Refused(format!("{at}: {halt}")),
             None => RecordError::Refused(halt.to_string()),
         });
-        let text = draft?.ok_or(RecordError::Kind)?.map_err(RecordError::Refused)?;
+        let text = match draft? {
+            Drafted::Text(text) => text,
+            Drafted::Refused(why) => return Err(RecordError::Refused(why)),
+            Drafted::Unsupported => return Err(RecordError::Kind),
+        };
 
         let (end, limits) = (file.source().len(), &self.stage.services.limits);
         let drafted = edited(old, vec![Edit { bytes: end..end, text }], limits)?;

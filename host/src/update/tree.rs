@@ -9,10 +9,11 @@ use std::io;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Component, Path};
 
-use super::{Ask, News, Preview, disk, news};
+use super::disk;
+use super::news::{Ask, News, Preview};
 use crate::config::Config;
 use crate::folder::check_link;
-use crate::suite::kind::is_executable;
+use crate::suite::is_executable;
 use crate::testing::Replacement;
 use crate::text::reason;
 
@@ -87,9 +88,9 @@ pub fn write(
         let path: std::path::PathBuf = root.join(&inside).components().collect();
         let name = format!("{name}/{inside}");
         if ask.as_mut().is_none_or(|ask| is_accepted(&path, &name, &replacement, ask)) {
-            let verb =
-                if matches!(replacement, Replacement::Nothing) { "removed" } else { "updated" };
-            all.push(news(verb, &name, replace(&path, replacement)));
+            let done =
+                if matches!(replacement, Replacement::Nothing) { News::Removed } else { News::Updated };
+            all.push(News::of(done, &name, replace(&path, replacement)));
         }
     }
     all

@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use provebox_facets::Frame;
 use provebox_text::saved::{self, Encoding};
 
-use super::{Ask, News, Preview, disk, news};
+use super::disk;
+use super::news::{Ask, News, Preview};
 use crate::limits::{Limit, Limits};
 use crate::testing::Edit;
 
@@ -42,7 +43,7 @@ impl Revision {
             }
             disk::replace(&path, &self.with(self.edits.clone())?)
         };
-        (!self.edits.is_empty()).then(|| news("updated", &self.name, write()))
+        (!self.edits.is_empty()).then(|| News::of(News::Updated, &self.name, write()))
     }
 
     fn with(&self, edits: Vec<Edit>) -> io::Result<Vec<u8>> {

@@ -1,8 +1,10 @@
 //! Writing what a runner has proposed under `--update`.
 
-pub mod disk;
+mod disk;
 mod file;
-pub mod text;
+mod news;
+pub mod record;
+mod text;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -10,27 +12,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::kind::Kind;
-use super::member::Member;
 use crate::config::Config;
 use crate::limits::Limits;
 use crate::lock::lock;
+use crate::suite::{Kind, Member};
 use crate::testing::{Proposals, Roster};
-use crate::text::reason;
+pub use news::Preview;
+use news::{Ask, News};
 use text::Revision;
-
-/// A message for the user: `Ok` says what was updated, and `Err` what could not be.
-pub type News = Result<String, String>;
-
-/// One change, for the user to judge.
-pub struct Preview<'a> {
-    pub title: String,
-    pub old: &'a [u8],
-    pub new: &'a [u8],
-}
-
-/// Shows the user a change, and returns whether to make it.
-pub type Ask<'a, 'b> = &'a mut (dyn FnMut(Preview<'_>) -> bool + 'b);
 
 /// The updates of one run. Files and folders of expected output are written only at the end of the
 /// run, since several tests may share one and disagree about it.
@@ -107,7 +96,7 @@ impl Updates {
                 member,
                 config,
             );
-            all.extend(wished.err().map(|error| news("", &name, Err(error))));
+            all.extend(wished.err().map(|error| News::Failed(name, error)));
         }
         all
     }
@@ -129,7 +118,7 @@ impl Updates {
                 (Some(test), _) => {
                     let why =
                         io::Error::other(format!("a test in {test} needs other content there"));
-                    all.push(news("", &name, Err(why)));
+                    all.push(News::Failed(name, why));
                 }
                 (None, Change::File(content)) => {
                     all.extend(file::write(&path, &name, content.as_deref(), ask.as_deref_mut()));
@@ -191,11 +180,4 @@ fn conflicting_test<'a>(
         .conflicting_test
         .as_deref()
         .or_else(|| others.find_map(|other| Some(&*proposed.get(other)?.first)))
-}
-
-fn news(verb: &str, name: &str, written: io::Result<()>) -> News {
-    match written {
-        Ok(()) => Ok(format!("{verb} {name}")),
-        Err(error) => Err(format!("cannot update {name}: {}", reason(&error))),
-    }
 }

@@ -5,17 +5,14 @@ use std::time::Instant;
 
 use provebox_facets::{Event, TestStart};
 
-use super::names::{Declared, declared};
 use crate::clock;
 use crate::hub::{Call, OpenTest, Record, Sink, TestNames};
-use crate::limits::Limits;
-use crate::suite::member::Member;
+use crate::program::dialect::Declared;
 
-pub fn mark_tests(sink: Sink, member: &Member, limits: &Limits) -> Sink {
-    let mut expected = declared(member, limits);
-    expected.retain(|test| member.only.as_ref().is_none_or(|only| only.contains(&test.name)));
+/// `expected` has the tests that should run, in order.
+pub fn mark_tests(sink: Sink, file: &str, expected: Vec<Declared>) -> Sink {
     let mut marker = Marker {
-        file: member.name.clone(),
+        file: file.into(),
         expected,
         names: TestNames::default(),
         latest: Instant::now(),

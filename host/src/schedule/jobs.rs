@@ -9,25 +9,23 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use provebox_facets::{Attempt, FileEnd, FileStart, Frame};
+use tracing::{debug, debug_span};
 
 use super::advice::Adviser;
-use super::bats::Suites;
-use super::harness::Harness;
 use super::isolation::IsolatedFile;
-use super::member::Member;
-use super::pool::Pool;
-use super::program::Program;
 use super::retry::Failures;
-use super::stage::{Prepared, Refusal, Stage};
-use super::update::{Source, Updates};
 use super::verdict::Verdict;
 use crate::clock;
 use crate::config::Config;
 use crate::engine::Executor;
 use crate::hub::{self, Sink};
 use crate::policy::Sandbox;
+use crate::program::{Batches, Harness, Program};
 use crate::report::Outbox;
+use crate::stage::{Pool, Prepared, Refusal, Stage};
+use crate::suite::{Kind, Member};
 use crate::testing::{Ended, Launcher, Proposals, Ran, Roster, Services, TestFile};
+use crate::update::{Source, Updates};
 
 /// The most changes to a copy of the project that `-v` lists.
 const MOST_CHANGES: usize = 20;
@@ -69,17 +67,27 @@ impl Jobs<'_> {
             |index: usize| *seconds.get(&self.members[index].name).unwrap_or(&f64::INFINITY);
         parallel.sort_by(|&a, &b| seconds(b).total_cmp(&seconds(a)));
 
-        let work = Work { jobs: self, suites: Suites::of(self.members), has_failed: false.into() };
+        let work = Work { jobs: self, batches: self.batches(), has_failed: false.into() };
         for (indexes, jobs) in [(parallel, jobs), (serial, 1)] {
             let tasks = indexes.into_iter().map(Task::File);
             Pool::run(tasks, jobs, |executor, task, pool| work.perform(executor, task, pool))?;
         }
         if self.services.stop.reason().is_none() && !self.updates.is_reviewed {
-            for Ok(news) | Err(news) in self.updates.write(None) {
-                (self.services.notice)(&news);
+            for news in self.updates.write(None) {
+                (self.services.notice)(&news.to_string());
             }
         }
         Ok(())
+    }
+
+    /// A link out of the project is in no batch, since it may yet be refused.
+    fn batches(&self) -> Batches {
+        Batches::of(self.members.iter().filter_map(|member| match member.kind {
+            Kind::Program(dialect) if member.link.is_none() => {
+                Some((dialect, member.as_program(&self.services.limits)))
+            }
+            _ => None,
+        }))
     }
 }
 
@@ -101,7 +109,7 @@ struct Underway {
 /// What the tasks of one run share.
 struct Work<'a> {
     jobs: &'a Jobs<'a>,
-    suites: Suites,
+    batches: Batches,
     has_failed: AtomicBool,
 }
 
@@ -141,8 +149,10 @@ impl Work<'_> {
     fn run_file(&self, stage: Stage<'_>, index: usize) -> Option<(Underway, IsolatedFile)> {
         let Jobs { services, schedule, outbox, .. } = self.jobs;
         let member = &self.jobs.members[index];
+        let _span = debug_span!("file", name = ?member.name).entered();
         let mut underway = Underway { index, started: Instant::now(), attempts: Vec::new() };
         loop {
+            debug!(kind = %member.kind, attempt = underway.attempts.len() + 1, "the file starts");
             let (name, index, stamp) = (member.name.clone(), index as u64, clock::stamp());
             let sink = outbox.start_file(FileStart { name, index, stamp, extra: Vec::new() });
             let (sink, failures) = Failures::watch(sink);
@@ -183,9 +193,10 @@ impl Work<'_> {
         };
         let sink = Adviser::new(&sandbox, member.path.clone(), services.limits).watch(sink);
         let ended = match prepared {
-            Prepared::Program(start) => {
-                let program = Program { member, start, harness, sandbox: &sandbox, services };
-                Ended { end: program.run(&self.suites, sink), ..Ended::default() }
+            Prepared::Program(dialect) => {
+                let file = member.as_program(&services.limits);
+                let program = Program { file, dialect, harness, sandbox: &sandbox, services };
+                Ended { end: program.run(&self.batches, sink), ..Ended::default() }
             }
             Prepared::Guest(file) => match stage.file_run(&file, &sandbox).run(sink) {
                 Ran::Isolated(isolated) => {
@@ -211,9 +222,12 @@ impl Work<'_> {
     ) {
         let seconds = clock::seconds(started.elapsed());
         let end = FileEnd { seconds, attempts: [&attempts[..], &end.attempts].concat(), ..end };
+        let file = &self.jobs.members[*index].name;
+        debug!(?file, passed = end.passed(), seconds, "the file has ended");
         verdict.passed = end.passed();
-        let is_flaky = end.passed() && !attempts.is_empty();
-        verdict.flaky.extend(is_flaky.then(|| self.jobs.members[*index].name.clone()));
+        if end.passed() && !attempts.is_empty() {
+            verdict.flaky.push(file.clone());
+        }
         self.has_failed.fetch_or(!verdict.passed, Relaxed);
         self.jobs.verdicts[*index].get_or_init(|| verdict);
         self.jobs.outbox.end_file(*index as u64, end);
@@ -233,9 +247,10 @@ impl Work<'_> {
         if let (Some(handover), None) = (&file.handover, services.stop.reason()) {
             let source = Source { member, saved: &handover.bytes, roster };
             for news in updates.apply(source, config, services.limits, proposals) {
-                match news {
-                    Err(problem) if !end.passed() => end.problems.push(problem),
-                    Ok(news) | Err(news) => (services.notice)(&news),
+                if news.is_failure() && !end.passed() {
+                    end.problems.push(news.to_string());
+                } else {
+                    (services.notice)(&news.to_string());
                 }
             }
         }
@@ -250,7 +265,9 @@ impl Work<'_> {
         let mut names: Vec<_> =
             inside.take(MOST_CHANGES).map(|it| it.display().to_string()).collect();
         let more = changes.len().saturating_sub(MOST_CHANGES);
-        names.extend((more > 0).then(|| format!("and {more} more")));
+        if more > 0 {
+            names.push(format!("and {more} more"));
+        }
         if !names.is_empty() {
             let (file, names) = (&member.name, names.join(", "));
             (self.jobs.services.notice)(&format!(

@@ -1,86 +1,48 @@
 //! Bats files that share a `setup_suite.bash`.
-//!
-//! The setup has to run once and serve them all, so one `bats` process runs them, in one room. The
-//! job of the first file to start runs that process. Each file then takes its own part of the
-//! output.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
 
-use crate::halt::Halt;
-use crate::lock::lock;
 use crate::process::Status;
-use crate::suite::member::Member;
+use crate::program::dialect::{Part, ProgramFile, SharedSetup};
 use crate::tap::Exit;
 
-const SETUP: &str = "setup_suite.bash";
+/// The path of a `setup_suite.bash`.
+pub struct Setup(PathBuf);
 
-/// Finds `setup_suite.bash` as `bats` does: in the folder that the user named, or else beside the
-/// file.
-pub fn find_setup(file: &Path, searched: Option<&Path>) -> Option<PathBuf> {
-    searched
-        .into_iter()
-        .chain(file.parent())
-        .map(|folder| folder.join(SETUP))
-        .find(|it| it.exists())
+impl Setup {
+    /// Looks as `bats` does: in the folder that the user named, and then beside the file.
+    pub fn find(file: ProgramFile<'_>) -> Option<Self> {
+        let folders = file.searched.into_iter().chain(file.path.parent());
+        folders.map(|folder| folder.join("setup_suite.bash")).find(|it| it.exists()).map(Self)
+    }
 }
 
-/// The words that make `bats` run files under this setup, and print in this format.
-pub fn command(format: &str, setup: Option<&Path>) -> Vec<OsString> {
-    let setup = setup.into_iter().flat_map(|setup| ["--setup-suite-file".into(), setup.into()]);
-    ["bats", "--formatter", format].map(Into::into).into_iter().chain(setup).collect()
-}
-
-/// The suites of a run that have more than one file, by their setup.
-#[derive(Debug, Default)]
-pub struct Suites(BTreeMap<PathBuf, Suite>);
-
-#[derive(Debug)]
-struct Suite {
-    files: Vec<PathBuf>,
-    /// Each file's part of the output, until that file takes it. `None` until the suite has run.
-    parts: Mutex<Option<BTreeMap<PathBuf, Part>>>,
-}
-
-/// What a program printed, and how it ended or why it did not.
-#[derive(Clone, Debug)]
-pub struct Part {
-    pub stdout: Vec<u8>,
-    pub stderr: Vec<u8>,
-    pub ending: Result<Exit, Arc<Halt>>,
-}
-
-impl Suites {
-    pub fn of(members: &[Member]) -> Self {
-        let mut files = BTreeMap::<_, Vec<_>>::new();
-        let can_share = |it: &&Member| it.kind.is_bats() && it.link.is_none() && it.only.is_none();
-        for member in members.iter().filter(can_share) {
-            let Some(setup) = &member.setup else { continue };
-            files.entry(setup.clone()).or_default().push(member.path.clone());
-        }
-        let shared = files.into_iter().filter(|(_, files)| files.len() > 1);
-        let suite = |files| Suite { files, parts: Mutex::default() };
-        Self(shared.map(|(setup, files)| (setup, suite(files))).collect())
+impl SharedSetup for Setup {
+    fn path(&self) -> &Path {
+        &self.0
     }
 
-    /// Takes this file's part of its suite's output. If the suite has not run yet, `run` is called
-    /// with the command for it. Returns `None` if the file must run alone: it shares no suite, or
-    /// is being retried.
-    pub fn take(&self, member: &Member, run: impl FnOnce(Vec<OsString>) -> Part) -> Option<Part> {
-        let (setup, suite) = self.0.get_key_value(member.setup.as_ref()?)?;
-        if !suite.files.contains(&member.path) {
-            return None;
-        }
-        let run = || {
-            // This format is TAP, with a line before each file and each test.
-            let mut words = command("cat", Some(setup));
-            words.extend(suite.files.iter().map(Into::into));
-            split(&run(words), &suite.files)
-        };
-        lock(&suite.parts).get_or_insert_with(run).remove(&member.path)
+    fn command(&self, files: &[PathBuf]) -> Vec<OsString> {
+        // This format is TAP, with a line before each file and each test.
+        let mut words = command("cat", Some(self));
+        words.extend(files.iter().map(Into::into));
+        words
     }
+
+    fn split(&self, whole: &Part, files: &[PathBuf]) -> BTreeMap<PathBuf, Part> {
+        split(whole, files)
+    }
+}
+
+/// The words that make `bats` run files under this set-up, and print in this format.
+pub fn command(format: &str, setup: Option<&Setup>) -> Vec<OsString> {
+    let mut words = Vec::from(["bats", "--formatter", format].map(OsString::from));
+    if let Some(Setup(path)) = setup {
+        words.extend(["--setup-suite-file".into(), path.into()]);
+    }
+    words
 }
 
 /// The lines of one file.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use provebox_facets::log::Shard;
 
-use super::member::Member;
+use crate::suite::Member;
 use crate::testing::Roster;
 
 /// The most shards allowed, which is more than any CI system runs.
@@ -18,15 +18,19 @@ pub struct Part {
     of: u32,
 }
 
-impl FromStr for Part {
-    type Err = String;
+#[derive(Debug, thiserror::Error)]
+#[error("expected K/N, with K from 1 to N and N at most {MOST}")]
+pub struct InvalidPart;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl FromStr for Part {
+    type Err = InvalidPart;
+
+    fn from_str(text: &str) -> Result<Self, InvalidPart> {
         let part = text
             .split_once('/')
             .and_then(|(k, n)| Some(Self { number: k.parse().ok()?, of: n.parse().ok()? }));
         let valid = part.filter(|part| (1..=part.of).contains(&part.number) && part.of <= MOST);
-        valid.ok_or_else(|| format!("expected K/N, with K from 1 to N and N at most {MOST}"))
+        valid.ok_or(InvalidPart)
     }
 }
 

@@ -1,13 +1,14 @@
 //! Choosing files and tests, by what the command line names and by the filters.
 
+pub mod shard;
+
 use std::io;
 
 use provebox_text::{counted, nearest, suggest};
 
-use super::catalogue::Catalogue;
-use super::member::Member;
-use super::target::Pick;
 use crate::policy::Origin;
+use crate::stage::Catalogue;
+use crate::suite::{Kind, Member, Pick};
 use crate::testing::{Coupling, Listing, ListingEnd, Selection, Test, TestSet};
 use crate::text;
 
@@ -144,8 +145,8 @@ fn filter(member: &mut Member, Listing { roster, end }: &Listing, selection: &Se
         _ if roster.coupling == Some(Coupling::Sequence) => by_name,
         ListingEnd::Refused(_) => by_name || member.kind.origin() == Origin::Provebox,
         _ if !consists_of_tests => by_name,
-        // `bats` does not see our filters, so give it the names of the chosen tests.
-        _ if member.kind.is_bats() && !by_name => member.restrict(roster.chosen()),
+        // A program does not see our filters, so give it the names of the chosen tests.
+        _ if matches!(member.kind, Kind::Program(_)) && !by_name => member.restrict(roster.chosen()),
         ListingEnd::Failed(_) => true,
         ListingEnd::Complete => has_any.unwrap_or(by_name),
         ListingEnd::CutShort => {
