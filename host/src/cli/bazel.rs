@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 
 use super::args::Run;
-use super::formats::variable;
+use super::environment::variable;
 use crate::store::Store;
 use crate::text::reason;
 

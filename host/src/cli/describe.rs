@@ -5,7 +5,7 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::args::{Cli, Schema};
-use super::print;
+use super::output::print;
 use anyhow::Result;
 
 pub fn completions(shell: Shell) -> Result<u8> {

@@ -4,9 +4,12 @@ use std::fmt::Write;
 
 use provebox_text::inert;
 
-use super::{FAILED, print};
+use super::output::{FAILED, print};
 use crate::config::Config;
 use crate::confine::Checkup;
+use crate::engine::Engine;
+use crate::limits::Limits;
+use crate::plugin::bundle;
 use crate::policy::{Grants, Mode, Policy, PolicyError};
 use anyhow::Result;
 
@@ -31,6 +34,22 @@ pub fn doctor() -> Result<u8> {
         }
         Err(error) => error.to_string(),
     };
-    _ = writeln!(text, "\n{conclusion}");
+    _ = writeln!(text, "\n{conclusion}\n{}", carried_code()?);
     Ok(print(inert(&text).as_bytes())?.max(if policy.is_ok() { 0 } else { FAILED }))
+}
+
+/// Says whether a first run has to compile the bundled plugins.
+fn carried_code() -> Result<String> {
+    let (engine, mut count) = (Engine::new(None, Limits::default())?, 0);
+    for plugin in bundle::embedded() {
+        match engine.carried(&plugin) {
+            Some(Ok(_)) => count += 1,
+            Some(Err(error)) => {
+                let effect = "It is compiled on its first use instead.";
+                return Ok(format!("The native code of {plugin} does not load: {error:#}. {effect}"));
+            }
+            None => return Ok("This build compiles each bundled plugin on its first use.".into()),
+        }
+    }
+    Ok(format!("All {count} bundled plugins load as native code."))
 }

@@ -43,8 +43,10 @@ impl<'a> Earlier<'a> {
                 }
             }
         };
-        // The error is ignored, so that a run in a read-only project still succeeds.
-        _ = bazel::store(self.root).settle(|| self.failures, change);
+        // This is no error, so that a run in a read-only project still succeeds.
+        if let Err(error) = bazel::store(self.root).settle(|| self.failures, change) {
+            tracing::debug!(%error, "the failures are not stored");
+        }
     }
 }
 

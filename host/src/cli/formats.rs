@@ -4,18 +4,19 @@ use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, thread};
+use std::thread;
 
 use provebox_facets::Value;
 use provebox_text::suggest;
 
 use super::args::{Reporting, When};
+use super::environment::variable;
 use crate::config::Config;
 use crate::engine::Engine;
 use crate::hub::STACK_BYTES;
 use crate::plugin::{Plugin, bundle};
 use crate::report::{Format, Outbox, Style, Target, sample};
-use crate::testing::Formats;
+use crate::testing::{FormatError, Formats};
 use anyhow::{Result, bail};
 
 impl Reporting {
@@ -127,9 +128,7 @@ pub fn for_tests(
     let advice = names.clone();
     let render = move |name: &str, events| {
         let format = all.iter().find(|format| format.name == name);
-        let format = format.ok_or_else(|| {
-            format!("there is no formatter `{name:.100}`; {}", suggest(name, &advice))
-        })?;
+        let format = format.ok_or_else(|| FormatError::Unknown(name.into(), advice.clone()))?;
         // Use a new thread: the test's own is inside an asynchronous call of a guest, and cannot
         // start another.
         let report = thread::scope(|scope| {
@@ -140,7 +139,7 @@ pub fn for_tests(
                 .join()
                 .ok()
         });
-        report.ok_or("cannot start a thread")?.map_err(|error| error.to_string())
+        report.ok_or(FormatError::NoThread)?.map_err(|error| FormatError::Failed(error.into()))
     };
     let switch = |outbox: Outbox| -> Box<dyn Fn(&str) + Send + Sync> {
         Box::new(move |name| {
@@ -156,10 +155,6 @@ pub fn for_tests(
         current: current.to_owned().into(),
         switch: outbox.map(switch),
     }
-}
-
-pub fn variable(name: &str) -> Option<String> {
-    env::var(name).ok().filter(|value| !value.is_empty())
 }
 
 fn default_format(known: &BTreeMap<String, Plugin>) -> String {

@@ -4,20 +4,14 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use clap::ValueEnum;
 
-use super::tell;
+use super::args::Installable;
+use super::output::tell;
 use crate::engine::{Cache, Engine};
 use crate::limits::Limits;
 use crate::plugin::{Plugin, bundle};
 use crate::scaffold::{Language, Scaffold};
 use crate::text::reason;
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Installable {
-    /// For *.test.py, and for tools and formatters in Python. It needs Python 3.11, and pip's index
-    Python,
-}
 
 pub fn install(Installable::Python: Installable) -> Result<u8> {
     let cache = Cache::locate().context("there is no folder for the cache; set PROVEBOX_CACHE")?;

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::List;
 use super::project::Project;
-use super::{BROKEN, print, tell};
+use super::output::{BROKEN, print, tell};
 use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;
 use crate::stop::Stop;

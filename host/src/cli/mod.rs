@@ -1,18 +1,21 @@
-//! The command line, and the exit status.
+//! The command line: a module for each command, and for what commands share.
 
 mod access;
 mod args;
 mod bazel;
 mod describe;
 mod doctor;
+mod environment;
 mod examine;
 mod failed;
 mod formats;
 mod init;
 mod install;
 mod list;
+mod log;
 mod narrow;
 mod new;
+mod output;
 mod plugin;
 mod programs;
 mod project;
@@ -22,24 +25,14 @@ mod review;
 mod run;
 mod watch;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::Parser;
-use provebox_facets::RunEnd;
-use provebox_text::inert;
 
-use crate::report::ReportError;
 use crate::stop::Stop;
 use args::{Cli, Command, PluginCommand};
-
-/// A test failed, errored, timed out or bailed out.
-const FAILED: u8 = 1;
-/// provebox could not do its job.
-const BROKEN: u8 = 2;
-/// Added to the number of a signal.
-const SIGNALLED: u8 = 128;
+use output::{BROKEN, SIGNALLED, tell};
 
 /// Does what the process's arguments ask, as the `provebox` program.
 ///
@@ -59,6 +52,7 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(stop: &Stop) -> Result<u8> {
+    log::start()?;
     // As with `prove`, what follows `::` is for the tests.
     let mut words = std::env::args_os();
     let is_record = std::env::args_os().nth(1).is_some_and(|word| word == "record");
@@ -81,29 +75,4 @@ fn dispatch(stop: &Stop) -> Result<u8> {
         Command::Man => describe::man(),
         Command::Schema { schema } => describe::schema(schema),
     }
-}
-
-/// Writes all that a command has to say, and gives its exit status.
-fn print(bytes: &[u8]) -> Result<u8> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
-        Ok(()) => Ok(0),
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(BROKEN),
-        Err(error) => bail!("cannot write to standard output: {}", crate::text::reason(&error)),
-    }
-}
-
-fn exit_status((run, failures): (RunEnd, Vec<ReportError>)) -> u8 {
-    failures.iter().filter(|failure| !failure.is_closed_pipe()).for_each(|failure| tell(failure));
-    match run.signal {
-        _ if !failures.is_empty() => BROKEN,
-        Some(signal) => SIGNALLED.saturating_add(signal),
-        None if run.passed => 0,
-        None => FAILED,
-    }
-}
-
-/// Prints a message on standard error. A write error is ignored, since there is nowhere left to
-/// report it.
-fn tell(message: &dyn std::fmt::Display) {
-    _ = writeln!(io::stderr(), "provebox: {}", inert(&message.to_string()));
 }

@@ -5,7 +5,8 @@ use provebox_facets::log::Shard;
 
 use super::args::Choice;
 use super::project::Project;
-use super::{bazel, failed, tell};
+use super::output::tell;
+use super::{bazel, failed};
 use crate::replay::History;
 use crate::choice;
 use crate::choice::shard::{self, Times};

@@ -2,23 +2,10 @@
 
 use std::io::{self, Write};
 
-use clap::Args;
-
-use crate::scaffold::{Language, Name, NewPlugin, Role};
 use anyhow::Result;
 
-#[derive(Debug, Args)]
-pub struct New {
-    /// What the plugin is
-    role: Role,
-
-    /// Its name, and that of the folder to make
-    name: Name,
-
-    /// The language to write it in
-    #[arg(long = "lang", value_name = "LANGUAGE", default_value = "js")]
-    language: Language,
-}
+use super::args::New;
+use crate::scaffold::{NewPlugin, Role};
 
 pub fn new(New { role, name, language }: New) -> Result<u8> {
     let plugin = NewPlugin { role, language, name };

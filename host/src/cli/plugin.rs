@@ -8,7 +8,7 @@ use provebox_text::inert;
 use super::args::PluginCheck;
 use super::examine::examine;
 use super::project::Project;
-use super::{BROKEN, FAILED, print};
+use super::output::{BROKEN, FAILED, print};
 use crate::engine::{Cache, Engine};
 use crate::plugin::{INTERFACE, Plugin, Role, Runner};
 use crate::stop::Stop;
@@ -46,13 +46,18 @@ pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
         Role::Runner => try_runner(&Project::new(&config, &launcher, stop), plugin)?,
         Role::Test | Role::Tool => Vec::new(),
     };
-    let status = if trials.iter().any(|(_, result)| result.is_err()) { FAILED } else { 0 };
-    text.extend((!trials.is_empty()).then_some('\n'));
+    let mut status = 0;
+    if !trials.is_empty() {
+        text.push('\n');
+    }
     for (trial, result) in trials {
         match result {
             Ok(None) => writeln!(text, "ok    {trial}")?,
             Ok(Some(slow)) => writeln!(text, "SLOW  {trial}: {slow}")?,
-            Err(why) => writeln!(text, "FAIL  {trial}: {}", why.replace('\n', "\n      "))?,
+            Err(why) => {
+                writeln!(text, "FAIL  {trial}: {}", why.to_string().replace('\n', "\n      "))?;
+                status = FAILED;
+            }
         }
     }
     Ok(if print(inert(&text).as_bytes())? == BROKEN { BROKEN } else { status })
@@ -67,16 +72,16 @@ fn language(script: &Path) -> &'static str {
 }
 
 /// Each trial's name, with either its error, a warning that it was slow, or `None` if all was well.
-type Trials = Vec<(&'static str, Result<Option<String>, String>)>;
+type Trials = Vec<(&'static str, Result<Option<String>>)>;
 
 fn try_formatter(launcher: &Launcher, plugin: &Plugin) -> Trials {
     let trials = report::trials::play_all(launcher.engine(), plugin).into_iter();
-    trials.map(|(name, result)| (name, result.map_err(|error| error.to_string()))).collect()
+    trials.map(|(name, result)| (name, result.map_err(Into::into))).collect()
 }
 
 fn try_runner(project: &Project<'_>, plugin: Plugin) -> Result<Trials> {
     let name = plugin.path().and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
     let runner = Runner::new(name.into(), plugin.clone()).into();
     let trials = stage::trials::play_all(project.catalogue()?, &runner)?.into_iter();
-    Ok(trials.map(|(name, fault)| (name, fault.map_or(Ok(None), Err))).collect())
+    Ok(trials.map(|(name, fault)| (name, fault.map_or(Ok(None), |why| Err(anyhow!(why))))).collect())
 }

@@ -7,7 +7,7 @@ use std::thread;
 
 use anyhow::Result;
 
-use super::tell;
+use super::output::tell;
 use crate::config::{Config, FILE_NAME};
 use crate::engine::{Cache, Notify};
 use crate::limits::Limits;

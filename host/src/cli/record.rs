@@ -1,40 +1,23 @@
 //! `provebox record`
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
-use clap::Args;
 use provebox_text::inert;
 use provebox_values::Value;
 
-use super::access::Access;
-use super::args::Bounds;
+use super::args::Record;
 use super::project::Project;
-use super::{FAILED, print, programs, tell};
+use super::output::{FAILED, print, tell};
+use super::{access, programs};
 use crate::engine::{Cache, Engine};
 use crate::process::{orphans, stop_on_signals};
 use crate::stop::Stop;
 use crate::update::record::{self, RecordError};
 use crate::testing::{Launcher, Services};
-
-#[derive(Debug, Args)]
-pub struct Record {
-    /// The TOML file or transcript to add the test to; it is made if it is not there
-    file: PathBuf,
-
-    /// The program and its arguments
-    #[arg(last = true, required = true)]
-    command: Vec<OsString>,
-
-    #[command(flatten)]
-    access: Access,
-
-    #[command(flatten)]
-    bounds: Bounds,
-}
 
 pub fn record(args: &Record, stop: &Stop) -> Result<u8> {
     anyhow::ensure!(!args.bounds.untrusted, "--untrusted does not let `record` change the project");
@@ -44,7 +27,7 @@ pub fn record(args: &Record, stop: &Stop) -> Result<u8> {
     let cache = Cache::locate();
     let launcher = Launcher::new(Engine::new(cache.clone(), limits)?);
     let mut project = Project::new(&config, &launcher, stop);
-    args.access.shape(&mut project)?;
+    access::shape(&mut project, &args.access)?;
     let _programs = programs::provide(&mut project)?;
     let policy = Arc::new(project.confine(cache.as_ref(), false)?);
     project.check_options()?;

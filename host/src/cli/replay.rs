@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::args::Replay;
-use super::{bazel, exit_status, formats};
+use super::output::exit_status;
+use super::{bazel, formats};
 use crate::clock;
 use crate::engine::{Cache, Engine};
 use crate::process::stop_on_signals;

@@ -9,7 +9,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 use similar::{ChangeTag, TextDiff};
 
-use super::tell;
+use super::output::tell;
 use crate::stop::{PATIENCE, Stop};
 use crate::update::{Preview, Updates};
 

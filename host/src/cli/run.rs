@@ -6,11 +6,13 @@ use std::time::Instant;
 
 use anyhow::Result;
 use provebox_facets::log::Layers;
+use tracing::debug;
 
 use super::args::Run;
 use super::failed::Earlier;
 use super::project::Project;
-use super::{bazel, exit_status, formats, programs, review, tell};
+use super::output::{exit_status, tell};
+use super::{access, bazel, formats, programs, review};
 use crate::choice::ChoiceError;
 use crate::{clock, stage};
 use crate::config::Program;
@@ -54,7 +56,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let mut project = Project::new(&config, &launcher, stop);
     project.selection = args.choice.selection();
     project.jobs = possible_jobs(args.jobs.map_or(project.jobs, Into::into));
-    args.shape_sandbox(&mut project)?;
+    access::shape_for_run(&mut project, args)?;
     let _programs = programs::provide(&mut project)?;
     let policy = Arc::new(project.confine(cache.as_ref(), args.reporting.quiet)?);
 
@@ -63,6 +65,7 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let (jobs, fail_fast, retries) = (project.jobs, args.fail_fast, args.retries);
     let schedule = Schedule { jobs, seconds: history.seconds(), fail_fast, retries };
 
+    debug!(project = ?config.root, files = members.len(), jobs, "the run starts");
     let names = policy.guarantees().layers.iter().map(|layer| layer.name().into()).collect();
     let style = Style {
         shard,
@@ -78,8 +81,9 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     let mut dispatcher = Dispatcher::open(launcher.engine(), formats, style, stop.clone())?;
     let earlier = Earlier::new(&config.root, limits);
     // If the log cannot be created, as in a read-only project, the run goes on without one.
-    if let Ok(log) = bazel::store(&config.root).create_log(stamp) {
-        dispatcher.keep_journal(log);
+    match bazel::store(&config.root).create_log(stamp) {
+        Ok(log) => dispatcher.keep_journal(log),
+        Err(error) => debug!(%error, "no event log is stored"),
     }
 
     let verdicts: Vec<_> = members.iter().map(|_| OnceLock::new()).collect();

@@ -13,7 +13,7 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::args::Run;
-use super::tell;
+use super::output::tell;
 use crate::config::Config;
 use crate::policy::Trust;
 use crate::process::stop_on_signals;

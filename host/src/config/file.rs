@@ -80,7 +80,7 @@ impl Project<'_> {
             }
             (Some(path), None) => path.under(self.0),
             (None, Some(name)) => packages::find(self.0, &name, &|path| path.canonicalize().ok())
-                .map_err(|why| refusal(Cause::Failed(why)))?,
+                .map_err(|why| refusal(Cause::Failed(why.to_string())))?,
             (None, None) if sha256.is_some() => return Err(lacks_path(key)),
             (None, None) => return Ok(None),
         };

@@ -25,6 +25,16 @@ const LONG_WITH_VALUE: &[&str] = &[
     "tapversion",
 ];
 
+#[derive(Debug, thiserror::Error)]
+pub enum OptionError {
+    #[error("`{0}` needs a value")]
+    NoValue(String),
+    #[error("the number of jobs must be a whole number, not `{0}`")]
+    Jobs(String),
+    #[error("`{0}` has a quote that is not closed, or ends in a backslash")]
+    Quoting(String),
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Proverc {
     pub includes: Vec<PathBuf>,
@@ -55,7 +65,7 @@ impl Proverc {
                 let mut next = || words.next().map(|(_, word)| word);
                 found
                     .read(root, word, &mut next)
-                    .map_err(|message| SyntaxError { line, message })?;
+                    .map_err(|error| SyntaxError { line, message: error.to_string() })?;
             }
         }
         Ok(found)
@@ -67,9 +77,9 @@ impl Proverc {
         root: &Path,
         word: &'a str,
         next: &mut dyn FnMut() -> Option<&'a str>,
-    ) -> Result<(), String> {
+    ) -> Result<(), OptionError> {
         let mut value = |given: Option<&'a str>| {
-            given.or_else(&mut *next).ok_or_else(|| format!("`{word}` needs a value"))
+            given.or_else(&mut *next).ok_or_else(|| OptionError::NoValue(word.into()))
         };
         if let Some(option) = word.strip_prefix("--") {
             let (name, given) =
@@ -87,7 +97,7 @@ impl Proverc {
         Ok(())
     }
 
-    fn set(&mut self, root: &Path, name: &str, value: &str) -> Result<(), String> {
+    fn set(&mut self, root: &Path, name: &str, value: &str) -> Result<(), OptionError> {
         match name {
             "l" | "lib" => self.includes.push(root.join("lib")),
             "b" | "blib" => self.includes.extend(["blib/lib", "blib/arch"].map(|it| root.join(it))),
@@ -97,7 +107,7 @@ impl Proverc {
             "t" | "T" | "w" | "W" => self.switches.push(format!("-{name}")),
             "m" | "merge" => self.merge = true,
             "j" | "jobs" => {
-                let wrong = |_| format!("the number of jobs must be a whole number, not `{value}`");
+                let wrong = |_| OptionError::Jobs(value.into());
                 self.jobs = NonZero::new(value.parse().map_err(wrong)?);
             }
             _ => {}
@@ -107,10 +117,8 @@ impl Proverc {
 }
 
 /// The words of a command, as a shell would split them.
-pub fn split_command(command: &str) -> Result<Vec<String>, String> {
-    shlex::split(command).ok_or_else(|| {
-        format!("`{command}` has a quote that is not closed, or ends in a backslash")
-    })
+pub fn split_command(command: &str) -> Result<Vec<String>, OptionError> {
+    shlex::split(command).ok_or_else(|| OptionError::Quoting(command.into()))
 }
 
 /// The words of a line of options, up to a comment. A word may be in quotes.

@@ -1,5 +1,4 @@
-//! The kinds of value in `provebox.toml` that need more than their type checked. Each error is
-//! worded to follow the key's name, as in "must not be empty".
+//! The kinds of value in `provebox.toml` that need more than their type checked.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -17,6 +16,27 @@ use serde::{Deserialize, Deserializer};
 
 use crate::limits::{Limit, Setting};
 
+/// Each message is worded to follow the key's name.
+#[derive(Debug, thiserror::Error)]
+pub enum ValueError {
+    #[error("must not be empty; the project root is \".\"")]
+    EmptyPath,
+    #[error("must not contain a NUL character")]
+    Nul,
+    #[error("is not a valid pattern: {0}")]
+    Pattern(#[from] ignore::Error),
+    #[error("must be 64 hex digits")]
+    Sha256,
+    #[error("{0}")]
+    RedactionName(&'static str),
+    #[error("is not a valid regex: {0}")]
+    Regex(Box<fancy_regex::Error>),
+    #[error("matches the empty text; it must match at least one character")]
+    MatchesEmptyText,
+    #[error("is not a name that a program in PATH can have")]
+    ProgramName,
+}
+
 #[derive(Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
 pub struct ProjectPath(String);
@@ -28,12 +48,12 @@ impl ProjectPath {
 }
 
 impl TryFrom<String> for ProjectPath {
-    type Error = &'static str;
+    type Error = ValueError;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         match text.as_str() {
-            "" => Err("must not be empty; the project root is \".\""),
-            _ if text.contains('\0') => Err("must not contain a NUL character"),
+            "" => Err(ValueError::EmptyPath),
+            _ if text.contains('\0') => Err(ValueError::Nul),
             _ => Ok(Self(text)),
         }
     }
@@ -44,14 +64,12 @@ impl TryFrom<String> for ProjectPath {
 pub struct Pattern(pub String);
 
 impl TryFrom<String> for Pattern {
-    type Error = String;
+    type Error = ValueError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, Self::Error> {
         let pattern = text.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(&text);
-        match GitignoreBuilder::new("").add_line(None, pattern) {
-            Ok(_) => Ok(Self(pattern.into())),
-            Err(error) => Err(format!("is not a valid pattern: {error}")),
-        }
+        GitignoreBuilder::new("").add_line(None, pattern)?;
+        Ok(Self(pattern.into()))
     }
 }
 
@@ -61,11 +79,11 @@ impl TryFrom<String> for Pattern {
 pub struct Sha256(pub String);
 
 impl TryFrom<String> for Sha256 {
-    type Error = &'static str;
+    type Error = ValueError;
 
     fn try_from(hex: String) -> Result<Self, Self::Error> {
         let is_valid = hex.len() == 64 && hex.bytes().all(|digit| digit.is_ascii_hexdigit());
-        is_valid.then(|| Self(hex.to_ascii_lowercase())).ok_or("must be 64 hex digits")
+        if is_valid { Ok(Self(hex.to_ascii_lowercase())) } else { Err(ValueError::Sha256) }
     }
 }
 
@@ -74,10 +92,11 @@ impl TryFrom<String> for Sha256 {
 pub struct RedactionName(pub String);
 
 impl TryFrom<String> for RedactionName {
-    type Error = &'static str;
+    type Error = ValueError;
 
     fn try_from(name: String) -> Result<Self, Self::Error> {
-        provebox_text::check_redaction_name(&name).map(|()| Self(name))
+        provebox_text::check_redaction_name(&name).map_err(ValueError::RedactionName)?;
+        Ok(Self(name))
     }
 }
 
@@ -86,13 +105,13 @@ impl TryFrom<String> for RedactionName {
 pub struct Redaction(pub String);
 
 impl TryFrom<String> for Redaction {
-    type Error = String;
+    type Error = ValueError;
 
-    fn try_from(regex: String) -> Result<Self, String> {
+    fn try_from(regex: String) -> Result<Self, Self::Error> {
         match fancy_regex::Regex::new(&regex).and_then(|compiled| compiled.is_match("")) {
             Ok(false) => Ok(Self(regex)),
-            Ok(true) => Err("matches the empty text; it must match at least one character".into()),
-            Err(error) => Err(format!("is not a valid regex: {error}")),
+            Ok(true) => Err(ValueError::MatchesEmptyText),
+            Err(error) => Err(ValueError::Regex(error.into())),
         }
     }
 }
@@ -102,11 +121,11 @@ impl TryFrom<String> for Redaction {
 pub struct ProgramName(pub String);
 
 impl TryFrom<String> for ProgramName {
-    type Error = &'static str;
+    type Error = ValueError;
 
     fn try_from(name: String) -> Result<Self, Self::Error> {
         let is_valid = !["", ".", ".."].contains(&&*name) && !name.contains(['/', '\0']);
-        is_valid.then_some(Self(name)).ok_or("is not a name that a program in PATH can have")
+        if is_valid { Ok(Self(name)) } else { Err(ValueError::ProgramName) }
     }
 }
 

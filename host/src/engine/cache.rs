@@ -113,10 +113,10 @@ impl Cache {
     }
 
     pub(super) fn store(&self, engine: &Engine, sha256: &str, code: &impl Artifact) {
-        if let Ok(artifact) = code.to_bytes()
-            && self.write(&name(engine, sha256), &artifact).is_ok()
-        {
-            self.trim(MOST_BYTES);
+        let artifact = code.to_bytes().map_err(io::Error::other);
+        match artifact.and_then(|artifact| self.write(&name(engine, sha256), &artifact)) {
+            Ok(()) => self.trim(MOST_BYTES),
+            Err(error) => tracing::warn!(cache = ?self.folder, %error, "compiled code is not kept"),
         }
     }
 

@@ -7,6 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use provebox_text::inert_line;
+use tracing::{debug, debug_span, warn};
 use wasmtime::Module;
 use wasmtime::component::Component;
 
@@ -72,6 +73,7 @@ impl Engine {
     }
 
     pub fn compile(&self, plugin: &Plugin) -> Result<Component, LoadError> {
+        let _span = debug_span!("plugin", name = ?plugin.to_string()).entered();
         if let Plugin::Installed(engine) = plugin {
             // It is large, so it is read only if it has to be compiled.
             return self.cached(engine.sha256, || {
@@ -80,22 +82,28 @@ impl Engine {
                 self.translate(plugin, &source.ok_or(LoadError::NotInstalled(engine.name))?)
             });
         }
-        if let Some(component) = self.precompiled(plugin) {
-            return Ok(component);
+        match self.carried(plugin) {
+            Some(Ok(component)) => {
+                debug!("loaded from the binary");
+                return Ok(component);
+            }
+            Some(Err(error)) => warn!("the native code in the binary does not load: {error:#}"),
+            None => {}
         }
         let (source, sha256) = plugin.read(&self.limits)?;
         self.cached(&sha256, || self.translate(plugin, &source))
     }
 
-    /// The code that the binary holds for a plugin, if there is any and this processor can run it.
-    fn precompiled(&self, plugin: &Plugin) -> Option<Component> {
+    /// The code that the binary carries for a plugin, if it carries any. It fails to load on a
+    /// processor that lacks a feature which the code uses.
+    pub fn carried(&self, plugin: &Plugin) -> Option<wasmtime::Result<Component>> {
         let Plugin::Bundled(Embedded { native: native @ [_, ..], .. }) = plugin else {
             return None;
         };
         #[expect(unsafe_code, reason = "loading native code cannot be checked by the compiler")]
         // SAFETY: the build script got these bytes from wasmtime, and they are part of the binary.
         unsafe {
-            Component::deserialize(&self.wasmtime, native).ok()
+            Some(Component::deserialize(&self.wasmtime, native))
         }
     }
 
@@ -129,9 +137,12 @@ impl Engine {
         compile: impl FnOnce() -> Result<A, E>,
     ) -> Result<A, E> {
         if let Some(artifact) = self.cache.as_ref().and_then(|it| it.load(&self.wasmtime, key)) {
+            debug!("loaded from the cache");
             return Ok(artifact);
         }
+        let started = Instant::now();
         let artifact = compile()?;
+        debug!(took = ?started.elapsed(), "compiled");
         self.cache.iter().for_each(|cache| cache.store(&self.wasmtime, key, &artifact));
         Ok(artifact)
     }

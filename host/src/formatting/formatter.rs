@@ -1,6 +1,5 @@
 //! An instance of a formatter, and the calls that it takes.
 
-use std::io;
 use std::sync::Arc;
 
 use provebox_facets::wire::Convert;
@@ -9,11 +8,11 @@ use wasmtime::Store;
 use wasmtime_wasi::WasiCtxBuilder;
 
 use super::batch::Batch;
+use super::error::FormatterError;
 use super::imports::{Output, Reporting, Stream, link};
 use super::types;
 use crate::engine::bindings::{self, batch_api, formatter_api};
 use crate::engine::{Deadlines, Engine, Executor, Guest, Modules, Outline};
-use crate::halt::Halt;
 use crate::limits::{Budget, Limit};
 use crate::plugin::{LoadError, Plugin, Role};
 
@@ -24,21 +23,6 @@ const LAST_WORDS: usize = 500;
 /// The interface version that introduced marks: the events that show where a named test starts and
 /// ends. A formatter built for an older version is not sent them.
 const MARKS: (u64, u64) = (1, 1);
-
-#[derive(Debug, thiserror::Error)]
-pub enum FormatterError {
-    #[error(transparent)]
-    Load(#[from] LoadError),
-    #[error(transparent)]
-    Start(#[from] io::Error),
-    #[error("options: {0}")]
-    Options(provebox_values::Error),
-    #[error(transparent)]
-    Halted(#[from] Halt),
-    /// The formatter halted, and printed this as it did, such as a panic's message.
-    #[error("{0}\n{1}")]
-    HaltedSaying(Halt, String),
-}
 
 /// A running formatter. After any call has returned an error, it must not be called again.
 pub struct Formatter {

@@ -8,7 +8,7 @@ use provebox_facets::wire::Convert;
 use provebox_values::{Error, Value};
 use wasmtime_wasi::WasiCtxBuilder;
 
-use super::formatter::FormatterError;
+use super::error::FormatterError;
 use super::imports::{Reporting, link_as};
 use crate::engine::bindings::{data::Node, to_nodes, tool_api};
 use crate::engine::{Deadlines, Engine, Executor, Guest, Modules};
@@ -38,21 +38,20 @@ pub fn strip(engine: &Engine, limits: Limits, modules: &mut Modules) -> Result<(
             let api = tool_api::GuestIndices::new(linked)?.load(&mut store, &instance)?;
             api.call_call(&mut store, &args).await
         })?;
-        let text = answer.map_err(|error| Convert::<Error>::convert(error).to_string());
-        module.text =
-            text.and_then(|nodes| javascript(&nodes, &module.path)).map_err(LoadError::Script)?;
+        let refusal = |error| LoadError::Script(Convert::<Error>::convert(error).to_string());
+        module.text = javascript(&answer.map_err(refusal)?, &module.path)?;
     }
     Ok(())
 }
 
 /// Reads the tool's answer: a table with the JavaScript in `text`, or with an error in `line` and
 /// `why`.
-fn javascript(answer: &[Node], file: &Path) -> Result<String, String> {
+fn javascript(answer: &[Node], file: &Path) -> Result<String, LoadError> {
     match answer {
         [Node::Keys(_), Node::Text(text)] => Ok(text.clone()),
         [Node::Keys(_), Node::Integer(line), Node::Text(why)] => {
-            Err(format!("{}:{line}: {why}", file.display()))
+            Err(LoadError::Syntax { file: file.into(), line: *line, why: why.clone() })
         }
-        _ => Err(format!("{}: its types could not be erased", file.display())),
+        _ => Err(LoadError::Types(file.into())),
     }
 }

@@ -159,6 +159,13 @@ pub fn formatters() -> impl Iterator<Item = (String, Plugin)> {
     FORMATTERS.iter().map(named)
 }
 
+/// Every plugin that is part of the binary.
+pub fn embedded() -> impl Iterator<Item = Plugin> {
+    let others = tools().chain(formatters()).map(|(_, plugin)| plugin);
+    let runners = RUNNERS.iter().map(|row| row.plugin.clone());
+    runners.filter(|plugin| matches!(plugin, Plugin::Bundled(_))).chain(others)
+}
+
 /// The runners that have a table of their own in `provebox.toml`, each with its JSON Schema.
 pub fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
     RUNNERS.iter().filter_map(|row| Some((row.name, row.section?)))

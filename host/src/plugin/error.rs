@@ -1,6 +1,7 @@
 //! Why a plugin cannot be used.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::role::{INTERFACE, PACKAGE};
@@ -47,6 +48,10 @@ pub enum LoadError {
     Link(String),
     #[error("{0}")]
     Script(String),
+    #[error("{}:{line}: {why}", .file.display())]
+    Syntax { file: PathBuf, line: i64, why: String },
+    #[error("{}: its types could not be erased", .0.display())]
+    Types(PathBuf),
     #[error("it is outside the project, so --untrusted drops it")]
     Dropped,
 }

@@ -9,7 +9,7 @@ use std::path::{Component, Path, PathBuf};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::limits::Limits;
-use crate::text;
+use crate::text::{self, ReadError};
 
 pub const FOLDER: &str = "node_modules";
 const MANIFEST: &str = "package.json";
@@ -20,26 +20,42 @@ const CONDITIONS: [&[&str]; 2] = [
     &["browser", "node", "import", "module", "default"],
 ];
 
+#[derive(Debug, thiserror::Error)]
+pub enum PackageError {
+    #[error("there is no {MANIFEST} to say what it means")]
+    NoManifest,
+    #[error("that is not the name of a package")]
+    InvalidName,
+    #[error("there is no package `{0}` in {FOLDER}; run `npm install {0}`")]
+    NotInstalled(String),
+    #[error("{}: {}", .0.display(), .1)]
+    Unreadable(PathBuf, ReadError),
+    #[error("{}: {}", .0.display(), .1)]
+    Malformed(PathBuf, serde_json::Error),
+    #[error("its {MANIFEST} exports no such ES module")]
+    NotExported,
+    #[error("its package lacks the file {0}")]
+    MissingFile(String),
+}
+
 /// Gives the real path of a file, if the importer may read it.
 pub type Resolve<'a> = &'a (dyn Fn(&Path) -> Option<PathBuf> + Sync);
 
 /// Resolves `name`, `name/part` or `#alias`, as imported by a module in this folder, to a real
 /// path.
-pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<PathBuf, String> {
+pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<PathBuf, PackageError> {
     let manifest_in = |root: PathBuf| Some((resolve(&root.join(MANIFEST))?, root));
     let (root, target) = if specifier.starts_with('#') {
         let own = folder.ancestors().find_map(|it| manifest_in(it.into()));
-        let (manifest, root) = own.ok_or(format!("there is no {MANIFEST} to say what it means"))?;
+        let (manifest, root) = own.ok_or(PackageError::NoManifest)?;
         match Manifest::read(&manifest)?.imports.lookup(specifier) {
             Some(other) if !other.starts_with(['.', '#']) => return find(&root, &other, resolve),
             target => (root, target),
         }
     } else {
-        let (name, part) = split(specifier).ok_or("that is not the name of a package")?;
+        let (name, part) = split(specifier).ok_or(PackageError::InvalidName)?;
         let found = folder.ancestors().find_map(|it| manifest_in(it.join(FOLDER).join(name)));
-        let missing =
-            || format!("there is no package `{name}` in {FOLDER}; run `npm install {name}`");
-        let (manifest, root) = found.ok_or_else(missing)?;
+        let (manifest, root) = found.ok_or_else(|| PackageError::NotInstalled(name.into()))?;
         (root, Manifest::read(&manifest)?.target(&part))
     };
 
@@ -49,10 +65,10 @@ pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<Path
             .all(|it| matches!(it, Component::CurDir | Component::Normal(_)))
     };
     let target =
-        target.filter(is_inside).ok_or(format!("its {MANIFEST} exports no such ES module"))?;
+        target.filter(is_inside).ok_or(PackageError::NotExported)?;
     let endings = ["", ".js", "/index.js"].into_iter();
     let mut files = endings.filter_map(|ending| resolve(&root.join([&target, ending].concat())));
-    files.find(|path| path.is_file()).ok_or(format!("its package lacks the file {target}"))
+    files.find(|path| path.is_file()).ok_or_else(|| PackageError::MissingFile(target.clone()))
 }
 
 /// Splits a specifier into the package's name and a subpath: `pkg/part` gives `pkg` and `./part`,
@@ -77,11 +93,10 @@ struct Manifest {
 }
 
 impl Manifest {
-    fn read(path: &Path) -> Result<Self, String> {
-        let text = text::read_text(path, &Limits::default()).map_err(|error| error.to_string());
-        let manifest =
-            text.and_then(|text| serde_json::from_str(&text).map_err(|it| it.to_string()));
-        manifest.map_err(|why| format!("{}: {why}", path.display()))
+    fn read(path: &Path) -> Result<Self, PackageError> {
+        let text = text::read_text(path, &Limits::default());
+        let text = text.map_err(|error| PackageError::Unreadable(path.into(), error))?;
+        serde_json::from_str(&text).map_err(|error| PackageError::Malformed(path.into(), error))
     }
 
     fn target(&self, part: &str) -> Option<String> {

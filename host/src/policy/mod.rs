@@ -98,7 +98,7 @@ pub enum Trust {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Provebox,
-    /// prove, bats or cram, which let a test write to its project.
+    /// A runner such as prove or cram, which lets a test write to its project.
     OtherRunner,
 }
 

@@ -10,6 +10,21 @@ use provebox_text::Shebang;
 
 use crate::confine::View;
 
+#[derive(Debug, thiserror::Error)]
+pub enum NotFound {
+    #[error("it is not in PATH")]
+    NotInPath,
+    #[error("it is not in PATH; for the project's own file, write \"./{0}\"")]
+    InProject(String),
+    #[error("it is not in PATH; give each argument as its own string")]
+    HasSpace,
+    #[error(
+        "it is not among those that --only-programs or `programs` allows ({})",
+        if .0.is_empty() { "none".into() } else { .0.join(",") }
+    )]
+    NotAllowed(Vec<String>),
+}
+
 #[derive(Clone, Copy)]
 pub struct Finder<'a> {
     pub project: &'a Path,
@@ -18,7 +33,7 @@ pub struct Finder<'a> {
 
 impl Finder<'_> {
     /// `search` is a `PATH`, whose relative entries start at `folder`.
-    pub fn find(&self, program: &OsStr, search: &OsStr, folder: &Path) -> Result<PathBuf, String> {
+    pub fn find(&self, program: &OsStr, search: &OsStr, folder: &Path) -> Result<PathBuf, NotFound> {
         if program.as_encoded_bytes().contains(&b'/') {
             return Ok(self.project.join(program).components().collect());
         }
@@ -26,13 +41,9 @@ impl Finder<'_> {
             std::env::split_paths(search).map(|entry| folder.join(entry).join(program));
         candidates.find(|path| self.view.is_executable(path)).ok_or_else(|| {
             match program.to_str() {
-                Some(name) if self.project.join(name).is_file() => {
-                    format!("it is not in PATH; for the project's own file, write \"./{name}\"")
-                }
-                Some(name) if name.contains(' ') => {
-                    "it is not in PATH; give each argument as its own string".into()
-                }
-                _ => "it is not in PATH".into(),
+                Some(name) if self.project.join(name).is_file() => NotFound::InProject(name.into()),
+                Some(name) if name.contains(' ') => NotFound::HasSpace,
+                _ => NotFound::NotInPath,
             }
         })
     }
@@ -44,17 +55,17 @@ impl Finder<'_> {
         allowed: &[String],
         program: &OsStr,
         search: &OsStr,
-    ) -> Result<PathBuf, String> {
+    ) -> Result<PathBuf, NotFound> {
         let find = |name: &OsStr| self.find(name, search, self.project);
         let path = find(program);
-        if allowed
-            .iter()
-            .any(|name| name.as_str() == program || (path.is_ok() && find(name.as_ref()) == path))
-        {
+        let is_same = |name: &String| match (&path, find(name.as_ref())) {
+            (Ok(path), Ok(allowed)) => *path == allowed,
+            _ => false,
+        };
+        if allowed.iter().any(|name| name.as_str() == program || is_same(name)) {
             return path;
         }
-        let allowed = if allowed.is_empty() { "none".into() } else { allowed.join(",") };
-        Err(format!("it is not among those that --only-programs or `programs` allows ({allowed})"))
+        Err(NotFound::NotAllowed(allowed.into()))
     }
 }
 

@@ -107,6 +107,7 @@ impl Program<'_> {
             if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let outcome = outcome.map_err(|error| cannot_run(&text::reason(&error)))?;
+        tracing::debug!(status = ?outcome.status, cut = ?outcome.cut, "a command has ended");
         pass_on([outcome.stdout, outcome.stderr]);
         *leaked = outcome.leaked;
 

@@ -10,12 +10,27 @@ use provebox_facets::{Event, JsonError};
 use provebox_text::saved::Encoding;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use crate::limits::{Limit, Limits};
+use crate::limits::{Breach, Limit, Limits};
 use crate::stop::{PATIENCE, Stop};
 use crate::tap::Reader;
 use crate::text;
 
 const BUFFER: usize = 64 * 1024;
+
+/// Why a line gives no event.
+#[derive(Debug, thiserror::Error)]
+pub enum LineError {
+    #[error("{}", text::reason(.0))]
+    Io(#[from] io::Error),
+    #[error(transparent)]
+    Limit(#[from] Breach),
+    #[error("the line is cut short")]
+    CutShort,
+    #[error("not valid JSON, at column {0}")]
+    Syntax(usize),
+    #[error(transparent)]
+    NotAnEvent(JsonError),
+}
 
 pub struct Lines {
     reader: Box<dyn BufRead + Send>,
@@ -86,30 +101,28 @@ impl Lines {
         self.number
     }
 
-    fn read_line(&mut self) -> Result<Vec<u8>, String> {
+    fn read_line(&mut self) -> Result<Vec<u8>, LineError> {
         let mut line = Vec::new();
         let most = self.limits.most(self.line_limit) as u64;
         self.number += 1;
         self.reader
             .by_ref()
             .take(most + 1)
-            .read_until(b'\n', &mut line)
-            .map_err(|error| text::reason(&error))?;
+            .read_until(b'\n', &mut line)?;
         self.limits
-            .check(self.line_limit, line.len(), "the line")
-            .map_err(|breach| breach.to_string())?;
+            .check(self.line_limit, line.len(), "the line")?;
         Ok(line)
     }
 
-    fn parse(&self, line: &[u8]) -> Result<Event, String> {
+    fn parse(&self, line: &[u8]) -> Result<Event, LineError> {
         Event::from_json(&String::from_utf8_lossy(line), self.limits.nesting()).map_err(|error| {
             match error {
-                JsonError::Syntax(error) if error.is_eof() => "the line is cut short".into(),
-                JsonError::Syntax(error) => format!("not valid JSON, at column {}", error.column()),
+                JsonError::Syntax(error) if error.is_eof() => LineError::CutShort,
+                JsonError::Syntax(error) => LineError::Syntax(error.column()),
                 JsonError::TooDeep(_) => {
-                    self.limits.breach(Limit::Nesting, "the event").to_string()
+                    self.limits.breach(Limit::Nesting, "the event").into()
                 }
-                error => error.to_string(),
+                error => LineError::NotAnEvent(error),
             }
         })
     }
@@ -117,7 +130,7 @@ impl Lines {
 
 /// Each line that is not blank: its event, or why it has none.
 impl Iterator for Lines {
-    type Item = Result<Event, String>;
+    type Item = Result<Event, LineError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.broken {

@@ -20,7 +20,7 @@ use crate::stop::Stop;
 use crate::tap::{Exit, Reader};
 use crate::text::reason;
 pub use history::History;
-use lines::Lines;
+use lines::{LineError, Lines};
 
 /// The most damaged lines reported for one log.
 const MOST_DAMAGE: usize = 20;
@@ -43,7 +43,7 @@ pub struct Log {
     lines: Lines,
     /// The first line, already read, if the log is a bare stream: one file's events with no header,
     /// as Test2 writes them.
-    first: Option<Result<Event, String>>,
+    first: Option<Result<Event, LineError>>,
     header: Option<Header>,
     is_tap: bool,
 }
@@ -166,7 +166,7 @@ impl Player<'_> {
             let event = match line {
                 Ok(event) => event,
                 Err(why) => {
-                    self.damaged(&why);
+                    self.damaged(&why.to_string());
                     continue;
                 }
             };

@@ -1,4 +1,4 @@
-//! From the hubs to the reports. Only this module writes to the outside during a run.
+//! From the hubs to the reports. Only this module writes a report, or the stored event log.
 //!
 //! Jobs post to an [`Outbox`]. The [`Dispatcher`] takes what they post, keeps
 //! each file's part together, and gives it to every formatter.

@@ -49,16 +49,18 @@ impl Language {
 #[derive(Clone, Debug)]
 pub struct Name(String);
 
-impl FromStr for Name {
-    type Err = String;
+#[derive(Debug, thiserror::Error)]
+#[error("use up to {LONGEST_NAME} of a-z, 0-9, `-` and `_`, starting with a letter")]
+pub struct InvalidName;
 
-    fn from_str(name: &str) -> Result<Self, String> {
+impl FromStr for Name {
+    type Err = InvalidName;
+
+    fn from_str(name: &str) -> Result<Self, InvalidName> {
         let is_valid = name.len() <= LONGEST_NAME
             && name.starts_with(|first: char| first.is_ascii_lowercase())
             && name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_'));
-        is_valid.then(|| Self(name.into())).ok_or_else(|| {
-            format!("use up to {LONGEST_NAME} of a-z, 0-9, `-` and `_`, starting with a letter")
-        })
+        if is_valid { Ok(Self(name.into())) } else { Err(InvalidName) }
     }
 }
 

@@ -3,6 +3,7 @@
 use provebox_facets::wire::Convert;
 use wasmtime::Result;
 
+use super::answer::Answer;
 use super::instance::{Instances, Tester};
 use super::session::Session;
 use crate::engine::bindings::data::Node;
@@ -19,7 +20,7 @@ impl Host for Tester {
         entry: String,
         argument: Vec<Node>,
         at: Frame,
-    ) -> Result<Result<u64, String>> {
+    ) -> Answer<u64> {
         let (starter, session) = (self.instances.clone(), &self.instances.session);
         session.check_running()?;
         session.check_value(&argument)?;

@@ -5,6 +5,7 @@
 //! links them to components. `tools` and `forks` implement the two interfaces that make further
 //! instances: of tools, and of workers.
 
+mod answer;
 mod capabilities;
 mod exports;
 mod file;
@@ -26,5 +27,5 @@ pub use instance::Launcher;
 pub use proposals::{Edit, Proposals, Replacement};
 pub use roster::{Coupling, Roster, Test, TestSet};
 pub use selection::Selection;
-pub use services::{Formats, Services};
+pub use services::{FormatError, Formats, Services};
 pub use session::{Handover, TestFile};

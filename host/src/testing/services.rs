@@ -1,10 +1,12 @@
 //! What all the files of a run share.
 
 use std::collections::BTreeMap;
+use std::error::Error;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use provebox_facets::Event;
+use provebox_facets::{Event, JsonError};
+use provebox_text::suggest;
 
 use super::selection::Selection;
 use crate::engine::{Minutes, Notify};
@@ -41,7 +43,25 @@ pub struct Formats {
     pub render: Option<Box<Render>>,
 }
 
-type Render = dyn Fn(&str, Vec<Event>) -> Result<Vec<u8>, String> + Send + Sync;
+/// Why a test cannot use a formatter.
+#[derive(Debug, thiserror::Error)]
+pub enum FormatError {
+    /// The name that was given, and those that are known.
+    #[error("there is no formatter `{0:.100}`; {advice}", advice = suggest(.0, .1))]
+    Unknown(String, Vec<String>),
+    #[error("no formatter can be used here")]
+    Unavailable,
+    #[error("a formatter can be chosen once, before the first event")]
+    TooLate,
+    #[error(transparent)]
+    Events(#[from] JsonError),
+    #[error("cannot start a thread")]
+    NoThread,
+    #[error(transparent)]
+    Failed(Box<dyn Error + Send + Sync>),
+}
+
+type Render = dyn Fn(&str, Vec<Event>) -> Result<Vec<u8>, FormatError> + Send + Sync;
 type Switch = dyn Fn(&str) + Send + Sync;
 
 impl Services {

@@ -14,6 +14,15 @@ use crate::halt::Halt;
 use crate::lock::lock;
 use crate::plugin::{LoadError, Role, Tool};
 
+#[derive(Debug, thiserror::Error)]
+enum ToolError {
+    /// The name that was given, and those that are known.
+    #[error("there is no tool `{0}`; {advice}", advice = suggest(.0, .1))]
+    Unknown(String, Vec<String>),
+    #[error("the tool `{0}` is outside the project, so --untrusted drops it")]
+    Dropped(String),
+}
+
 impl Host for Tester {
     async fn call(
         &mut self,
@@ -67,7 +76,7 @@ impl Tester {
         call: impl AsyncFnOnce(&mut ToolInstance) -> Result<Result<T, CallError>>,
     ) -> Result<Result<T, CallError>> {
         if let Err(why) = self.tool(&name) {
-            return Ok(Err(CallError { path: Vec::new(), cause: Cause::Invalid(why) }));
+            return Ok(Err(CallError { path: Vec::new(), cause: Cause::Invalid(why.to_string()) }));
         }
         self.instances.session.stack().enter_tool(at)?;
         let idle = lock(&self.instances.idle_tools).remove(&name);
@@ -83,17 +92,12 @@ impl Tester {
     }
 
     /// The tool with this name, or why it cannot be used.
-    fn tool(&self, name: &str) -> Result<&Tool, String> {
+    fn tool(&self, name: &str) -> Result<&Tool, ToolError> {
         let tools = &self.instances.session.setting.services.tools;
         match tools.get(name) {
             Some(tool) if !tool.is_dropped => Ok(tool),
-            Some(_) => {
-                Err(format!("the tool `{name}` is outside the project, so --untrusted drops it"))
-            }
-            None => {
-                let known: Vec<_> = tools.keys().collect();
-                Err(format!("there is no tool `{name}`; {}", suggest(name, &known)))
-            }
+            Some(_) => Err(ToolError::Dropped(name.into())),
+            None => Err(ToolError::Unknown(name.into(), tools.keys().cloned().collect())),
         }
     }
 

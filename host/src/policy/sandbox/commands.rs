@@ -5,14 +5,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use rustix::io::Errno;
+use tracing::debug;
 
 use super::Sandbox;
+use super::errors::StartError;
 use crate::confine::{Right, View};
 use crate::policy::Trust;
 use crate::policy::coverage::Coverage;
 use crate::policy::programs::{Finder, interpreter};
 use crate::process::{Child, Launch, Terms};
-use crate::text::reason;
 
 /// A command as a guest asks for it.
 #[derive(Debug, Default)]
@@ -35,9 +36,15 @@ pub struct Request {
 
 impl Sandbox {
     /// Starts a command, or says why it cannot.
-    pub fn start(&self, request: &Request, terms: Terms<'_>) -> Result<Child, String> {
-        let launch = self.admit(request)?;
-        Child::start(&*self.confinement, &launch, terms).map_err(|it| self.explain(&launch, &it))
+    pub fn start(&self, request: &Request, terms: Terms<'_>) -> Result<Child, StartError> {
+        let start = |launch: Launch| {
+            let Launch { path, args, folder, .. } = &launch;
+            debug!(?path, ?args, ?folder, "a command starts");
+            Child::start(&*self.confinement, &launch, terms).map_err(|it| self.explain(&launch, it))
+        };
+        self.admit(request).and_then(start).inspect_err(|why| {
+            debug!(program = ?request.program, why = ?why.to_string(), "a command cannot start");
+        })
     }
 
     /// The `PATH` that commands get.
@@ -56,15 +63,15 @@ impl Sandbox {
     }
 
     /// Decides how a command starts, or says why it may not.
-    fn admit(&self, request: &Request) -> Result<Launch, String> {
+    fn admit(&self, request: &Request) -> Result<Launch, StartError> {
         let Request { program, args, env, clear_env, chdir, perl_path, .. } = request;
         let mut words =
             [program].into_iter().chain(args).chain(env.iter().flat_map(|(k, v)| [k, v]));
         if words.any(|word| word.as_encoded_bytes().contains(&0)) {
-            return Err("an argument or variable has a NUL character".into());
+            return Err(StartError::Nul);
         }
         if env.iter().any(|(name, _)| name.is_empty() || name.as_encoded_bytes().contains(&b'=')) {
-            return Err("the name of a variable is empty or has a `=`".into());
+            return Err(StartError::VariableName);
         }
 
         let environment = &self.policy.environment;
@@ -93,7 +100,8 @@ impl Sandbox {
             None => finder.find(program, search, &folder).map_err(|why| {
                 let outside =
                     Finder { view: &View::Machine, ..finder }.find(program, search, &folder);
-                outside.ok().and_then(|path| self.if_hidden(&path)).unwrap_or(why)
+                let hidden = outside.ok().and_then(|path| self.if_hidden(&path));
+                hidden.map_or(why.into(), StartError::Hidden)
             })?,
         };
         // Execute a relative path as it was given, so that a script's `$0` is that path.
@@ -114,7 +122,7 @@ impl Sandbox {
     }
 
     /// The folder to start in, if commands may read it.
-    fn enter(&self, chdir: &Path) -> Result<PathBuf, String> {
+    fn enter(&self, chdir: &Path) -> Result<PathBuf, StartError> {
         let path = self.scratch().join(chdir);
         let is_readable = |real: &Path| {
             self.vantage().is_none()
@@ -128,27 +136,28 @@ impl Sandbox {
             _ => Ok(real),
         });
         checked.map_err(|error| {
-            let why = self.if_hidden(&path).unwrap_or_else(|| reason(&error));
-            format!("cannot chdir to {}: {why}", chdir.display())
+            let why = self.if_hidden(&path).map_or(error.into(), StartError::Hidden);
+            StartError::Chdir(chdir.into(), why.into())
         })
     }
 
     /// Says why `execve` failed.
-    fn explain(&self, launch: &Launch, error: &io::Error) -> String {
-        let path = &launch.file();
-        let (file, errno) = (path.display(), Errno::from_io_error(error));
-        let hidden = || self.if_hidden(path).or_else(|| self.if_hidden(&interpreter(path)?));
-        let may_be_hidden = matches!(errno, Some(Errno::NOENT | Errno::ACCESS));
-        may_be_hidden.then(hidden).flatten().unwrap_or_else(|| match errno {
-            Some(Errno::NOENT) if self.view().exists(path) => {
-                format!("the interpreter that {file} names is missing, or its #! line ends in CR")
+    fn explain(&self, launch: &Launch, error: io::Error) -> StartError {
+        let (path, errno) = (launch.file(), Errno::from_io_error(&error));
+        if matches!(errno, Some(Errno::NOENT | Errno::ACCESS))
+            && let Some(hidden) =
+                self.if_hidden(&path).or_else(|| self.if_hidden(&interpreter(&path)?))
+        {
+            return hidden.into();
+        }
+        match errno {
+            Some(Errno::NOENT) if self.view().exists(&path) => StartError::NoInterpreter(path),
+            Some(Errno::NOENT) => StartError::NoFile(path),
+            Some(Errno::NOEXEC) => StartError::NotAProgram(path),
+            Some(Errno::ACCESS) if !self.view().is_executable(&path) => {
+                StartError::NotExecutable(path)
             }
-            Some(Errno::NOENT) => format!("there is no file {file}"),
-            Some(Errno::NOEXEC) => format!("{file} is not a program; a script needs a #! line"),
-            Some(Errno::ACCESS) if !self.view().is_executable(path) => {
-                format!("{file} is not an executable file")
-            }
-            _ => reason(error),
-        })
+            _ => error.into(),
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use cap_std::fs::Dir;
 
 use super::Sandbox;
+use super::errors::Hidden;
 use crate::folder::permissions;
 
 /// A folder that guests may open.
@@ -55,7 +56,7 @@ impl Sandbox {
 
     /// What a command would find at a path: its real path and its metadata. A file that the
     /// sandbox hides is an error, so that no test passes because it seemed to be missing.
-    pub fn look(&self, path: &Path) -> Result<Option<(PathBuf, Metadata)>, String> {
+    pub fn look(&self, path: &Path) -> Result<Option<(PathBuf, Metadata)>, Hidden> {
         let found = self.view().resolve(path).and_then(|it| Ok((it, self.view().metadata(path)?)));
         found
             .map(Some)

@@ -1,6 +1,7 @@
 //! One test file's place in the policy: its scratch folder, and its commands' confinement.
 
 mod commands;
+mod errors;
 mod files;
 
 use std::ffi::OsStr;
@@ -16,6 +17,7 @@ use super::{Origin, Policy, Trust};
 use crate::confine::{Confinement, FileFolders, ProjectAccess, View};
 use crate::limits::{Breach, Limit};
 pub use commands::Request;
+use errors::Hidden;
 pub use files::GuestFolder;
 
 #[derive(Debug)]
@@ -38,6 +40,7 @@ impl Sandbox {
             Origin::OtherRunner => ProjectAccess::Copy,
         });
         let scratch = policy.scratch.scratch(name)?;
+        tracing::debug!(scratch = ?scratch.path(), project = ?access, "the file gets a sandbox");
         let folders =
             FileFolders { scratch: scratch.path(), annex: &scratch.annex(), project: access };
         let confinement = policy.backend.confine(folders)?;
@@ -114,10 +117,10 @@ impl Sandbox {
         (self.policy.mode.trust != Trust::Full).then_some(vantage)
     }
 
-    /// Words to add to an error about this path, if the sandbox hides it.
-    fn if_hidden(&self, path: &Path) -> Option<String> {
+    /// The error for this path, if the sandbox hides it.
+    fn if_hidden(&self, path: &Path) -> Option<Hidden> {
         let need = Need::Read(self.vantage()?.hidden(path)?);
         self.policy.explanation.iter().for_each(|explanation| explanation.add(need.clone()));
-        Some(format!("the sandbox hides {}; allow it with {need}", path.display()))
+        Some(Hidden { path: path.into(), need })
     }
 }

@@ -2,16 +2,15 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use wasmtime::Result;
-
 use super::Capabilities;
 use crate::engine::bindings::files::{Found, Host};
+use crate::testing::answer::{Answer, answer};
 use crate::text::reason;
 
 impl Host for Capabilities {
-    fn look(&mut self, path: String) -> Result<Result<Option<Found>, String>> {
+    fn look(&mut self, path: String) -> Answer<Option<Found>> {
         let sandbox = &self.session.setting.sandbox;
-        Ok(sandbox.look(&sandbox.scratch().join(path)).map(|found| {
+        answer(sandbox.look(&sandbox.scratch().join(path)).map(|found| {
             found.map(|(path, metadata)| Found {
                 path: path.to_string_lossy().into(),
                 mode: (metadata.mode() & 0o777) as u16,
@@ -20,12 +19,12 @@ impl Host for Capabilities {
         }))
     }
 
-    fn set_mode(&mut self, path: String, mode: u16) -> Result<Result<(), String>> {
+    fn set_mode(&mut self, path: String, mode: u16) -> Answer<()> {
         let set = self.session.setting.sandbox.set_mode(path.as_ref(), mode.into());
         Ok(set.map_err(|error| reason(&error)))
     }
 
-    fn link(&mut self, path: String, target: String) -> Result<Result<(), String>> {
+    fn link(&mut self, path: String, target: String) -> Answer<()> {
         let made = self.session.setting.sandbox.link(path.as_ref(), target.as_ref());
         Ok(made.map_err(|error| reason(&error)))
     }

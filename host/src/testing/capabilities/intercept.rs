@@ -4,6 +4,7 @@ use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::intercept::Host;
+use crate::testing::answer::{Answer, answer};
 use crate::hub::queries;
 
 /// Parsed JSON takes up to about this many times the memory of its text.
@@ -24,11 +25,9 @@ impl Host for Capabilities {
         method: String,
         subject: String,
         args: String,
-    ) -> Result<Result<String, String>> {
+    ) -> Answer<String> {
         let _kept =
             self.session.setting.budget.charge_for((subject.len() + args.len()) * EXPANSION)?;
-        let answer =
-            queries::answer(&method, &subject, &args, self.session.deadlines.limits().nesting());
-        Ok(answer.map_err(|error| error.to_string()))
+        answer(queries::answer(&method, &subject, &args, self.session.deadlines.limits().nesting()))
     }
 }

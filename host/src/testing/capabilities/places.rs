@@ -6,6 +6,7 @@ use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::places::Host;
+use crate::testing::answer::{Answer, answer};
 use crate::plugin::packages;
 
 impl Host for Capabilities {
@@ -29,11 +30,11 @@ impl Host for Capabilities {
         &mut self,
         importer: String,
         specifier: String,
-    ) -> Result<Result<String, String>> {
+    ) -> Answer<String> {
         let (sandbox, folder) =
             (&self.session.setting.sandbox, Path::new(&importer).with_file_name(""));
         let found = packages::find(&folder, &specifier, &|path| sandbox.resolve(path));
-        Ok(found.map(|path| path.to_string_lossy().into()))
+        answer(found.map(|path| path.to_string_lossy().into()))
     }
 
     fn resolve(&mut self, path: String) -> Result<Option<String>> {

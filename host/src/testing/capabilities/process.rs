@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::time::Duration;
 
 use rustix::process::Signal;
+use tracing::debug;
 use wasmtime::Result;
 use wasmtime::component::Resource;
 
@@ -18,6 +19,7 @@ use crate::limits::{Charge, Limit};
 use crate::policy::Request;
 use crate::process::{self, Background, Cut, Order, SideTerminal, Terms, Wiring};
 use crate::signal;
+use crate::testing::answer::Answer;
 use crate::testing::session::Session;
 use crate::text::reason;
 
@@ -65,7 +67,7 @@ impl Command {
         self.request.program.to_string_lossy().chars().take(200).collect()
     }
 
-    fn start(&self, session: &Session, more_input: bool) -> Attempt<process::Child> {
+    fn start(&self, session: &Session, more_input: bool) -> Answer<process::Child> {
         let (sandbox, deadlines) = (&session.setting.sandbox, &session.deadlines);
         session.check_running()?;
         deadlines.check()?;
@@ -87,9 +89,6 @@ impl Command {
         Ok(started.map_err(|why| format!("cannot run `{}`: {why}", self.program())))
     }
 }
-
-/// The outer error ends the file; the inner one is the guest's to handle.
-type Attempt<T> = Result<Result<T, String>>;
 
 pub struct Child {
     background: Background,
@@ -118,11 +117,12 @@ impl Capabilities {
         &mut self,
         program: &str,
         outcome: io::Result<process::Outcome>,
-    ) -> Attempt<Resource<Outcome>> {
+    ) -> Answer<Resource<Outcome>> {
         let mut outcome = match outcome {
             Ok(outcome) => outcome,
             Err(error) => return Ok(Err(format!("cannot run `{program}`: {}", reason(&error)))),
         };
+        debug!(program, status = ?outcome.status, cut = ?outcome.cut, "a command has ended");
         if let Some(Cut::Exceeded(limit)) = outcome.cut {
             return Err(self.session.setting.sandbox.breach(limit).into());
         }
@@ -256,7 +256,7 @@ impl HostCommand for Capabilities {
         Ok(())
     }
 
-    fn run(&mut self, command: Resource<Command>) -> Attempt<Resource<Outcome>> {
+    fn run(&mut self, command: Resource<Command>) -> Answer<Resource<Outcome>> {
         let (session, command) = (&self.session, self.table.get(&command)?);
         let child = match command.start(session, false)? {
             Ok(child) => child,
@@ -278,7 +278,7 @@ impl HostCommand for Capabilities {
         self.conclude(&program, outcome)
     }
 
-    fn start(&mut self, command: Resource<Command>) -> Attempt<Resource<Child>> {
+    fn start(&mut self, command: Resource<Command>) -> Answer<Resource<Child>> {
         let (budget, command) = (&self.session.setting.budget, self.table.get(&command)?);
         let program = command.program();
         let background = command.start(&self.session, true)?.and_then(|child| {
@@ -327,7 +327,7 @@ impl HostChild for Capabilities {
         Ok(News { stdout: news.stdout, stderr: news.stderr, ended: news.ended })
     }
 
-    fn finish(&mut self, child: Resource<Child>) -> Attempt<Resource<Outcome>> {
+    fn finish(&mut self, child: Resource<Child>) -> Answer<Resource<Outcome>> {
         let mut child = self.table.delete(child)?;
         child.origin = None;
         let outcome = child.background.finish()?;

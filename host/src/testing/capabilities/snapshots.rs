@@ -9,14 +9,15 @@ use crate::engine::bindings::snapshots::{self, Entry, Host, Kind};
 use crate::folder::{self, Fault, Item};
 use crate::halt::Halt;
 use crate::limits::Limit;
+use crate::testing::answer::{Answer, answer};
 use crate::testing::proposals::{Proposals, Replacement};
 use crate::testing::session::Setting;
 
-/// The outer error ends the file; the inner one is the guest's to handle.
-fn split<T>(result: Result<T, Fault<Halt>>) -> Result<Result<T, String>> {
+/// A halt ends the file, and any other fault goes to the guest.
+fn split<T>(result: Result<T, Fault<Halt>>) -> Answer<T> {
     match result {
         Err(Fault::Stopped(halt)) => Err(halt.into()),
-        other => Ok(other.map_err(|fault| fault.to_string())),
+        other => answer(other),
     }
 }
 
@@ -25,7 +26,7 @@ impl Host for Capabilities {
         Ok(self.session.setting.services.redactions.clone())
     }
 
-    fn entries(&mut self, path: String) -> Result<Result<Vec<Entry>, String>> {
+    fn entries(&mut self, path: String) -> Answer<Vec<Entry>> {
         let Setting { sandbox, budget, .. } = &self.session.setting;
         let (mut entries, mut kept) = (Vec::new(), budget.charge());
         let add = |path: &Path, item: &Item| {
@@ -40,7 +41,7 @@ impl Host for Capabilities {
         Ok(split(listed.and_then(|root| folder::walk(&root, add)))?.map(|()| entries))
     }
 
-    fn copy(&mut self, source: String, target: String) -> Result<Result<(), String>> {
+    fn copy(&mut self, source: String, target: String) -> Answer<()> {
         let (sandbox, deadlines) = (&self.session.setting.sandbox, &self.session.deadlines);
         let source = Path::new(&source);
         if sandbox
