@@ -1,13 +1,11 @@
 //! The order to stop a run early.
 
-use std::fmt;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::{fmt, io};
 
+pub use crate::process::PATIENCE;
+use crate::process::on_interrupt;
 use crate::signal::signal_name;
-
-/// How often a waiting thread checks whether the run should stop.
-pub const PATIENCE: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -56,4 +54,9 @@ impl Stop {
     pub fn signal(&self) -> Option<u8> {
         self.0.signal.get().copied()
     }
+}
+
+/// Makes INT, TERM and HUP order the run to stop.
+pub fn stop_on_signals(stop: Stop) -> io::Result<()> {
+    on_interrupt(move |signal| stop.order(Reason::Signal(signal)))
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+pub use provebox_sandbox::reason;
 use provebox_text::saved::{self, Undecodable};
 
 use crate::limits::{Breach, Limit, Limits};
@@ -24,12 +25,6 @@ impl ReadError {
     pub fn line(&self) -> u32 {
         if let Self::Encoding(fault) = self { fault.line } else { 0 }
     }
-}
-
-/// An I/O error in words, without its number.
-pub fn reason(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_owned()
 }
 
 /// Reads a regular file that is within a size limit.
@@ -56,35 +51,4 @@ pub fn read_text(path: &Path, limits: &Limits) -> Result<String, ReadError> {
 pub fn read_lossy(path: &Path, limits: &Limits) -> Result<String, ReadError> {
     let bytes = read_bytes(path, limits, Limit::FileSize)?;
     Ok(saved::text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
-}
-
-/// For `#[serde(with)]`: serializes a path as an `OsString`. serde's own form of a path fails
-/// unless it is UTF-8.
-pub mod any_path {
-    use std::ffi::OsString;
-    use std::path::{Path, PathBuf};
-
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
-        path.as_os_str().serialize(serializer)
-    }
-
-    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<PathBuf, D::Error> {
-        OsString::deserialize(deserializer).map(PathBuf::from)
-    }
-
-    /// The same, for an `Option`.
-    #[cfg(target_os = "linux")]
-    pub mod optional {
-        use super::{Deserialize, Deserializer, OsString, Path, PathBuf, Serialize, Serializer};
-
-        pub fn serialize<S: Serializer>(path: &Option<PathBuf>, to: S) -> Result<S::Ok, S::Error> {
-            path.as_deref().map(Path::as_os_str).serialize(to)
-        }
-
-        pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Option<PathBuf>, D::Error> {
-            Ok(Option::<OsString>::deserialize(from)?.map(PathBuf::from))
-        }
-    }
 }

@@ -6,20 +6,21 @@ use std::path::Path;
 
 use crate::tree::root;
 
-/// The modules of the host, from the bottom up. Each may import only from those before it.
+/// The modules of the host, from the bottom up. Each may import only from those before it. The
+/// first five are those of `provebox-sandbox`.
 const ORDER: &[&str] = &[
-    "clock",
     "lock",
     "signal",
-    "stop",
     "limits",
+    "process",
+    "confine",
+    "clock",
+    "stop",
     "text",
     "folder",
     "plugin",
     "hub",
     "halt",
-    "process",
-    "confine",
     "policy",
     "tap",
     "engine",

@@ -8,8 +8,15 @@ use anyhow::{Context, Result, ensure};
 use crate::shell::{cargo, run};
 
 const HOST: &str = "provebox";
-const PUBLISHED: [&str; 6] =
-    ["provebox-text", "provebox-values", "provebox-facets", "provebox-sdk", "provebox-test", HOST];
+const PUBLISHED: [&str; 7] = [
+    "provebox-text",
+    "provebox-values",
+    "provebox-facets",
+    "provebox-sdk",
+    "provebox-test",
+    "provebox-sandbox",
+    HOST,
+];
 /// The most that the registry takes of one crate.
 const MOST_BYTES: u64 = 10_000_000;
 

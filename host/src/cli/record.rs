@@ -14,8 +14,8 @@ use super::project::Project;
 use super::output::{FAILED, print, tell};
 use super::{access, programs};
 use crate::engine::{Cache, Engine};
-use crate::process::{orphans, stop_on_signals};
-use crate::stop::Stop;
+use crate::process::orphans;
+use crate::stop::{Stop, stop_on_signals};
 use crate::update::record::{self, RecordError};
 use crate::testing::{Launcher, Services};
 

@@ -7,10 +7,9 @@ use super::output::exit_status;
 use super::{bazel, formats};
 use crate::clock;
 use crate::engine::{Cache, Engine};
-use crate::process::stop_on_signals;
 use crate::replay::{self, Log};
 use crate::report::{Dispatcher, Style};
-use crate::stop::Stop;
+use crate::stop::{Stop, stop_on_signals};
 use crate::choice::shard;
 use anyhow::{Context, Result};
 

@@ -16,8 +16,7 @@ use super::args::Run;
 use super::output::tell;
 use crate::config::Config;
 use crate::policy::Trust;
-use crate::process::stop_on_signals;
-use crate::stop::{PATIENCE, Stop};
+use crate::stop::{PATIENCE, Stop, stop_on_signals};
 use anyhow::{Result, anyhow};
 
 /// How long the project must be still before a run starts.

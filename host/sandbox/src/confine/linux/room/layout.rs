@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::any_path;
 use crate::confine::linux::landlock::Landlock;
 use crate::confine::{Link, PRIVATE_FOLDERS, Reach, Rules, follow_links};
 use crate::limits::Limit;
-use crate::text::any_path;
 
 /// Each room has its own of these, whatever is granted.
 const ALWAYS_OWN: [&str; 3] = ["/proc", "/dev/pts", "/dev/ptmx"];

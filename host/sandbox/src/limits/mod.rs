@@ -14,24 +14,39 @@ use unit::Unit;
 
 const MIB: u64 = 1 << 20;
 
+/// Something that is bounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Limit {
+    /// The memory of a test and its tools, or of one formatter.
     Memory,
+    /// The time that a file's guests spend computing.
     Cpu,
+    /// The time that a file takes, whatever it waits for.
     FileTimeout,
+    /// The size of one stream of a command, or of what a guest prints.
     Output,
+    /// How deeply subtests, tool calls and data nest.
     Nesting,
+    /// How many files and commands a guest holds open.
     Handles,
+    /// How many of a test's workers run at once.
     Workers,
+    /// The size of a test file.
     FileSize,
+    /// The size of one event.
     EventSize,
+    /// The size of a `.wasm` file.
     ComponentSize,
+    /// The time that one call of a formatter takes.
     FormatterTimeout,
+    /// The size of all that a room holds.
     Disk,
+    /// How many processes and threads a room has.
     Processes,
 }
 
 impl Limit {
+    /// Every limit.
     pub const ALL: [Self; 13] = [
         Self::Memory,
         Self::Cpu,
@@ -68,6 +83,7 @@ impl Limit {
         }
     }
 
+    /// Its name in `--limit NAME=VALUE`.
     pub fn name(self) -> &'static str {
         self.definition().0
     }
@@ -91,6 +107,7 @@ pub struct Setting {
 }
 
 impl Setting {
+    /// Whether it raises its limit.
     pub fn is_above_default(self) -> bool {
         self.value > self.limit.definition().2
     }
@@ -148,14 +165,17 @@ impl Limits {
         self
     }
 
+    /// The `nesting` limit.
     pub fn nesting(&self) -> usize {
         self.most(Limit::Nesting)
     }
 
+    /// Fails if `amount` is over the limit. `what` names the thing measured, as in "the file".
     pub fn check(&self, limit: Limit, amount: usize, what: &str) -> Result<(), Breach> {
         if amount <= self.most(limit) { Ok(()) } else { Err(self.breach(limit, what)) }
     }
 
+    /// The error which says that `what` went past this limit.
     pub fn breach(&self, limit: Limit, what: impl Into<String>) -> Breach {
         Breach { limit, value: self.0[limit as usize], what: what.into() }
     }
@@ -164,6 +184,7 @@ impl Limits {
 /// Something went past a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Breach {
+    /// The limit that it went past.
     pub limit: Limit,
     value: u64,
     what: String,

@@ -32,8 +32,10 @@ pub use view::View;
 
 /// One way to confine commands, ready for a run.
 pub trait Backend: Debug + Send + Sync {
+    /// What it enforces.
     fn guarantees(&self) -> &Guarantees;
 
+    /// Makes the place in which the commands of one test file run.
     fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>>;
 
     /// Ends the back end's own helper processes. Every confinement must have been dropped first.
@@ -47,6 +49,7 @@ pub trait Confinement: Spawner + Debug + Send + Sync {
         &View::Machine
     }
 
+    /// The folders that its commands see in place of the machine's.
     fn stand_ins(&self) -> &[StandIn] {
         &[]
     }
@@ -78,9 +81,10 @@ pub struct StandIn {
 
 /// What a back end has to know of a run.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "Seatbelt needs only `reach`"))]
 pub struct Rules {
+    /// What commands may touch.
     pub reach: Arc<Reach>,
+    /// A room enforces `disk` and `processes`.
     pub limits: Limits,
     /// Under `--explain`, the observer that is told of each access that a command attempts.
     pub observer: Option<Arc<dyn Observer>>,
@@ -89,35 +93,37 @@ pub struct Rules {
 /// What a back end has to know of a test file.
 #[derive(Clone, Copy, Debug)]
 pub struct FileFolders<'a> {
+    /// The folder that is the file's own to write in.
     pub scratch: &'a Path,
     /// The path of a second folder, beside `scratch`, for the back end's own use. The back end
     /// creates it if needed, and it is removed with `scratch`.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only a room needs it"))]
     pub annex: &'a Path,
+    /// What the file may do to the project.
     pub project: ProjectAccess,
 }
 
 /// What a test file may do to the project.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProjectAccess {
+    /// Only read it.
     ReadOnly,
     /// Write to a copy that is thrown away afterwards. Only a room can provide the copy; under
     /// other back ends, writes are refused.
     Copy,
 }
 
+/// Is told what commands try to do, whether or not they are allowed to.
 pub trait Observer: Debug + Send + Sync {
     /// `view` is that of the command which made the attempt.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only seccomp can watch"))]
     fn observe(&self, attempt: Attempt<'_>, view: &View);
 }
 
 /// Something that a command asked of the kernel. Paths are absolute.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only seccomp can watch"))]
 pub enum Attempt<'a> {
     /// To learn whether a file exists, or what it is.
     Look(&'a Path),
+    /// To read or execute a file.
     Read(&'a Path),
     /// To change a file, or make it if it is missing.
     Write(&'a Path),
@@ -130,7 +136,8 @@ pub enum Attempt<'a> {
 }
 
 /// The layers that the user insists on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Choice {
     /// All that the machine has
     #[default]
@@ -141,12 +148,16 @@ pub enum Choice {
     Landlock,
 }
 
+/// One mechanism of the sandbox.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code, reason = "no system has them all")]
 pub enum Layer {
+    /// Linux namespaces: private files, processes and network.
     Room,
+    /// Linux's rules for access to files.
     Landlock,
+    /// Linux's filter of system calls.
     Seccomp,
+    /// The sandbox of macOS.
     Seatbelt,
 }
 
@@ -165,6 +176,7 @@ impl Layer {
 /// What a back end enforces. If it has any layer at all, it confines file writes and the network.
 #[derive(Clone, Debug, Default)]
 pub struct Guarantees {
+    /// The layers in use.
     pub layers: Vec<Layer>,
     /// What the back end fails to prevent, each as a phrase such as "signal your other processes".
     pub gaps: Vec<String>,
@@ -180,6 +192,7 @@ impl Guarantees {
 /// What `provebox doctor` says of one layer.
 #[derive(Debug)]
 pub struct Checkup {
+    /// The layer's name, for a person.
     pub title: &'static str,
     /// What the layer provides, or why it is missing.
     pub state: Result<String, String>,

@@ -29,6 +29,6 @@ pub fn provide_for(jobs: usize) -> usize {
 }
 
 /// Gives a child the limit that the user has set. It neither allocates nor locks.
-pub fn restore_limit() -> Result<(), Errno> {
+pub(super) fn restore_limit() -> Result<(), Errno> {
     INHERITED.get().map_or(Ok(()), |&limit| setrlimit(Resource::Nofile, limit))
 }

@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use rustix::process::Signal;
 
 use super::pipes::Pipes;
-use super::{Cut, Group, Launch, Outcome, POLL_INTERVAL, Spared, Spawner, Terms};
-use crate::stop::PATIENCE;
+use super::{Cut, Group, Launch, Outcome, PATIENCE, POLL_INTERVAL, Spared, Spawner, Terms};
 
 /// How long a group has between TERM and KILL.
 const GRACE: Duration = Duration::from_secs(1);
@@ -26,6 +25,7 @@ pub struct Child {
 }
 
 impl Child {
+    /// Starts a program, and queues its input.
     pub fn start(spawner: &dyn Spawner, launch: &Launch, terms: Terms<'_>) -> io::Result<Self> {
         let Terms { stdin, more_input, timeout, output, linger, spares_children, .. } = terms;
         let has_input = more_input || !stdin.is_empty();
@@ -41,6 +41,7 @@ impl Child {
         Ok(Self { group, pipes, started: Instant::now(), timeout, linger, spares_children })
     }
 
+    /// The time since it started.
     pub fn running_time(&self) -> Duration {
         self.started.elapsed()
     }

@@ -14,18 +14,26 @@ use super::pipes::{Capture, non_blocking, pipe};
 use super::{Child, Outcome};
 use crate::limits::{Breach, Charge};
 
+/// What a background child can be told.
 pub enum Order {
+    /// Adds these bytes to its input.
     Write(Vec<u8>),
+    /// Ends its input.
     CloseInput,
+    /// Signals the child, and not the rest of its group.
     Signal(Signal),
+    /// Ends the child and its group.
     Stop,
 }
 
 /// What a child has done since it was last asked.
 #[derive(Debug, Default)]
 pub struct News {
+    /// What it has added to its standard output.
     pub stdout: Vec<u8>,
+    /// What it has added to its standard error.
     pub stderr: Vec<u8>,
+    /// Whether it has ended, so that no more news will come.
     pub ended: bool,
 }
 

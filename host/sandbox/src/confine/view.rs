@@ -10,6 +10,7 @@ use rustix::fs::{Access, access};
 #[cfg(target_os = "linux")]
 use rustix::fs::{Mode, OFlags, ResolveFlags, openat2};
 
+/// The files as a command sees them.
 #[derive(Debug)]
 pub enum View {
     /// The same files as the host sees.
@@ -42,14 +43,17 @@ impl View {
         }
     }
 
+    /// Whether the path leads to anything.
     pub fn exists(&self, path: &Path) -> bool {
         self.ask(path, Path::exists)
     }
 
+    /// Whether the path leads to a folder.
     pub fn is_folder(&self, path: &Path) -> bool {
         self.ask(path, Path::is_dir)
     }
 
+    /// Whether the path leads to a file that may be executed.
     pub fn is_executable(&self, path: &Path) -> bool {
         self.ask(path, |path| access(path, Access::EXEC_OK).is_ok() && path.is_file())
     }
@@ -60,6 +64,7 @@ impl View {
         !matches!(self, Self::Machine)
     }
 
+    /// Whether the path leads to something that may be written to.
     pub fn is_writable(&self, path: &Path) -> bool {
         self.ask(path, |path| access(path, Access::WRITE_OK).is_ok())
     }

@@ -24,14 +24,18 @@ const MOST_LINKS: usize = 40;
 /// no symbolic links.
 #[derive(Clone, Debug, Default)]
 pub struct Reach {
+    /// The project's folder.
     pub project: PathBuf,
     /// The folder that a test file's throwaway copy covers: the project, or the git checkout around
     /// it.
     pub checkout: PathBuf,
     /// What programs need in order to run at all.
     pub system: Vec<PathBuf>,
+    /// What is granted for reading.
     pub read: Vec<PathBuf>,
+    /// What is granted for reading and writing.
     pub write: Vec<PathBuf>,
+    /// Whether commands may use the machine's network.
     pub net: bool,
     /// The symbolic links that were followed to resolve the paths above. A room recreates them.
     pub links: Vec<Link>,
@@ -39,18 +43,25 @@ pub struct Reach {
     pub scratch_root: PathBuf,
 }
 
+/// A symbolic link.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Link {
-    #[serde(with = "crate::text::any_path")]
+    /// Where it is.
+    #[serde(with = "crate::any_path")]
     pub path: PathBuf,
-    #[serde(with = "crate::text::any_path")]
+    /// What it holds.
+    #[serde(with = "crate::any_path")]
     pub target: PathBuf,
 }
 
+/// What a command may do to a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Right {
+    /// Nothing.
     None,
+    /// Read it.
     Read,
+    /// Read and change it.
     Write,
 }
 

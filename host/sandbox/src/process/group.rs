@@ -23,6 +23,7 @@ pub trait Group: Send {
     /// The leader's wait status, once it has exited.
     fn status(&self) -> Option<Status>;
 
+    /// Whether the leader has exited.
     fn has_exited(&self) -> bool {
         self.status().is_some()
     }
@@ -30,8 +31,10 @@ pub trait Group: Send {
     /// Whether the leader and all the other members are gone.
     fn is_empty(&mut self) -> bool;
 
+    /// Signals every member.
     fn signal(&self, signal: Signal);
 
+    /// Signals the leader alone.
     fn signal_leader(&self, signal: Signal);
 
     /// Kills whatever is left of the group, and gives the leader's status.

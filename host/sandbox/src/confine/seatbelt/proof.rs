@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::{Profiled, profile};
 use crate::confine::{ProjectAccess, Reach};
 use crate::process::{Child, Direct, Launch, Spawner, Status, Terms};
-use crate::text::reason;
+use crate::reason;
 
 const TIMEOUT: Duration = Duration::from_secs(20);
 

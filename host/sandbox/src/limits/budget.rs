@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Breach, Limit, Limits};
 
+/// An amount of memory that several holders share. A clone is the same budget.
 #[derive(Clone, Debug)]
 pub struct Budget(Arc<Account>);
 
@@ -16,6 +17,7 @@ struct Account {
 }
 
 impl Budget {
+    /// A budget as large as the `memory` limit.
     pub fn new(limits: Limits) -> Self {
         Self(Arc::new(Account { limits, used: 0.into() }))
     }
@@ -25,6 +27,7 @@ impl Budget {
         Charge { budget: self.clone(), bytes: 0, waived: false }
     }
 
+    /// A charge of this size, if the budget has room for it.
     pub fn charge_for(&self, bytes: usize) -> Result<Charge, Breach> {
         let mut charge = self.charge();
         charge.grow(bytes).map(|()| charge)
@@ -40,6 +43,7 @@ pub struct Charge {
 }
 
 impl Charge {
+    /// Adds to the charge, if the budget has room.
     pub fn grow(&mut self, bytes: usize) -> Result<(), Breach> {
         let Account { limits, used } = &*self.budget.0;
         if !self.waived {

@@ -7,7 +7,7 @@ use super::landlock::Landlock;
 use super::room::Rooms;
 use super::seccomp::Filter;
 use crate::confine::{Checkup, Rules};
-use crate::text::reason;
+use crate::reason;
 
 /// The sysctls that can forbid user namespaces: the name, the value that forbids them, and a value
 /// that allows them.
@@ -15,6 +15,7 @@ const SWITCHES: [(&str, &str, &str); 2] =
     [("user.max_user_namespaces", "0", "15000"), ("kernel.unprivileged_userns_clone", "0", "1")];
 const APPARMOR_SWITCH: &str = "kernel.apparmor_restrict_unprivileged_userns";
 
+/// Tries each layer that this system could have.
 pub fn examine(rules: &Rules) -> Vec<Checkup> {
     let landlock = Landlock::find();
     let room = Rooms::open(rules, landlock.as_ref().ok().copied()).map(drop);

@@ -40,6 +40,7 @@ pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, String>
     Ok(Box::new(Seatbelt { reach: rules.reach.clone(), guarantees }))
 }
 
+/// Tries each layer that this system could have.
 pub fn examine(rules: &Rules) -> Vec<Checkup> {
     let state = proof::prove(Path::new(SANDBOX_EXEC), &rules.reach);
     let remedy = "It needs macOS, and cannot be used from inside another sandbox.";

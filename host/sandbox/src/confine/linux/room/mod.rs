@@ -36,7 +36,7 @@ use std::sync::{Arc, Mutex};
 use super::landlock::Landlock;
 use crate::confine::{Backend, Confinement, FileFolders, Guarantees, Layer, ProjectAccess, Rules};
 use crate::lock::lock;
-use crate::text::reason;
+use crate::reason;
 pub use builder::serve_if_keeper;
 use builder_handle::Builder;
 use channel::Channel;

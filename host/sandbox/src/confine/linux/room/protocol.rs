@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::Limit;
 use crate::process::{Launch, Status};
-use crate::text::reason;
+use crate::reason;
 
 /// The error is a reason to show to the user.
 pub type Answer<T> = Result<T, String>;

@@ -5,6 +5,7 @@ use std::io;
 use super::{Backend, Confinement, FileFolders, Guarantees};
 use crate::process::Direct;
 
+/// The back end whose commands have all the rights of this process.
 #[derive(Debug, Default)]
 pub struct Unconfined(Guarantees);
 

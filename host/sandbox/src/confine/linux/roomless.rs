@@ -16,7 +16,7 @@ use crate::confine::{
     Backend, Confinement, FileFolders, Guarantees, HARMLESS_DEVICES, Layer, Reach, Rules,
 };
 use crate::process::{Group, Launch, OwnGroup, Spawner, Streams, spawn};
-use crate::text::reason;
+use crate::reason;
 
 /// Paths are opened once and kept open, so that a test cannot redirect a rule by replacing its path
 /// with a link.
