@@ -146,7 +146,9 @@ fn filter(member: &mut Member, Listing { roster, end }: &Listing, selection: &Se
         ListingEnd::Refused(_) => by_name || member.kind.origin() == Origin::Provebox,
         _ if !consists_of_tests => by_name,
         // A program does not see our filters, so give it the names of the chosen tests.
-        _ if matches!(member.kind, Kind::Program(_)) && !by_name => member.restrict(roster.chosen()),
+        _ if matches!(member.kind, Kind::Program(_)) && !by_name => {
+            member.restrict(roster.chosen())
+        }
         ListingEnd::Failed(_) => true,
         ListingEnd::Complete => has_any.unwrap_or(by_name),
         ListingEnd::CutShort => {

@@ -6,7 +6,10 @@ use super::args::{Access, Run};
 use super::project::Project;
 use crate::text::reason;
 
-pub fn shape(Project { config, mode, grants, .. }: &mut Project<'_>, access: &Access) -> Result<()> {
+pub fn shape(
+    Project { config, mode, grants, .. }: &mut Project<'_>,
+    access: &Access,
+) -> Result<()> {
     mode.trust = access.trust(config.is_untrusted)?;
     mode.layers = access.layers()?;
     mode.explain = access.explain;

@@ -46,7 +46,9 @@ fn carried_code() -> Result<String> {
             Some(Ok(_)) => count += 1,
             Some(Err(error)) => {
                 let effect = "It is compiled on its first use instead.";
-                return Ok(format!("The native code of {plugin} does not load: {error:#}. {effect}"));
+                return Ok(format!(
+                    "The native code of {plugin} does not load: {error:#}. {effect}"
+                ));
             }
             None => return Ok("This build compiles each bundled plugin on its first use.".into()),
         }

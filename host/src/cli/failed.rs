@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use super::bazel;
 use crate::limits::Limits;
 use crate::replay::History;
-use crate::store::Ledger;
 use crate::schedule::Verdict;
 use crate::stage::Catalogue;
+use crate::store::Ledger;
 use crate::suite::Member;
 
 /// What the runs before this one left.

@@ -5,11 +5,11 @@ use provebox_text::inert_line;
 use serde_json::json;
 
 use super::args::List;
-use super::project::Project;
 use super::output::{BROKEN, print, tell};
+use super::project::Project;
+use crate::choice;
 use crate::engine::{Cache, Engine};
 use crate::stop::{Stop, stop_on_signals};
-use crate::choice;
 use crate::suite::{self, Member};
 use crate::testing::{Coupling, Launcher, Listing, ListingEnd, Selection};
 

@@ -4,12 +4,12 @@ use anyhow::{Result, bail};
 use provebox_facets::log::Shard;
 
 use super::args::Choice;
-use super::project::Project;
 use super::output::tell;
+use super::project::Project;
 use super::{bazel, failed};
-use crate::replay::History;
 use crate::choice;
 use crate::choice::shard::{self, Times};
+use crate::replay::History;
 use crate::suite::Member;
 
 impl Choice {

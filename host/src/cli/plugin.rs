@@ -7,8 +7,8 @@ use provebox_text::inert;
 
 use super::args::PluginCheck;
 use super::examine::examine;
-use super::project::Project;
 use super::output::{BROKEN, FAILED, print};
+use super::project::Project;
 use crate::engine::{Cache, Engine};
 use crate::plugin::{INTERFACE, Plugin, Role, Runner};
 use crate::stop::Stop;
@@ -83,5 +83,7 @@ fn try_runner(project: &Project<'_>, plugin: Plugin) -> Result<Trials> {
     let name = plugin.path().and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
     let runner = Runner::new(name.into(), plugin.clone()).into();
     let trials = stage::trials::play_all(project.catalogue()?, &runner)?.into_iter();
-    Ok(trials.map(|(name, fault)| (name, fault.map_or(Ok(None), |why| Err(anyhow!(why))))).collect())
+    Ok(trials
+        .map(|(name, fault)| (name, fault.map_or(Ok(None), |why| Err(anyhow!(why)))))
+        .collect())
 }

@@ -46,7 +46,8 @@ pub fn provide(Project { config, grants, mode, .. }: &mut Project<'_>) -> Result
     if config.programs.is_empty() {
         return Ok(None);
     }
-    let refusal = |name: &str, why: ProgramError| config.mistake(&["programs", name], why.to_string());
+    let refusal =
+        |name: &str, why: ProgramError| config.mistake(&["programs", name], why.to_string());
     // Under `--untrusted`, check every entry before anything is built or linked.
     for (name, program) in config.programs.iter().filter(|_| config.is_untrusted) {
         check_for_stranger(config, program).map_err(|why| refusal(name, why))?;
@@ -120,15 +121,12 @@ fn build(root: &Path, binary: &str, args: &[String]) -> Result<PathBuf, ProgramE
     cargo.args((!args.iter().any(names_package)).then_some("--workspace")).args(args);
     cargo.args((!io::stderr().is_terminal()).then_some("--quiet"));
     let output = cargo.current_dir(root).stdin(Stdio::null()).stderr(Stdio::inherit()).output();
-    let output =
-        output.map_err(ProgramError::NoCargo)?;
+    let output = output.map_err(ProgramError::NoCargo)?;
     if !output.status.success() {
         return Err(ProgramError::BuildFailed);
     }
     let lines = output.stdout.split(|&byte| byte == b'\n');
     let mut artifacts = lines.filter_map(|line| serde_json::from_slice::<Artifact>(line).ok());
     let found = artifacts.rfind(|artifact| artifact.target.name == binary);
-    found
-        .map(|it| it.executable)
-        .ok_or_else(|| ProgramError::NoSuchBinary(binary.into()))
+    found.map(|it| it.executable).ok_or_else(|| ProgramError::NoSuchBinary(binary.into()))
 }

@@ -12,8 +12,8 @@ use crate::config::{Config, FILE_NAME};
 use crate::engine::{Cache, Notify};
 use crate::limits::Limits;
 use crate::policy::{Grants, Mode, Policy, Trust};
-use crate::stop::Stop;
 use crate::stage::Catalogue;
+use crate::stop::Stop;
 use crate::testing::{Formats, Launcher, Selection, Services};
 
 pub struct Project<'a> {

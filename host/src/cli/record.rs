@@ -10,14 +10,14 @@ use provebox_text::inert;
 use provebox_values::Value;
 
 use super::args::Record;
-use super::project::Project;
 use super::output::{FAILED, print, tell};
+use super::project::Project;
 use super::{access, programs};
 use crate::engine::{Cache, Engine};
 use crate::process::orphans;
 use crate::stop::{Stop, stop_on_signals};
-use crate::update::record::{self, RecordError};
 use crate::testing::{Launcher, Services};
+use crate::update::record::{self, RecordError};
 
 pub fn record(args: &Record, stop: &Stop) -> Result<u8> {
     anyhow::ensure!(!args.bounds.untrusted, "--untrusted does not let `record` change the project");

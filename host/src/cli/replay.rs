@@ -5,12 +5,12 @@ use std::path::Path;
 use super::args::Replay;
 use super::output::exit_status;
 use super::{bazel, formats};
+use crate::choice::shard;
 use crate::clock;
 use crate::engine::{Cache, Engine};
 use crate::replay::{self, Log};
 use crate::report::{Dispatcher, Style};
 use crate::stop::{Stop, stop_on_signals};
-use crate::choice::shard;
 use anyhow::{Context, Result};
 
 pub fn replay(args: Replay, stop: &Stop) -> Result<u8> {

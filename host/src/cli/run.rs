@@ -10,11 +10,10 @@ use tracing::debug;
 
 use super::args::Run;
 use super::failed::Earlier;
-use super::project::Project;
 use super::output::{exit_status, tell};
+use super::project::Project;
 use super::{access, bazel, formats, programs, review};
 use crate::choice::ChoiceError;
-use crate::{clock, stage};
 use crate::config::Program;
 use crate::engine::{Cache, Engine};
 use crate::process::{descriptors, orphans};
@@ -25,6 +24,7 @@ use crate::suite::{self, Member, Naming};
 use crate::testing::{Launcher, Services};
 use crate::text::reason;
 use crate::update::Updates;
+use crate::{clock, stage};
 
 /// The most flaky files and tests that `--fail-flaky` names.
 const MOST_FLAKY: usize = 20;

@@ -19,4 +19,3 @@ pub enum FormatterError {
     #[error("{0}\n{1}")]
     HaltedSaying(Halt, String),
 }
-

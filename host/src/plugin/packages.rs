@@ -64,8 +64,7 @@ pub fn find(folder: &Path, specifier: &str, resolve: Resolve<'_>) -> Result<Path
             .components()
             .all(|it| matches!(it, Component::CurDir | Component::Normal(_)))
     };
-    let target =
-        target.filter(is_inside).ok_or(PackageError::NotExported)?;
+    let target = target.filter(is_inside).ok_or(PackageError::NotExported)?;
     let endings = ["", ".js", "/index.js"].into_iter();
     let mut files = endings.filter_map(|ending| resolve(&root.join([&target, ending].concat())));
     files.find(|path| path.is_file()).ok_or_else(|| PackageError::MissingFile(target.clone()))

@@ -33,7 +33,12 @@ pub struct Finder<'a> {
 
 impl Finder<'_> {
     /// `search` is a `PATH`, whose relative entries start at `folder`.
-    pub fn find(&self, program: &OsStr, search: &OsStr, folder: &Path) -> Result<PathBuf, NotFound> {
+    pub fn find(
+        &self,
+        program: &OsStr,
+        search: &OsStr,
+        folder: &Path,
+    ) -> Result<PathBuf, NotFound> {
         if program.as_encoded_bytes().contains(&b'/') {
             return Ok(self.project.join(program).components().collect());
         }

@@ -36,9 +36,15 @@ impl Batches {
     /// Takes this file's part of its batch's output. If the batch has not run yet, `run` is called
     /// with the command for it. Returns `None` if the file must run alone: it is in no batch, or is
     /// being retried.
-    pub(super) fn take(&self, file: &Path, run: impl FnOnce(Vec<OsString>) -> Part) -> Option<Part> {
+    pub(super) fn take(
+        &self,
+        file: &Path,
+        run: impl FnOnce(Vec<OsString>) -> Part,
+    ) -> Option<Part> {
         let has_file = |batch: &&Batch| batch.files.iter().any(|own| own == file);
         let Batch { setup, files, parts } = self.0.iter().find(has_file)?;
-        lock(parts).get_or_insert_with(|| setup.split(&run(setup.command(files)), files)).remove(file)
+        lock(parts)
+            .get_or_insert_with(|| setup.split(&run(setup.command(files)), files))
+            .remove(file)
     }
 }

@@ -30,7 +30,11 @@ impl Dialect for Prove {
             (Some(command), _) => command.iter().map(Into::into).collect(),
             (None, Self::Script) => {
                 let text = text::read_lossy(file.path, file.limits).map_err(LoadError::from)?;
-                interpreter(harness, Shebang::of(text).as_ref().map_or(&[], Shebang::words), sandbox)
+                interpreter(
+                    harness,
+                    Shebang::of(text).as_ref().map_or(&[], Shebang::words),
+                    sandbox,
+                )
             }
             (None, Self::Executable) => Vec::new(),
         };

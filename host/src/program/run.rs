@@ -58,7 +58,8 @@ impl Program<'_> {
         if reader.has_bailed_out() {
             services.stop.order(Reason::BailOut);
         }
-        let mut end = reader.conclude(ending.as_ref().copied().map_err(Arc::as_ref), sandbox.close());
+        let mut end =
+            reader.conclude(ending.as_ref().copied().map_err(Arc::as_ref), sandbox.close());
         dialect.check(file, &mut end);
         end
     }

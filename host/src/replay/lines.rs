@@ -105,12 +105,8 @@ impl Lines {
         let mut line = Vec::new();
         let most = self.limits.most(self.line_limit) as u64;
         self.number += 1;
-        self.reader
-            .by_ref()
-            .take(most + 1)
-            .read_until(b'\n', &mut line)?;
-        self.limits
-            .check(self.line_limit, line.len(), "the line")?;
+        self.reader.by_ref().take(most + 1).read_until(b'\n', &mut line)?;
+        self.limits.check(self.line_limit, line.len(), "the line")?;
         Ok(line)
     }
 
@@ -119,9 +115,7 @@ impl Lines {
             match error {
                 JsonError::Syntax(error) if error.is_eof() => LineError::CutShort,
                 JsonError::Syntax(error) => LineError::Syntax(error.column()),
-                JsonError::TooDeep(_) => {
-                    self.limits.breach(Limit::Nesting, "the event").into()
-                }
+                JsonError::TooDeep(_) => self.limits.breach(Limit::Nesting, "the event").into(),
                 error => LineError::NotAnEvent(error),
             }
         })

@@ -121,7 +121,9 @@ impl Catalogue<'_> {
                     .is_ok_and(|bytes| memchr::memmem::find(&bytes, interface.as_bytes()).is_some())
             }
             Kind::Text(..) => true,
-            Kind::Program(dialect) => dialect.tests(member.as_program(&self.services.limits)).is_some(),
+            Kind::Program(dialect) => {
+                dialect.tests(member.as_program(&self.services.limits)).is_some()
+            }
         }
     }
 

@@ -104,7 +104,9 @@ pub enum Drafted {
 /// Asks the runner to write a test of this command.
 pub async fn draft(instances: &Arc<Instances>, command: provebox_values::Value) -> Result<Drafted> {
     let (linked, (mut store, instance)) = start(instances).await?;
-    let Ok(exports) = drafting_api::GuestIndices::new(&linked) else { return Ok(Drafted::Unsupported) };
+    let Ok(exports) = drafting_api::GuestIndices::new(&linked) else {
+        return Ok(Drafted::Unsupported);
+    };
     let source = instances.session.setting.file.source();
     let exports = exports.load(&mut store, &instance)?;
     let answer = exports.call_draft(&mut store, source, &to_nodes(command)).await?;

@@ -15,12 +15,7 @@ use crate::lock::lock;
 use crate::plugin::Role;
 
 impl Host for Tester {
-    fn start(
-        &mut self,
-        entry: String,
-        argument: Vec<Node>,
-        at: Frame,
-    ) -> Answer<u64> {
+    fn start(&mut self, entry: String, argument: Vec<Node>, at: Frame) -> Answer<u64> {
         let (starter, session) = (self.instances.clone(), &self.instances.session);
         session.check_running()?;
         session.check_value(&argument)?;

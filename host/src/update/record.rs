@@ -21,7 +21,9 @@ use crate::plugin::Runner;
 use crate::policy::Origin;
 use crate::stage::{Pool, Refusal, Stage};
 use crate::suite::{Claim, Kind, is_script};
-use crate::testing::{Drafted, Edit, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile};
+use crate::testing::{
+    Drafted, Edit, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile,
+};
 use crate::text::{self, ReadError, reason};
 
 #[derive(Debug, thiserror::Error)]

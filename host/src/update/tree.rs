@@ -88,8 +88,11 @@ pub fn write(
         let path: std::path::PathBuf = root.join(&inside).components().collect();
         let name = format!("{name}/{inside}");
         if ask.as_mut().is_none_or(|ask| is_accepted(&path, &name, &replacement, ask)) {
-            let done =
-                if matches!(replacement, Replacement::Nothing) { News::Removed } else { News::Updated };
+            let done = if matches!(replacement, Replacement::Nothing) {
+                News::Removed
+            } else {
+                News::Updated
+            };
             all.push(News::of(done, &name, replace(&path, replacement)));
         }
     }

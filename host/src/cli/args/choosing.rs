@@ -67,4 +67,3 @@ impl Choice {
         Selection::new(self.filter.clone(), self.tags.clone(), self.skipped_tags.clone())
     }
 }
-

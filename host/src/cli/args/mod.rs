@@ -157,4 +157,3 @@ pub enum Installable {
     /// For *.test.py, and for tools and formatters in Python. It needs Python 3.11, and pip's index
     Python,
 }
-

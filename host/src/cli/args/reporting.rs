@@ -34,4 +34,3 @@ pub enum When {
     Always,
     Never,
 }
-

@@ -108,4 +108,3 @@ impl Bounds {
 pub fn absolute(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     paths.iter().map(std::path::absolute).collect()
 }
-

@@ -4,8 +4,8 @@ use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::intercept::Host;
-use crate::testing::answer::{Answer, answer};
 use crate::hub::queries;
+use crate::testing::answer::{Answer, answer};
 
 /// Parsed JSON takes up to about this many times the memory of its text.
 pub const EXPANSION: usize = 32;
@@ -20,12 +20,7 @@ impl Host for Capabilities {
         Ok(serde_json::to_string(&self.session.stack().pop_intercept()?)?)
     }
 
-    fn query(
-        &mut self,
-        method: String,
-        subject: String,
-        args: String,
-    ) -> Answer<String> {
+    fn query(&mut self, method: String, subject: String, args: String) -> Answer<String> {
         let _kept =
             self.session.setting.budget.charge_for((subject.len() + args.len()) * EXPANSION)?;
         answer(queries::answer(&method, &subject, &args, self.session.deadlines.limits().nesting()))

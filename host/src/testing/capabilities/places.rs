@@ -6,8 +6,8 @@ use wasmtime::Result;
 
 use super::Capabilities;
 use crate::engine::bindings::places::Host;
-use crate::testing::answer::{Answer, answer};
 use crate::plugin::packages;
+use crate::testing::answer::{Answer, answer};
 
 impl Host for Capabilities {
     fn project(&mut self) -> Result<String> {
@@ -26,11 +26,7 @@ impl Host for Capabilities {
         Ok(self.session.setting.file.name.clone())
     }
 
-    fn find_package(
-        &mut self,
-        importer: String,
-        specifier: String,
-    ) -> Answer<String> {
+    fn find_package(&mut self, importer: String, specifier: String) -> Answer<String> {
         let (sandbox, folder) =
             (&self.session.setting.sandbox, Path::new(&importer).with_file_name(""));
         let found = packages::find(&folder, &specifier, &|path| sandbox.resolve(path));
