@@ -4,6 +4,7 @@ mod choosing;
 mod describing;
 mod manual;
 mod plugins;
+mod released;
 mod rerunning;
 mod sharding;
 
