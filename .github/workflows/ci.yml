@@ -16,7 +16,7 @@ jobs:
   linux:
     name: Every check, on Debian 12
     runs-on: ubuntu-24.04
-    timeout-minutes: 120
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
         with:

@@ -17,7 +17,7 @@ const PREFERRED_TARGET: &str = "wasm32-wasip2";
 /// How much time goes into making a component small. `.cargo/config.toml` defines both.
 #[derive(Clone, Copy)]
 pub enum Profile {
-    /// For `host/bundled/`.
+    /// For `host/bundled/`, and for what the benchmark times.
     Small,
     /// For a test run.
     Quick,
@@ -33,9 +33,9 @@ impl Profile {
 }
 
 /// Builds the SDK's examples and the tests' guests, and returns their folder.
-pub fn fixtures() -> Result<PathBuf> {
+pub fn fixtures(profile: Profile) -> Result<PathBuf> {
     let packages = ["--package", "provebox-sdk", "--package", "provebox-test-guests"];
-    Ok(build(Profile::Quick, &[&packages[..], &["--examples"]].concat())?.join("examples"))
+    Ok(build(profile, &[&packages[..], &["--examples"]].concat())?.join("examples"))
 }
 
 /// Runs `cargo build` for guests, and returns the folder of its products.

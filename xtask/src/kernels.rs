@@ -25,7 +25,7 @@ pub fn test(wanted: &str) -> Result<()> {
     let plugins = bundle::current()?;
     let variables = [
         ("ROOT", env::current_dir()?.display().to_string()),
-        ("PROVEBOX_FIXTURES", guests::fixtures()?.display().to_string()),
+        ("PROVEBOX_FIXTURES", guests::fixtures(guests::Profile::Quick)?.display().to_string()),
         ("PROVEBOX_BUNDLE", plugins.display().to_string()),
         ("TESTS", build_tests(&plugins)?.display().to_string()),
         ("WANTED", wanted.into()),

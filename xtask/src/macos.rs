@@ -16,7 +16,7 @@ pub fn check() -> Result<()> {
     let mut cargo = Command::new("/usr/bin/cargo");
     cargo.args(["check", "--locked", "--package", "provebox"]);
     cargo.arg("-Zbuild-std=std");
-    cargo.args(["--target", TARGET, "--target-dir", "target/macos", "--profile", "unoptimised"]);
+    cargo.args(["--target", TARGET, "--target-dir", "target/macos"]);
     cargo.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
     cargo.env("CARGO_TARGET_AARCH64_APPLE_DARWIN_RUSTFLAGS", "-Dwarnings");
     run(cargo.env("TARGET_CC", "true").env("TARGET_AR", "true").env("SDKROOT", "/"))

@@ -39,7 +39,8 @@ usage: cargo xtask TASK
   lint           run the linters and type checkers, for every language
   bundle         rebuild the plugins in host/bundled/; with --check, only fail if one is stale
   bindings       generate the C SDK's bindings, after a change to the WIT package
-  bench [NAME]   compare the release build with its peers, on the workloads whose names have NAME
+  bench [NAME]   compare the packaged binary with its peers, on the workloads whose names have NAME
+  bench-builds   compare the binary of `cargo build --release` with the packaged one
   soak           put the release build under long strain, and interrupt it at random
 
   release-check  do all of the following, and say which failed:
@@ -72,6 +73,7 @@ fn main() -> Result<()> {
         ["bindings"] => bindings::generate(),
         ["bench"] => bench::run(""),
         ["bench", name] => bench::run(name),
+        ["bench-builds"] => bench::builds(),
         ["floor", commands, jobs] => bench::floor(commands.parse()?, jobs.parse()?),
         ["peers"] => peers::compare(),
         ["soak"] => soak::run(),
@@ -82,7 +84,9 @@ fn main() -> Result<()> {
         ["dist"] => dist::build(),
         ["dist", binary] => dist::package(Path::new(binary)),
         ["plugins"] => bundle::current().map(|folder| println!("{}", folder.display())),
-        ["fixtures"] => guests::fixtures().map(|folder| println!("{}", folder.display())),
+        ["fixtures"] => {
+            guests::fixtures(guests::Profile::Quick).map(|folder| println!("{}", folder.display()))
+        }
         ["toolchains"] => scaffolds::toolchains().map(|folder| println!("{}", folder.display())),
         ["scaffold", folder] => scaffolds::build_rust(Path::new(folder)),
         _ => bail!("{USAGE}"),

@@ -23,7 +23,7 @@ const CRASH: &str = "[[test]]\nargs = ['sh', '-c', 'kill -KILL $$']\n";
 const DAEMON: &str = "[[test]]\nargs = ['sh', '-c', 'setsid sleep 600 >/dev/null 2>&1 &']\n";
 
 pub fn run() -> Result<()> {
-    let trap = fs::read(guests::fixtures()?.join("scenarios.wasm"))?;
+    let trap = fs::read(guests::fixtures(guests::Profile::Quick)?.join("scenarios.wasm"))?;
     let site = Site { binary: release()?, folder: fresh_folder("soak")? };
     ["t", "short", "tmp"].iter().try_for_each(|name| fs::create_dir(site.folder.join(name)))?;
     strain(&site, &trap)?;

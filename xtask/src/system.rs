@@ -29,7 +29,10 @@ pub const TEST_PROGRAMS: &[Need] = &[
     ("libxml2-utils", &["xmllint", "--version"]),
 ];
 
-/// The peers of the benchmark, and what measures memory.
+/// What measures memory.
+pub const TIME: Need = ("time", &["/usr/bin/time", "true"]);
+
+/// The peers of the benchmark, and what measures them.
 pub const BENCH_PROGRAMS: &[Need] = &[
     ("python3-cram", &["cram3", "--version"]),
     ("bats", &["bats", "--version"]),
@@ -37,7 +40,7 @@ pub const BENCH_PROGRAMS: &[Need] = &[
     ("shelltestrunner", &["shelltest", "--version"]),
     ("libtest-script-perl", &["perl", "-MTest::Script", "-e1"]),
     ("go-internal", &["dpkg-query", "--listfiles", "go-internal"]),
-    ("time", &["/usr/bin/time", "true"]),
+    TIME,
 ];
 
 /// What makes and tests the files of a release. The probes work on macOS too.

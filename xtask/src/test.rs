@@ -61,7 +61,7 @@ pub fn cargo_test(plugins: &Path) -> Result<Command> {
     // For the example package, which would otherwise look for an installed one.
     cargo.env("PROVEBOX", std::path::absolute("target/debug/provebox")?);
     cargo.env("PROVEBOX_TOOLCHAINS", scaffolds::toolchains()?);
-    cargo.env("PROVEBOX_FIXTURES", guests::fixtures()?);
+    cargo.env("PROVEBOX_FIXTURES", guests::fixtures(guests::Profile::Quick)?);
     Ok(cargo)
 }
 

@@ -2,53 +2,81 @@
 
 mod workloads;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 use std::{env, fs, thread};
 
 use anyhow::{Result, ensure};
 
+use crate::guests::Profile;
 use crate::shell::{fresh_folder, release};
-use crate::{guests, peers, system};
+use crate::{dist, guests, peers, system};
 use workloads::{Contender, Workload};
 
 const ROUNDS: usize = 9;
+/// For contenders that differ by only a few hundredths.
+const CLOSE_ROUNDS: usize = 301;
 /// A contender gets no further round once it has had this many seconds.
 const PATIENCE: f64 = 12.0;
 
+/// Compares the packaged binary with its peers, on the workloads whose names have this text.
 pub fn run(wanted: &str) -> Result<()> {
     system::require(system::BENCH_PROGRAMS)?;
-    let scenarios = fs::read(guests::fixtures()?.join("scenarios.wasm"))?;
-    let programs = [release()?, env::current_exe()?, peers::trycmd()?, peers::scrut()?];
-    for workload in
-        workloads::all(&scenarios).into_iter().filter(|workload| workload.name.contains(wanted))
-    {
-        let folder = fresh_folder("bench")?;
-        for (name, content) in &workload.files {
-            fs::create_dir_all(folder.join(name).with_file_name(""))?;
-            fs::write(folder.join(name), content)?;
-        }
-        for program in &programs {
-            std::os::unix::fs::symlink(
-                program,
-                folder.join(program.file_name().unwrap_or_default()),
-            )?;
-        }
-        measure(&workload, &folder)?;
+    let programs = [
+        ("provebox", dist::binary()?),
+        ("xtask", env::current_exe()?),
+        ("trycmd", peers::trycmd()?),
+        ("scrut", peers::scrut()?),
+    ];
+    for workload in all_workloads()?.into_iter().filter(|it| it.name.contains(wanted)) {
+        measure(&workload, &lay_out(&workload, &programs)?, ROUNDS)?;
     }
     Ok(())
 }
 
+/// Compares the binary of a plain release build with the packaged one, with a warm cache.
+pub fn builds() -> Result<()> {
+    system::require(&[system::TIME])?;
+    let programs = [("provebox", dist::binary()?), ("from-source", release()?)];
+    for mut workload in all_workloads()? {
+        let Some(packaged) = workload.contenders.into_iter().find(Contender::is_ours) else {
+            continue;
+        };
+        let command = packaged.command.replace("./provebox", "./from-source");
+        let from_source = Contender { name: "provebox, from source", command, ..packaged.clone() };
+        workload.contenders = vec![packaged, from_source];
+        measure(&workload, &lay_out(&workload, &programs)?, CLOSE_ROUNDS)?;
+    }
+    Ok(())
+}
+
+fn all_workloads() -> Result<Vec<Workload>> {
+    Ok(workloads::all(&fs::read(guests::fixtures(Profile::Small)?.join("scenarios.wasm"))?))
+}
+
+/// Makes a folder with a workload's files, and with a link of each name to its program.
+fn lay_out(workload: &Workload, programs: &[(&str, PathBuf)]) -> Result<PathBuf> {
+    let folder = fresh_folder("bench")?;
+    for (name, content) in &workload.files {
+        fs::create_dir_all(folder.join(name).with_file_name(""))?;
+        fs::write(folder.join(name), content)?;
+    }
+    for (name, program) in programs {
+        std::os::unix::fs::symlink(program, folder.join(name))?;
+    }
+    Ok(folder)
+}
+
 /// Runs the contenders by turns, so that a change in the machine's speed falls on them all.
-fn measure(workload: &Workload, folder: &Path) -> Result<()> {
+fn measure(workload: &Workload, folder: &Path, rounds: usize) -> Result<()> {
     let mut times = vec![Vec::new(); workload.contenders.len()];
     // This also warms provebox's cache.
     let ours = workload.contenders.iter().map(|contender| {
         contender.is_ours().then(|| peak_megabytes(contender, folder)).transpose()
     });
     let memory = ours.collect::<Result<Vec<_>>>()?;
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         for (contender, times) in workload.contenders.iter().zip(&mut times) {
             if times.iter().sum::<f64>() < PATIENCE {
                 let started = Instant::now();

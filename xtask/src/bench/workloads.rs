@@ -7,6 +7,7 @@ pub struct Workload {
     pub contenders: Vec<Contender>,
 }
 
+#[derive(Clone)]
 pub struct Contender {
     pub name: &'static str,
     /// Words, with `|` between them.

@@ -25,7 +25,7 @@ pub struct Sources<'a> {
     lock: Lock,
     /// The table of that name in `Cargo.toml`.
     workspace: Value,
-    /// The profile that the plugins are built with.
+    /// The profile that the plugins are built with. It restates whatever it would inherit for them.
     profile: Value,
 }
 
