@@ -34,6 +34,7 @@ pub mod requests;
 mod requirements;
 mod roles;
 pub mod script;
+pub mod sequence;
 pub mod snapshot;
 pub mod status;
 pub mod tests;

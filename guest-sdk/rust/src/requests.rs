@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use provebox_facets::text::shell_quote;
-use provebox_facets::{Arg, Info};
+use provebox_facets::{Arg, Info, Value};
 
 pub use crate::raw::requests::{
     file_bytes, is_assigned, is_selected, is_updating, propose_file, propose_removal,
@@ -14,6 +14,12 @@ use crate::{places, raw};
 /// The runner's table from `provebox.toml`, as it is written; null if there is none.
 pub fn options() -> Arg {
     Arg::new(raw::from_nodes(raw::requests::options()))
+}
+
+/// The same as [`options`], but an empty table if there is none.
+pub fn options_or_empty() -> Arg {
+    let options = options();
+    if *options.value() == Value::Null { Arg::new(Value::Table([].into())) } else { options }
 }
 
 /// Proposes to replace these bytes of the test file's text.

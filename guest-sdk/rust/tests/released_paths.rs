@@ -34,3 +34,13 @@ macro_rules! paths_under {
 
 paths_under!(provebox_facets);
 paths_under!(provebox_sdk);
+
+#[test]
+fn what_a_runner_updates_with() {
+    use provebox_sdk::update::{Edit, Objection, apply};
+
+    let edit: Edit = (0..1, "b".into());
+    assert_eq!(apply("a", &[edit]).unwrap(), "b");
+    assert_eq!(Objection::to_result(Some(127), b""), Some(Objection::MissingProgram));
+    assert_eq!(Objection::Other("why".into()).to_string(), "why");
+}

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use provebox_sequence::Mistake;
+use provebox_sdk::sequence::Mistake;
+use provebox_sdk::text::fences::{self, Bare, Block, Fence, Opening};
+use provebox_sdk::text::{Line, lines};
 
 use crate::settings::{FrontMatter, Settings};
 use crate::yaml;
@@ -31,104 +33,63 @@ pub struct Case {
     pub output: Range<usize>,
 }
 
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    number: u32,
-    /// Where the next line starts.
-    end: usize,
-    text: &'a str,
-}
-
-/// The line that opens a fence, in parts.
-struct Opening<'a> {
-    ticks: &'a str,
-    language: &'a str,
-    /// From its `{` on.
-    settings: &'a str,
-}
-
-impl<'a> Opening<'a> {
-    fn of(line: &'a str) -> Option<Self> {
-        let length = line.find(|c| c != '`').or((line == "```").then_some(3));
-        let (ticks, info) = line.split_at(length.filter(|&length| length >= 3)?);
-        let (language, settings) = match info.find('{') {
-            Some(brace) if brace > 0 => (info[..brace].trim_end(), &info[brace..]),
-            _ => (info, ""),
-        };
-        Some(Self { ticks, language, settings })
+/// What follows a fence's backticks: its language, and its settings from their `{` on.
+fn language_and_settings(Opening { info, .. }: Opening<'_>) -> (&str, &str) {
+    match info.find('{') {
+        Some(brace) if brace > 0 => (info[..brace].trim_end(), &info[brace..]),
+        _ => (info, ""),
     }
 }
 
 impl Document {
     /// `languages` are those of the fences that are cases.
     pub fn parse(source: &str, languages: &[String]) -> Result<Self, Mistake> {
-        let lines = (1..).zip(source.split_inclusive('\n')).scan(0, |end, (number, text)| {
-            *end += text.len();
-            Some(Line { number, end: *end, text: text.strip_suffix('\n').unwrap_or(text) })
-        });
-        let lines: Vec<_> = lines.collect();
-        let (front, mut rest) = front_matter(&lines)?;
+        let lines: Vec<_> = lines(source).collect();
+        let (front, rest) = front_matter(&lines)?;
         let (mut document, mut title) = (Self { front, ..Self::default() }, Title::default());
         let is_case = |language: &str| languages.iter().any(|known| known == language);
+        let opens_case = |line: &Line<'_>| {
+            Opening::of(line.text, Bare::Three)
+                .is_some_and(|it| is_case(language_and_settings(it).0))
+        };
 
-        while let [first, after @ ..] = rest {
-            rest = after;
-            let Some(opening) = Opening::of(first.text) else {
-                title.read(first.text);
-                continue;
+        for block in fences::blocks(rest.iter().copied(), Bare::Three) {
+            let fence = match block {
+                Block::Fence(fence) => fence,
+                Block::Prose(line) => {
+                    title.read(line.text);
+                    continue;
+                }
             };
-            let mistake = |why| Err(Mistake::new(first.number, why));
-            let Some(length) = rest.iter().position(|line| line.text.starts_with(opening.ticks))
-            else {
-                let opens_case =
-                    |line: &Line<'_>| Opening::of(line.text).is_some_and(|it| is_case(it.language));
-                if opens_case(first) || rest.iter().any(opens_case) {
+            let mistake = |why| Err(Mistake::new(fence.line, why));
+            let (language, _) = language_and_settings(fence.opening);
+            if !fence.is_closed {
+                if is_case(language) || fence.body.iter().any(opens_case) {
                     return mistake("this fence is not closed");
                 }
-                break;
-            };
-            let body = &rest[..length];
-            rest = &rest[length + 1..];
-            match opening.language {
-                "" => {
-                    return mistake(
-                        "this fence needs a language: `scrut` for a case, or any other",
-                    );
-                }
-                language if is_case(language) => {
-                    document.add(*first, &opening, body, title.take())?
-                }
-                language if is_case(language.trim()) => {
-                    document.passed_over.push((
-                        first.number,
-                        "this fence is not run: it has a space beside its language",
-                    ));
-                }
-                "console" if body.iter().any(|line| line.text.starts_with("$ ")) => {
-                    document.passed_over.push((
-                        first.number,
-                        "this fence is not run: to run the `console` fences, use --as transcript",
-                    ));
-                }
-                _ => {}
+            } else if language.is_empty() {
+                return mistake("this fence needs a language: `scrut` for a case, or any other");
+            } else if is_case(language) {
+                document.add(&fence, title.take())?;
+            } else if is_case(language.trim()) {
+                let why = "this fence is not run: it has a space beside its language";
+                document.passed_over.push((fence.line, why));
+            } else if language == "console" && fence.body.iter().any(is_command) {
+                let why = "this fence is not run: to run the `console` fences, use --as transcript";
+                document.passed_over.push((fence.line, why));
             }
         }
         Ok(document)
     }
 
-    fn add(
-        &mut self,
-        first: Line<'_>,
-        opening: &Opening<'_>,
-        body: &[Line<'_>],
-        title: String,
-    ) -> Result<(), Mistake> {
+    fn add(&mut self, fence: &Fence<'_>, title: String) -> Result<(), Mistake> {
+        let (body, (_, own)) = (&fence.body, language_and_settings(fence.opening));
         let mut settings = self.front.defaults.clone();
-        if opening.settings.ends_with('}') {
-            settings = settings.under(yaml::read(opening.settings, first.number, Settings::parse)?);
-        } else if !opening.settings.is_empty() {
+        if own.ends_with('}') {
+            settings = settings.under(yaml::read(own, fence.line, Settings::parse)?);
+        } else if !own.is_empty() {
             let why = "these settings are ignored, as under scrut: their line must end with `}`";
-            self.passed_over.push((first.number, why));
+            self.passed_over.push((fence.line, why));
         }
         let is_head = |line: &&Line<'_>| line.text.starts_with('#') || line.text.starts_with("% ");
         let (head, body) = body.split_at(body.iter().take_while(is_head).count());
@@ -136,12 +97,12 @@ impl Document {
             let text: Vec<_> =
                 head.iter().map(|line| line.text.strip_prefix("% ").unwrap_or_default()).collect();
             settings =
-                settings.under(yaml::read(&text.join("\n"), first.number + 1, Settings::parse)?);
+                settings.under(yaml::read(&text.join("\n"), fence.line + 1, Settings::parse)?);
         }
 
-        let start = body.iter().position(|line| line.text.starts_with("$ "));
+        let start = body.iter().position(is_command);
         let start = start.ok_or_else(|| {
-            Mistake::new(first.number, "this case has no line that starts with `$ `")
+            Mistake::new(fence.line, "this case has no line that starts with `$ `")
         })?;
         let goes_on = |line: &&Line<'_>| line.text == ">" || line.text.starts_with("> ");
         let end = start + 1 + body[start + 1..].iter().take_while(goes_on).count();
@@ -152,7 +113,7 @@ impl Document {
             line: body[start].number,
             command: command.join("\n"),
             settings,
-            ticks: opening.ticks.into(),
+            ticks: fence.opening.ticks.into(),
             output: body[end - 1].end..body[body.len() - 1].end,
             ..Case::default()
         };
@@ -168,6 +129,10 @@ impl Document {
         self.cases.push(case);
         Ok(())
     }
+}
+
+fn is_command(line: &Line<'_>) -> bool {
+    line.text.starts_with("$ ")
 }
 
 /// The number in a line such as `[3]`.

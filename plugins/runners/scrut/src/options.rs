@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use provebox_sdk::{Arg, Result, Value, requests};
+use provebox_sdk::{Arg, Result};
 
 const KEYS: &[&str] =
     &["shell", "prepend", "append", "languages", "combine_output", "keep_crlf", "total_timeout"];
@@ -19,12 +19,6 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn current() -> Result<Self> {
-        let options = requests::options();
-        let is_absent = *options.value() == Value::Null;
-        Self::parse(if is_absent { Arg::new(Value::Table([].into())) } else { options })
-    }
-
     pub fn parse(arg: Arg) -> Result<Self> {
         let mut keys = arg.table(KEYS)?;
         Ok(Self {

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use provebox_sdk::sequence::{Mistake, Step};
 use provebox_sdk::{Frame, hub, places, project, saved};
-use provebox_sequence::{Mistake, Step};
 
 use crate::document::{Case, Document};
 use crate::options::Options;

@@ -1,56 +1,61 @@
-//! Accepting new output into the document, in a form that scrut reads too.
+//! Writing new output into the document, in a form that scrut reads too.
 
-use provebox_sdk::update::{self, Edit, Objection};
-use provebox_sdk::{Info, requests};
+use std::ops::Range;
 
+use provebox_sdk::Result;
+use provebox_sdk::update::{Change, Editor};
+
+use crate::Session;
 use crate::document::{Case, Document};
-use crate::options::Options;
-use crate::suite::Turn;
-use crate::verdict::{Failure, text};
 
-pub struct Update<'a> {
-    source: &'a str,
-    options: &'a Options,
-    edits: Vec<Edit>,
-    /// Whether something went wrong that the later cases may have suffered from.
-    is_spoiled: bool,
+/// The expected lines and the exit code with which a case would pass.
+pub struct Revision {
+    /// The bytes that they replace.
+    output: Range<usize>,
+    lines: Vec<String>,
+    code: i32,
 }
 
-impl<'a> Update<'a> {
-    pub fn new(source: &'a str, options: &'a Options) -> Self {
-        Self { source, options, edits: Vec::new(), is_spoiled: false }
+impl Revision {
+    pub fn new(case: &Case, lines: Vec<String>, code: u8) -> Self {
+        Self { output: case.output.clone(), lines, code: code.into() }
+    }
+}
+
+/// Expected lines and an exit code, as a fence has them.
+pub fn text(lines: &[String], code: i32) -> String {
+    let text: String = lines.iter().flat_map(|line| [line, "\n"]).collect();
+    if code == 0 { text } else { format!("{text}[{code}]\n") }
+}
+
+impl Editor for Session<'_> {
+    type Text = str;
+    type Revision = Revision;
+
+    fn source(&self) -> &str {
+        self.source
     }
 
-    /// Takes a failure, and gives what to tell the user about it.
-    pub fn consider(&mut self, turn: &Turn, failure: &Failure) -> Option<Info> {
-        let other = |why: &str| Err(Objection::Other(why.into()));
-        let edit = match &failure.revised {
-            Err(objection) => Err(objection.clone()),
-            _ if !turn.is_own => other("the case is in another document"),
-            _ if self.is_spoiled => other("an earlier case went wrong"),
-            // Reading the document again is worth its time only for a real update.
-            _ if !requests::is_updating() => return Some(requests::update_hint()),
-            Ok((lines, code)) => self.edit(&turn.case, lines, *code).ok_or(Objection::Misread),
-        };
-        self.is_spoiled |=
-            !matches!(edit, Ok(_) | Err(Objection::ScratchPath | Objection::Misread));
-        edit.map(|edit| self.edits.push(edit)).err()?.advice()
+    fn changes(&self, revisions: &[Revision]) -> Vec<Change> {
+        let change = |it: &Revision| Change::Text((it.output.clone(), text(&it.lines, it.code)));
+        revisions.iter().map(change).collect()
     }
 
-    /// Call this unless the document is skipped.
-    pub fn propose(self) {
-        self.edits.into_iter().for_each(|(bytes, text)| requests::propose(bytes, text));
+    /// Whether the edited text has the same commands, and expects what they did.
+    fn reads_back(&self, edited: &str, revisions: &[Revision]) -> Result<bool> {
+        let Ok(new) = Document::parse(edited, &self.options.languages) else { return Ok(false) };
+        let old = self.suite.turns.iter().filter(|turn| turn.is_own).map(|turn| &turn.case);
+        let mut revisions = revisions.iter().peekable();
+        let wanted = old.map(|case| match revisions.next_if(|it| it.output == case.output) {
+            Some(Revision { lines, code, .. }) => (&*case.command, lines.clone(), *code),
+            None => outline(case),
+        });
+        Ok(wanted.eq(new.cases.iter().map(outline)))
     }
+}
 
-    /// `None` unless the case then has the same command, and expects just this.
-    fn edit(&self, case: &Case, lines: &[String], code: u8) -> Option<Edit> {
-        let edit = (case.output.clone(), String::from_utf8(text(lines, code.into())).ok()?);
-        let edited = update::apply(self.source, std::slice::from_ref(&edit))?;
-        let document = Document::parse(&edited, &self.options.languages).ok()?;
-        let new = document.cases.iter().find(|new| new.line == case.line)?;
-        let is_right = new.command == case.command
-            && new.code.unwrap_or(0) == i32::from(code)
-            && new.expected.iter().map(|(_, text)| text).eq(lines);
-        is_right.then_some(edit)
-    }
+/// A case's command, its expected lines and its exit code.
+fn outline(case: &Case) -> (&str, Vec<String>, i32) {
+    let lines = case.expected.iter().map(|(_, text)| text.clone()).collect();
+    (&case.command, lines, case.code.unwrap_or(0))
 }

@@ -3,75 +3,60 @@
 use std::collections::HashSet;
 
 use provebox_sdk::process::Outcome;
+use provebox_sdk::sequence;
 use provebox_sdk::snapshot::rows::Piece;
-use provebox_sdk::update::Objection;
+use provebox_sdk::update::{Objection, Symptoms};
 use provebox_sdk::{Info, Result, diff, status};
 
-use crate::document::Case;
 use crate::expectation::{Expectation, written};
 use crate::interpolation::{Values, interpolate, mentioned};
 use crate::settings::{Settings, Stream};
 use crate::sheet::Sheet;
 use crate::shell::Shell;
 use crate::suite::Turn;
+use crate::update::{Revision, text};
 
-pub enum Verdict {
-    Pass,
-    Detached,
-    /// It has exited so as to skip the document.
-    Skip {
-        code: u8,
-        hint: Option<String>,
-    },
-    Failed(Failure),
+type Verdict = sequence::Verdict<Revision>;
+
+/// Runs a case. Also tells whether it has failed in a way that ends the document.
+pub fn run(turn: &Turn, shell: &mut Shell) -> Result<(Verdict, bool)> {
+    let case = &turn.case;
+    if case.settings.detached == Some(true) {
+        return Ok(match shell.detach(case) {
+            Ok(()) => (Verdict::Skip("it is detached, so nothing is checked".into()), false),
+            Err(why) => (Verdict::unstarted(why), true),
+        });
+    }
+    let outcome = match shell.run(case) {
+        Ok(outcome) => outcome,
+        Err(why) => return Ok((Verdict::unstarted(why), true)),
+    };
+    let (ended, output) = (outcome.status(), output(&outcome, &case.settings));
+    if outcome.timed_out() || ended.signal != 0 {
+        return Ok((unfinished(&outcome, &output), true));
+    }
+    if i32::from(ended.code) == case.settings.skip_code() {
+        let reason = format!("a case exited with {}", ended.code);
+        return Ok((Verdict::SkipFile { reason, hint: outcome.hint() }, true));
+    }
+    let values = match case.settings.interpolated {
+        Some(true) => Some(shell.values(case, &mentioned(case))?),
+        _ => None,
+    };
+    let verdict = compare(turn, &outcome, &output, values.as_ref())?;
+    let fails_fast = case.settings.fail_fast == Some(true) && !matches!(verdict, Verdict::Pass);
+    Ok((verdict, fails_fast))
 }
 
-pub struct Failure {
-    pub why: Vec<Info>,
-    /// The expected lines and the exit code with which it would pass.
-    pub revised: Result<(Vec<String>, u8), Objection>,
-    /// Whether its shell did not come to an exit.
-    is_unfinished: bool,
-}
-
-impl Verdict {
-    pub fn of(Turn { case, .. }: &Turn, shell: &mut Shell) -> Result<Self> {
-        let unstarted = |why| Self::unfinished(vec![Info::diag(why)], Objection::MissingProgram);
-        if case.settings.detached == Some(true) {
-            return Ok(shell.detach(case).map_or_else(unstarted, |()| Self::Detached));
-        }
-        let outcome = match shell.run(case) {
-            Ok(outcome) => outcome,
-            Err(why) => return Ok(unstarted(why)),
-        };
-        let (ended, output) = (outcome.status(), output(&outcome, &case.settings));
-        let so_far = |why| vec![Info::diag(why), diff::excerpt("output so far", &output)];
-        if outcome.timed_out() {
-            return Ok(Self::unfinished(
-                so_far("timeout: it was stopped".into()),
-                Objection::Unfinished,
-            ));
-        } else if ended.signal != 0 {
-            let why = format!("its shell ended with {}", status::describe(ended));
-            return Ok(Self::unfinished(so_far(why), Objection::Crash));
-        } else if i32::from(ended.code) == case.settings.skip_code() {
-            return Ok(Self::Skip { code: ended.code, hint: outcome.hint() });
-        }
-        let values = match case.settings.interpolated {
-            Some(true) => Some(shell.values(case, &mentioned(case))?),
-            _ => None,
-        };
-        compare(case, &outcome, &output, values.as_ref())
-    }
-
-    pub fn ends_document(&self, turn: &Turn) -> bool {
-        let fails_fast = turn.case.settings.fail_fast == Some(true);
-        matches!(self, Self::Failed(failure) if failure.is_unfinished || fails_fast)
-    }
-
-    fn unfinished(why: Vec<Info>, objection: Objection) -> Self {
-        Self::Failed(Failure { why, revised: Err(objection), is_unfinished: true })
-    }
+/// The failure of a case whose shell did not come to an exit.
+fn unfinished(outcome: &Outcome, output: &[u8]) -> Verdict {
+    let (why, objection) = if outcome.timed_out() {
+        ("timeout: it was stopped".into(), Objection::Unfinished)
+    } else {
+        (format!("its shell ended with {}", status::describe(outcome.status())), Objection::Crash)
+    };
+    let why = vec![Info::diag(why), diff::excerpt("output so far", output)];
+    Verdict::Fail { why, revision: Err(objection) }
 }
 
 fn output(outcome: &Outcome, settings: &Settings) -> Vec<u8> {
@@ -87,7 +72,7 @@ fn output(outcome: &Outcome, settings: &Settings) -> Vec<u8> {
 }
 
 fn compare(
-    case: &Case,
+    Turn { case, is_own, .. }: &Turn,
     outcome: &Outcome,
     output: &[u8],
     values: Option<&Values>,
@@ -101,12 +86,8 @@ fn compare(
     let rows = match rows.collect::<Result<Vec<_>, _>>() {
         Ok(rows) => rows,
         Err(why) => {
-            let revised = Err(Objection::Other("an expectation cannot be read".into()));
-            return Ok(Verdict::Failed(Failure {
-                why: vec![Info::diag(why)],
-                revised,
-                is_unfinished: false,
-            }));
+            let revision = Err(Objection::other("an expectation cannot be read"));
+            return Ok(Verdict::Fail { why: vec![Info::diag(why)], revision });
         }
     };
     let lines: Vec<_> = output.split_inclusive(|&byte| byte == b'\n').collect();
@@ -134,33 +115,28 @@ fn compare(
         new = spell((0..lines.len()).map(Piece::New).collect());
     }
 
-    let mut why =
-        vec![diff::between(&text(&old, case.code.unwrap_or(0)), &text(&new, code.into()))];
+    let (expected, got) = (text(&old, case.code.unwrap_or(0)), text(&new, code.into()));
+    let mut why = vec![diff::between(expected.as_bytes(), got.as_bytes())];
     let (name, other) = match case.settings.stream {
         Some(Stream::Stderr) => ("stdout", outcome.stdout()),
         _ => ("stderr", outcome.stderr()),
     };
-    why.extend(
-        (!other.is_empty())
-            .then(|| diff::excerpt(&format!("{name}, which is not checked"), &other)),
-    );
+    if !other.is_empty() {
+        why.push(diff::excerpt(&format!("{name}, which is not checked"), &other));
+    }
+    why.extend(outcome.hint().map(Info::hint));
+
     let known: HashSet<_> = old.iter().collect();
     let added =
         new.iter().filter(|line| !known.contains(line)).cloned().collect::<Vec<_>>().join("\n");
-    let hint = outcome.hint();
-    let objection = (hint.is_some().then_some(Objection::Refusal))
-        .or_else(|| Objection::to_result(has_wrong_code.then_some(code), added.as_bytes()))
-        .or_else(|| Objection::to_result(None, &other).filter(|it| *it != Objection::ScratchPath));
-    why.extend(hint.map(Info::hint));
-    Ok(Verdict::Failed(Failure {
-        why,
-        revised: objection.map_or(Ok((new, code)), Err),
-        is_unfinished: false,
-    }))
-}
-
-/// Expected lines and an exit code, as a fence has them.
-pub fn text(lines: &[String], code: i32) -> Vec<u8> {
-    let code = (code != 0).then(|| format!("[{code}]"));
-    lines.iter().chain(&code).flat_map(|line| [line, "\n"]).collect::<String>().into()
+    let mut symptoms = Symptoms::default();
+    symptoms.outcome(outcome).output(added.as_bytes()).unchecked(&other);
+    if has_wrong_code {
+        symptoms.status(outcome.status());
+    }
+    if !is_own {
+        symptoms.object(Objection::other("the case is in another document"));
+    }
+    let revision = symptoms.check().map(|()| Revision::new(case, new, code));
+    Ok(Verdict::Fail { why, revision })
 }

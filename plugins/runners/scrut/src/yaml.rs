@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::str::Chars;
 
+use provebox_sdk::sequence::Mistake;
 use provebox_sdk::{Arg, Value};
-use provebox_sequence::Mistake;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::TScalarStyle;
 

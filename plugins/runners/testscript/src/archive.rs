@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use provebox_sequence::Mistake;
+use provebox_sdk::sequence::Mistake;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 

@@ -1,23 +1,27 @@
 //! Why a line fails.
 
 use std::io;
+use std::path::PathBuf;
 
+use provebox_sdk::update::Objection;
 use provebox_sdk::{Error, Info};
 
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Failure {
     pub why: Vec<Info>,
     /// The command whose result is at fault, if there is one.
     pub command: Option<String>,
-    /// Whether `--update` will mend it, so that the script can go on.
-    pub is_mended: bool,
+    /// The member of the archive whose new content would mend it, or why none would.
+    pub revision: Result<PathBuf, Objection>,
 }
 
 impl Failure {
     pub fn new(why: impl Into<String>) -> Self {
-        Self { why: vec![Info::diag(why)], ..Self::default() }
+        let revision =
+            Err(Objection::other("only a file of the archive that `cmp` reads is rewritten"));
+        Self { why: vec![Info::diag(why)], command: None, revision }
     }
 
     pub fn usage(form: &str) -> Self {

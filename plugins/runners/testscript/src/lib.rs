@@ -16,13 +16,14 @@ mod update;
 mod words;
 
 use provebox_sdk::saved::{self, Encoding};
+use provebox_sdk::sequence::Mistake;
 use provebox_sdk::tests::{self, Coupling, Test, Turn};
 use provebox_sdk::{Result, places, requests};
-use provebox_sequence::Mistake;
 
 use archive::Archive;
 use options::Options;
 use state::State;
+use update::Members;
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(Options::parse);
@@ -34,15 +35,14 @@ fn run(_: &str) -> Result {
     let name = file.file_stem().unwrap_or_default().to_string_lossy();
     let Turn::Now(_running) = Test::new(&*name, 1).start() else { return Ok(()) };
 
-    let (options, bytes) = (Options::current()?, requests::file_bytes());
+    let (options, bytes) = (Options::parse(requests::options_or_empty())?, requests::file_bytes());
     let is_utf8 = Encoding::of(&bytes) == Encoding::Utf8;
     let decode = || saved::text(&bytes).unwrap_or_else(|it| Mistake::new(it.line, it).reject());
     let bytes = if is_utf8 { bytes } else { decode().into() };
     let archive = Archive::parse(&bytes).unwrap_or_else(|mistake| mistake.reject());
-    let mut state = State::new(&name, &options, is_utf8)?;
+    let mut state = State::new(&name, &options, Members::new(&bytes, &archive, is_utf8))?;
     for member in &archive.members {
         state.extract(member).unwrap_or_else(|why| Mistake::new(member.line, why).reject());
     }
-    script::run(archive.script, state);
-    Ok(())
+    script::run(archive.script, state)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use provebox_sdk::{Arg, Result, Value, requests};
+use provebox_sdk::{Arg, Result};
 
 const KEYS: &[&str] = &[
     "conditions",
@@ -15,7 +15,6 @@ const KEYS: &[&str] = &[
     "continue_on_error",
 ];
 
-#[derive(Default)]
 pub struct Options {
     pub conditions: BTreeMap<String, bool>,
     pub env: Vec<(String, String)>,
@@ -28,11 +27,6 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn current() -> Result<Self> {
-        let options = requests::options();
-        if *options.value() == Value::Null { Ok(Self::default()) } else { Self::parse(options) }
-    }
-
     pub fn parse(arg: Arg) -> Result<Self> {
         let mut keys = arg.table(KEYS)?;
         let answer = |(name, arg): (String, Arg)| Ok((name, arg.bool()?));

@@ -1,7 +1,10 @@
 //! Going through the lines of a script, and reporting each that checks something.
 
-use provebox_sdk::{Event, Info, hub, requests};
-use provebox_sequence::{Step, frame};
+use std::path::PathBuf;
+
+use provebox_sdk::sequence::{Step, frame};
+use provebox_sdk::update::Update;
+use provebox_sdk::{Event, hub};
 
 use crate::commands::{self, Call, Effect};
 use crate::failure::{Failure, Result};
@@ -14,17 +17,18 @@ enum End {
     Skipped(Step, String),
 }
 
-pub fn run(script: &str, mut state: State<'_>) {
+pub fn run(script: &str, mut state: State<'_>) -> provebox_sdk::Result {
     let setup = state.options.setup.lines().map(|text| (0, text));
     let lines = setup.chain((1..).zip(script.split('\n')));
-    let end = run_lines(lines, &mut state);
+    let mut update = Update::default();
+    let end = run_lines(lines, &mut state, &mut update);
     while let Some(words) = state.deferred.pop() {
         let step = Step::new(&format!("deferred: {}", words.join(" ")), frame(0));
-        report(&step, perform(&words, &step, &mut state));
+        report(&step, perform(&words, &step, &mut state), &mut update);
     }
     commands::end_background(&mut state);
     hub::send_if_stopped([]);
-    state.update.propose();
+    update.conclude(&state.members)?;
 
     let skip_all = |reason: &str, at| hub::send(Event::skip_all(reason).at(at));
     match (end, hub::state().count) {
@@ -33,42 +37,47 @@ pub fn run(script: &str, mut state: State<'_>) {
         (End::Finished, 0) => skip_all("no line that ran checks anything", frame(0)),
         (End::Finished, _) => {}
     }
+    Ok(())
 }
 
 /// The lines of the setup have the number 0.
-fn run_lines<'t>(lines: impl Iterator<Item = (u32, &'t str)>, state: &mut State<'_>) -> End {
+fn run_lines<'t>(
+    lines: impl Iterator<Item = (u32, &'t str)>,
+    state: &mut State<'_>,
+    update: &mut Update<PathBuf>,
+) -> End {
     for (number, text) in lines {
         let name = [if number == 0 { "setup: " } else { "" }, text.trim()].concat();
         let step = Step::new(&name, frame(number));
         let words = words::split(text, &state.variables);
         let words = words.ok_or_else(|| Failure::new("a quote is not closed"));
         let effect = words.and_then(|words| perform(&words, &step, state));
-        let is_mended = |failure: &Failure| failure.is_mended && requests::is_updating();
-        let goes_on = match &effect {
-            Ok(Effect::Skip(reason)) => return End::Skipped(step, reason.clone()),
-            Ok(Effect::Stop) => false,
-            Ok(Effect::None | Effect::Checked) => true,
-            Err(failure) => state.options.continues || is_mended(failure),
-        };
-        report(&step, effect);
-        if !goes_on {
-            break;
+        match effect {
+            Ok(Effect::Skip(reason)) => return End::Skipped(step, reason),
+            Ok(Effect::Stop) => break,
+            effect => {
+                if !report(&step, effect, update) && !state.options.continues {
+                    break;
+                }
+            }
         }
     }
     End::Finished
 }
 
-fn report(step: &Step, effect: Result<Effect>) {
+/// Tells whether the line has held, or `--update` is mending it.
+fn report(step: &Step, effect: Result<Effect>, update: &mut Update<PathBuf>) -> bool {
     hub::send_if_stopped([]);
     match effect {
         Ok(Effect::Checked) => hub::send(step.pass()),
         Ok(_) => {}
-        Err(Failure { why, command, is_mended }) => {
-            let advice = (is_mended && !requests::is_updating()).then(requests::update_hint);
-            let why: Vec<Info> = why.into_iter().chain(advice).collect();
-            hub::send(step.clone().showing(command).failure(why));
+        Err(Failure { why, command, revision }) => {
+            let ruling = update.consider(step.at(), revision);
+            hub::send(step.clone().showing(command).failure(why.into_iter().chain(ruling.advice)));
+            return ruling.is_mended;
         }
     }
+    true
 }
 
 /// `[condition]… [!] command argument…`

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use provebox_sdk::process::Outcome;
+use provebox_sdk::process::{Outcome, Status};
+use provebox_sdk::update::{Objection, Symptoms};
 use provebox_sdk::{Info, files, machine, places};
 
 use crate::archive::Member;
@@ -10,7 +11,7 @@ use crate::commands::Background;
 use crate::disk;
 use crate::failure::{Cannot, Failure, Result};
 use crate::options::Options;
-use crate::update::Update;
+use crate::update::Members;
 use crate::words::{Variables, expand_text};
 
 pub struct State<'a> {
@@ -24,7 +25,7 @@ pub struct State<'a> {
     pub background: Vec<Background>,
     /// The words of the lines that tools have left for the end.
     pub deferred: Vec<Vec<String>>,
-    pub update: Update<'a>,
+    pub members: Members<'a>,
 }
 
 /// What the latest program did.
@@ -53,20 +54,39 @@ impl Latest {
         }
     }
 
-    /// What the sandbox seems to have refused it.
-    pub fn hint(&self) -> Option<String> {
-        self.outcome.as_ref()?.hint()
+    /// The signs that it met with an accident. Its exit code is none, for `!` expects any.
+    pub fn symptoms(&self) -> Symptoms {
+        let mut symptoms = Symptoms::default();
+        match &self.outcome {
+            Some(outcome) => {
+                symptoms.outcome(outcome).status(Status { code: 0, ..outcome.status() });
+            }
+            None if self.command.is_some() => _ = symptoms.object(Objection::MissingProgram),
+            None => {}
+        }
+        symptoms.unchecked(&self.stderr);
+        symptoms
     }
 
     /// Makes a failure one of this program's.
     pub fn blame(&self, failure: Failure) -> Failure {
-        Failure { command: self.command.clone(), ..failure.with(self.hint().map(Info::hint)) }
+        let hint = self.outcome.as_ref().and_then(Outcome::hint).map(Info::hint);
+        let Failure { why, revision, .. } = failure.with(hint);
+        Failure {
+            why,
+            command: self.command.clone(),
+            revision: self.symptoms().check().and(revision),
+        }
     }
 }
 
 impl<'a> State<'a> {
     /// Makes the folder `$WORK` of the script with this name.
-    pub fn new(name: &str, options: &'a Options, may_update: bool) -> provebox_sdk::Result<Self> {
+    pub fn new(
+        name: &str,
+        options: &'a Options,
+        members: Members<'a>,
+    ) -> provebox_sdk::Result<Self> {
         let folder = places::scratch().join(format!("script-{name}"));
         let temporary = folder.join(".tmp");
         [&folder, &temporary].into_iter().try_for_each(std::fs::create_dir)?;
@@ -93,14 +113,23 @@ impl<'a> State<'a> {
         variables.extend(added);
 
         let (latest, stdin, typing, background, deferred) = Default::default();
-        let update = Update::new(may_update);
-        Ok(Self { options, folder, variables, latest, stdin, typing, background, deferred, update })
+        Ok(Self {
+            options,
+            folder,
+            variables,
+            latest,
+            stdin,
+            typing,
+            background,
+            deferred,
+            members,
+        })
     }
 
     /// Writes a member of the archive. An error says why it cannot.
     pub fn extract(&mut self, member: &'a Member<'a>) -> Result<(), String> {
         let path = self.path(&expand_text(member.name, &self.variables));
-        if !self.update.add(path.clone(), member) && self.options.needs_unique_names {
+        if !self.members.add(path.clone(), member) && self.options.needs_unique_names {
             return Err(format!("the archive has {} twice", member.name));
         }
         let write = || disk::write(&path, &member.content);

@@ -4,7 +4,7 @@ use provebox_literal::hex;
 use provebox_sdk::process::Status;
 use provebox_sdk::requests::Replacement;
 use provebox_sdk::saved::{self, Encoding};
-use provebox_sdk::update::Objection;
+use provebox_sdk::update::{Objection, Symptoms};
 use provebox_sdk::{Arg, Content, Value, places};
 
 use crate::case::Case;
@@ -18,6 +18,8 @@ type Result<T = ()> = std::result::Result<T, Objection>;
 
 #[derive(Default)]
 pub struct Acceptance {
+    /// The test's place among those of the file.
+    pub index: usize,
     pub changes: Vec<Change>,
     /// New content for files of expected output, by their paths from the test file.
     pub files: Vec<(String, Vec<u8>)>,
@@ -51,10 +53,6 @@ impl<'a> Seen<'a> {
     }
 }
 
-fn other(why: &str) -> Objection {
-    Objection::Other(why.into())
-}
-
 fn text<'a>(table: &'a Value, key: &str) -> Option<&'a str> {
     if let Some(Value::Text(text)) = table.get(key) { Some(text) } else { None }
 }
@@ -67,19 +65,26 @@ impl Acceptance {
     /// From the `command` tool's result for a test that failed.
     pub fn of(case: &Case, result: Value) -> Result<Self> {
         let has = |key: &str| list(&result, "failed").contains(&key.into());
-        let unwritable = || other("`steps` and `tap` are never rewritten");
+        let unwritable = || Objection::other("`steps` and `tap` are never rewritten");
         if has("start") {
             return Err(Objection::MissingProgram);
         }
-        let status = Arg::new(result.get("status").cloned().unwrap_or_default());
-        let status = Status::parse(status).map_err(|_| unwritable())?;
         if has("sandbox") {
             return Err(Objection::Refusal);
         }
+        let status = Arg::new(result.get("status").cloned().unwrap_or_default());
+        let status = Status::parse(status).map_err(|_| unwritable())?;
         let findings = list(&result, "findings");
-        check_symptoms(has("status").then_some(status), findings)?;
+        let mut symptoms = symptoms(case, &result);
+        if has("status") {
+            symptoms.status(status);
+        }
+        symptoms.check()?;
 
-        let mut all = Self { remainder: has("tap").then(unwritable), ..Self::default() };
+        let mut all = Self { index: case.index as usize, ..Self::default() };
+        if has("tap") {
+            all.remainder = Some(unwritable());
+        }
         let mut args = case.args().clone();
         for finding in findings {
             let seen = finding.get("seen");
@@ -102,7 +107,7 @@ impl Acceptance {
                 }
                 _ => {
                     all.remainder =
-                        Some(other("whether a file or folder exists is never rewritten"))
+                        Some(Objection::other("whether a file or folder exists is never rewritten"))
                 }
             }
         }
@@ -111,6 +116,11 @@ impl Acceptance {
             return Err(all.remainder.unwrap_or_else(unwritable));
         }
         Ok(all)
+    }
+
+    /// The files and the folder that it would write.
+    pub fn paths(&self) -> impl Iterator<Item = &String> {
+        self.files.iter().map(|(path, _)| path).chain(self.tree.iter().map(|(dir, _)| dir))
     }
 
     fn note_changes(&mut self, case: &Case, args: &Arguments) {
@@ -122,7 +132,7 @@ impl Acceptance {
         }
         if case.is_repeated && !std::mem::take(&mut self.changes).is_empty() {
             let why = "what a `for_each` test says holds for all its files; give each its own with `{ each = … }`";
-            self.remainder = Some(other(why));
+            self.remainder = Some(Objection::other(why));
         }
     }
 
@@ -157,7 +167,9 @@ impl Acceptance {
         };
         let (name, value) = match (seen.snapshot.and_then(as_text), as_text(seen.bytes())) {
             (Some(snapshot), _) => ("snapshot", snapshot.into()),
-            _ if lacks_snapshot => return Err(other("a snapshot is text, and the output is not")),
+            _ if lacks_snapshot => {
+                return Err(Objection::other("a snapshot is text, and the output is not"));
+            }
             (None, Some(text))
                 if kept.is_empty() && old.and_then(|old| old.get("equals")).is_none() =>
             {
@@ -185,15 +197,17 @@ impl Acceptance {
             Some(snapshot) if name == "snapshot" => (name, saved_like(path, snapshot)),
             Some(snapshot) if may_become_snapshot => ("snapshot", snapshot.into()),
             None if name == "snapshot" => {
-                return Err(other("a snapshot is text, and the output is not"));
+                return Err(Objection::other("a snapshot is text, and the output is not"));
             }
             _ if matches!(seen.output, Value::Text(_)) => {
-                return Err(other(
+                return Err(Objection::other(
                     "a `file` holds bytes, and with `binmode` only their text is known",
                 ));
             }
             Some(_) => {
-                return Err(other("the output needs placeholders; compare it with `snapshot`"));
+                return Err(Objection::other(
+                    "the output needs placeholders; compare it with `snapshot`",
+                ));
             }
             None => (name, seen.bytes().into()),
         };
@@ -202,22 +216,19 @@ impl Acceptance {
     }
 }
 
-/// Fails if the result shows that something went wrong, which must not become expected.
-fn check_symptoms(status: Option<Status>, findings: &[Value]) -> Result {
-    let seen: Vec<_> =
-        findings.iter().filter_map(|finding| Seen::of(finding.get("seen")?)).collect();
-    let texts: Vec<_> = seen.iter().map(|seen| seen.snapshot.unwrap_or(seen.bytes())).collect();
-    if status.is_some_and(|status| status.signal != 0) {
-        Err(Objection::Crash)
-    } else if let Some(objection) =
-        Objection::to_result(status.map(|it| it.code), &texts.join(&b'\n'))
-    {
-        Err(objection)
-    } else if seen.iter().any(|seen| !seen.holds("not")) {
-        Err(other("the output is what a `not` forbids"))
-    } else {
-        Ok(())
+/// The signs of an accident in what a command printed and wrote.
+fn symptoms(case: &Case, result: &Value) -> Symptoms {
+    let mut symptoms = Symptoms::default();
+    for seen in list(result, "findings").iter().filter_map(|it| Seen::of(it.get("seen")?)) {
+        symptoms.output(seen.snapshot.unwrap_or(seen.bytes()));
+        if !seen.holds("not") {
+            symptoms.object(Objection::other("the output is what a `not` forbids"));
+        }
     }
+    if case.args().get("stderr").is_some_and(|matcher| matcher.get("any").is_some()) {
+        symptoms.unchecked(result.get("stderr").and_then(Value::as_bytes).unwrap_or_default());
+    }
+    symptoms
 }
 
 fn expected_code(args: &Arguments, status: Status) -> Value {
@@ -246,7 +257,7 @@ fn tree(case: &Case, seen: &Value) -> Result<(String, Vec<(String, Replacement)>
         real(fixture).starts_with(real(dir)) || real(dir).starts_with(real(fixture))
     };
     if case.fixtures.iter().any(overlaps) {
-        return Err(other("its tree is its fixture too, which is the test's input"));
+        return Err(Objection::other("its tree is its fixture too, which is the test's input"));
     }
     let change = |change: &Value| {
         let path = text(change, "path").unwrap_or_default();
@@ -258,7 +269,7 @@ fn tree(case: &Case, seen: &Value) -> Result<(String, Vec<(String, Replacement)>
             Some("executable") => Replacement::Executable(content.into()),
             Some("link") => Replacement::Link(String::from_utf8_lossy(content).into()),
             _ => {
-                return Err(other(&format!(
+                return Err(Objection::other(format!(
                     "{path} is not a file, a folder or a link that can be read"
                 )));
             }

@@ -1,12 +1,13 @@
 //! One `[[test]]` table: a call of a tool.
 
+use provebox_sdk::sequence::frame;
 use provebox_sdk::tests::Test;
+use provebox_sdk::update::Objection;
 use provebox_sdk::{
     Arg, Cause, Error, Event, Frame, Info, Requirements, Result, Value, hub, project, tools,
 };
 
 use crate::defaults::{Arguments, COMMAND, Defaults, SCRIPT, arguments, resumes_process};
-use crate::mistakes::frame;
 
 /// The keys that are for the runner. The others are the tool's arguments.
 const OWN_KEYS: [&str; 6] = ["tool", "todo", "skip", "tags", "requires", "for_each"];
@@ -172,25 +173,34 @@ impl Case {
         self.skip.clone().or_else(|| self.requires.iter().find_map(unmet))
     }
 
-    /// Runs it. If it [is updatable](Self::is_updatable), gives the tool's result.
-    pub fn run(&self) -> Option<Result<Value>> {
+    /// Runs it. If it fails, gives the result of `command`, or why there is none to accept.
+    pub fn run(&self) -> Option<Result<Value, Objection>> {
         if let Some(reason) = self.reason_to_skip() {
             hub::send(Event::skip(&self.name, reason).at(self.at()));
-            return self.is_updatable().then(|| Ok(Value::table([("ok", true)])));
+        } else if let Some(reason) = &self.todo {
+            hub::todo(reason, || self.attempt());
+        } else if self.is_updatable() {
+            match self.attempt() {
+                Some(result) if result.get("ok") == Some(&true.into()) => {}
+                result => return Some(result.ok_or(Objection::Unfinished)),
+            }
+        } else {
+            let before = hub::state().failed;
+            self.attempt();
+            if hub::state().failed > before {
+                return Some(Err(Objection::other("only a `command` test is ever rewritten")));
+            }
         }
-        let result = match &self.todo {
-            Some(reason) => hub::todo(reason, || self.attempt()),
-            None => self.attempt(),
-        };
-        self.is_updatable().then_some(result)
+        None
     }
 
     /// A tool that cannot do its work fails this test, and the file goes on.
-    fn attempt(&self) -> Result<Value> {
-        self.call().inspect_err(|error| {
+    fn attempt(&self) -> Option<Value> {
+        let report = |error: &Error| {
             let why = Info::diag(error.to_string());
             hub::send(Event::assertion(false, &self.name).with_info(why).at(self.at()));
-        })
+        };
+        self.call().inspect_err(report).ok()
     }
 
     fn call(&self) -> Result<Value> {

@@ -17,19 +17,20 @@ mod suite;
 mod update;
 
 use provebox_sdk::tests::{self, Coupling, Turn};
+use provebox_sdk::update::Update;
 use provebox_sdk::{Arg, Error, Fixture, Result, Value};
 
 use case::Case;
 use files::Files;
 use suite::Suite;
-use update::Update;
+use update::Source;
 
 provebox_sdk::runner!(run);
 provebox_sdk::isolation!(run_isolated);
 provebox_sdk::drafting!(draft::draft);
 provebox_sdk::options!(|options: Arg| options.table(&[]));
 
-fn run(source: &str) {
+fn run(source: &str) -> Result {
     tests::arrange(Coupling::Shared);
     let Suite { is_isolated, fixture, files, cases } = Suite::read(source);
     if is_isolated {
@@ -38,25 +39,24 @@ fn run(source: &str) {
         furnish(fixture, files, source);
     }
 
-    let mut update = Update::new(source);
+    let mut update = Update::default();
     for case in &cases {
         let notes = if is_isolated { case.to_notes() } else { Value::Null };
         match case.test().notes(notes).start() {
-            Turn::Now(_running) => perform(case, &mut update),
+            Turn::Now(_running) => update::perform(case, &mut update),
             Turn::Later => {}
             Turn::Never => update::protect(case),
         }
     }
-    update.conclude();
+    update.conclude(&Source(source))
 }
 
 fn run_isolated(source: &str, file: Value, case: Value) -> Result {
     let mut file = Arg::new(file).open_table()?;
     furnish(file.text("fixture")?, Files::from_notes(file.require("files")?.into_value())?, source);
-    let mut update = Update::new(source);
-    perform(&Case::from_notes(case)?, &mut update);
-    update.conclude();
-    Ok(())
+    let mut update = Update::default();
+    update::perform(&Case::from_notes(case)?, &mut update);
+    update.conclude(&Source(source))
 }
 
 /// Fills the scratch folder.
@@ -66,11 +66,5 @@ fn furnish(fixture: Option<String>, files: Files, source: &str) {
         fixture.map_or(Ok(()), copy).map_err(|it| Error { path: vec!["fixture".into()], ..it });
     if let Err(error) = copied.and_then(|()| files.write()) {
         mistakes::reject_key(&mistakes::parse(source), &error);
-    }
-}
-
-fn perform(case: &Case, update: &mut Update<'_>) {
-    if let Some(result) = case.run() {
-        update.consider(case, result);
     }
 }

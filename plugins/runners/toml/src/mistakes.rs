@@ -1,11 +1,7 @@
 //! Failing a file for what is wrong with its text.
 
-use provebox_sdk::{Document, Error, Event, Frame, SyntaxError, hub, places};
-
-/// A line of the test file.
-pub fn frame(line: u32) -> Frame {
-    Frame::new(places::test_name(), line)
-}
+use provebox_sdk::sequence::frame;
+use provebox_sdk::{Document, Error, Event, SyntaxError, hub};
 
 /// Fails the file if it is not TOML.
 pub fn parse(source: &str) -> Document<'_> {

@@ -1,106 +1,78 @@
-//! Deciding which results become the expected ones, and checking the edits that make them so.
+//! Giving each failure to the update, and writing what that accepts.
 
-use provebox_sdk::update::{self, Edit, Objection};
-use provebox_sdk::{Content, Document, Event, Frame, Info, Result, Value, hub, requests};
+use provebox_sdk::update::{Change, Editor, Ruling, Update};
+use provebox_sdk::{Content, Document, Event, Result, Value, hub, requests};
 
 use crate::acceptance::Acceptance;
 use crate::case::Case;
 use crate::mistakes;
-use crate::revision::{Change, Written};
+use crate::revision::Written;
 
-/// The updates of the tests that share a scratch folder: a whole file's, or an isolated test's.
-pub struct Update<'a> {
-    source: &'a str,
-    /// Whether a program was missing. The tests after that share its scratch folder.
-    is_spoiled: bool,
-    revisions: Vec<Revision>,
+/// Runs a test, and says what can be done about a failure.
+pub fn perform(case: &Case, update: &mut Update<Acceptance>) {
+    let Some(failure) = case.run() else { return protect(case) };
+    let mut acceptance = match failure.and_then(|result| Acceptance::of(case, result)) {
+        Ok(acceptance) => acceptance,
+        Err(objection) => return tell(case, update.consider(case.at(), Err(objection))),
+    };
+    protect_files(case, &acceptance.files);
+    if acceptance.tree.is_none() {
+        protect_tree(case);
+    }
+    // Whether a shared file is written depends on the other tests that name it.
+    let is_unsure = acceptance.paths().any(|path| case.shared_files.contains(path));
+    let remainder = acceptance.remainder.take();
+    let ruling = update.consider(case.at(), Ok(acceptance));
+    if requests::is_updating() || !is_unsure {
+        tell(case, ruling);
+    }
+    if let Some(objection) = remainder {
+        tell(case, update.consider(case.at(), Err(objection)));
+    }
 }
 
-struct Revision {
-    index: usize,
-    at: Frame,
-    changes: Vec<Change>,
+fn tell(case: &Case, ruling: Ruling) {
+    for advice in ruling.advice {
+        hub::send(Event::from(advice).at(case.at()));
+    }
 }
 
-impl<'a> Update<'a> {
-    pub fn new(source: &'a str) -> Self {
-        Self { source, is_spoiled: false, revisions: Vec::new() }
+/// The text of the test file. It is parsed again only if there is something to write.
+pub struct Source<'a>(pub &'a str);
+
+impl Editor for Source<'_> {
+    type Text = str;
+    type Revision = Acceptance;
+
+    fn source(&self) -> &str {
+        self.0
     }
 
-    /// Takes the `command` tool's result for a test, and says what can be done about a failure.
-    pub fn consider(&mut self, case: &Case, result: Result<Value>) {
-        let acceptance = match result {
-            Ok(result) if result.get("ok") == Some(&true.into()) => return protect(case),
-            Ok(_) if self.is_spoiled => Err(Objection::MissingProgram),
-            Ok(result) => Acceptance::of(case, result),
-            Err(_) => Err(Objection::Unfinished),
+    fn changes(&self, accepted: &[Acceptance]) -> Vec<Change> {
+        let (document, mut all) = (&mistakes::parse(self.0), Vec::new());
+        for Acceptance { index, changes, files, tree, .. } in accepted {
+            let written = Written { source: self.0, document, index: *index };
+            all.extend(written.edits(changes).into_iter().map(Change::Text));
+            all.extend(files.iter().cloned().map(|(path, content)| Change::File(path, content)));
+            all.extend(tree.clone().map(|(dir, entries)| Change::Tree(dir, entries)));
+        }
+        all
+    }
+
+    /// Whether the edited text has the new values, and every other as it was.
+    fn reads_back(&self, edited: &str, accepted: &[Acceptance]) -> Result<bool> {
+        let read = |text| Document::parse(text).and_then(|document| document.value());
+        let (Ok(Value::Table(mut wanted)), Ok(got)) = (read(self.0), read(edited)) else {
+            return Ok(false);
         };
-        let at = case.at();
-        let Acceptance { changes, files, tree, remainder } = match acceptance {
-            Ok(acceptance) => acceptance,
-            Err(objection) => {
-                self.is_spoiled |= objection == Objection::MissingProgram;
-                return tell(objection.advice(), &at);
-            }
-        };
-        if !requests::is_updating() {
-            // Whether a file is written then depends on the other tests that name it.
-            let mut written =
-                files.iter().map(|(path, _)| path).chain(tree.iter().map(|(dir, _)| dir));
-            let is_sure = !written.any(|path| case.shared_files.contains(path));
-            return tell(is_sure.then(requests::update_hint), &at);
-        }
-        protect_files(case, &files);
-        files.iter().for_each(|(path, content)| requests::propose_file(path, content));
-        match tree {
-            Some((dir, changes)) => requests::propose_tree(&dir, &changes),
-            None => protect_tree(case),
-        }
-        tell(remainder.and_then(|objection| objection.advice()), &at);
-        if !changes.is_empty() {
-            self.revisions.push(Revision { index: case.index as usize, at, changes });
-        }
-    }
-
-    /// Proposes the edits that do just what they should. Only for that is the text parsed again.
-    pub fn conclude(self) {
-        if self.revisions.is_empty() {
-            return;
-        }
-        let document = &mistakes::parse(self.source);
-        let edits = self.checked_edits(document, &self.revisions);
-        for (bytes, text) in edits.unwrap_or_else(|| self.salvage(document)) {
-            requests::propose(bytes, text);
-        }
-    }
-
-    /// The edits of those revisions that hold by themselves.
-    fn salvage(&self, document: &Document<'_>) -> Vec<Edit> {
-        let mut edits = Vec::new();
-        for revision in &self.revisions {
-            match self.checked_edits(document, std::slice::from_ref(revision)) {
-                Some(own) => edits.extend(own),
-                None => tell(Objection::Misread.advice(), &revision.at),
-            }
-        }
-        edits
-    }
-
-    /// The edits, if the edited text has the new values, and every other as it was.
-    fn checked_edits(&self, document: &Document<'_>, revisions: &[Revision]) -> Option<Vec<Edit>> {
-        let Ok(Value::Table(mut wanted)) = document.value() else { return None };
-        let Some(Value::List(tests)) = wanted.get_mut("test") else { return None };
-        let mut edits = Vec::new();
-        for &Revision { index, ref changes, .. } in revisions {
-            edits.extend(Written { source: self.source, document, index }.edits(changes));
-            if let Value::Table(test) = &mut tests[index] {
+        let Some(Value::List(tests)) = wanted.get_mut("test") else { return Ok(false) };
+        for Acceptance { index, changes, .. } in accepted {
+            if let Value::Table(test) = &mut tests[*index] {
                 test.extend(changes.iter().map(|change| (change.key.into(), change.new.clone())));
             }
         }
-        let text = update::apply(self.source, &edits)?;
-        let got = Document::parse(&text).and_then(|document| document.value()).ok()?;
         // Compared as text, because a NaN is not equal to itself.
-        (got.to_string() == Value::Table(wanted).to_string()).then_some(edits)
+        Ok(got.to_string() == Value::Table(wanted).to_string())
     }
 }
 
@@ -126,11 +98,5 @@ fn protect_files(case: &Case, changed: &[(String, Vec<u8>)]) {
         if let Ok(content) = Content::File(path.into()).into_bytes() {
             requests::propose_file(path, &content);
         }
-    }
-}
-
-fn tell(advice: Option<Info>, at: &Frame) {
-    if let Some(advice) = advice {
-        hub::send(Event::from(advice).at(at.clone()));
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! `parse` finds the commands, and `script` puts a marker between each two. `shell` runs
 //! that script, and gives each command's reply as its marker arrives. `verdict` compares the
-//! reply with the expected lines, and `update` accepts new output.
+//! reply with the expected lines, and `update` writes new ones.
 
 mod cramrc;
 mod draft;
@@ -21,19 +21,16 @@ mod shell;
 mod update;
 mod verdict;
 
+use provebox_sdk::sequence::{self, Current, Runner, Step, Verdict, frame};
 use provebox_sdk::tests::{self, Coupling};
 use provebox_sdk::{Event, Info, Result, hub};
-use provebox_sequence::{Report, frame};
 
 use options::Options;
 use output::Reading;
-use parse::Transcript;
+use parse::{Command, Transcript};
 use settings::Settings;
 use shell::Shell;
-use update::Update;
-use verdict::{Verdict, step};
-
-const SKIPPED: &str = "the transcript exited with 80";
+use update::Revision;
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(Settings::parse);
@@ -44,7 +41,6 @@ fn run(source: &str) -> Result {
     tests::arrange(Coupling::Sequence);
     let options = Options::of(source)?;
     let transcript = Transcript::parse(source, options.syntax);
-    let mut report = Report::new(source.contains("exit 80"));
     for (line, why) in &transcript.passed_over {
         hub::send(Event::from(Info::diag(*why)).at(frame(*line)));
     }
@@ -52,37 +48,50 @@ fn run(source: &str) -> Result {
         hub::abort(options.syntax.advice_if_empty(), None);
     }
 
-    if tests::is_listing() {
-        provebox_sequence::list(transcript.commands.iter().map(step));
-        return Ok(());
-    }
+    let step = |command: &Command| Step::command(command.script.join("\n"), frame(command.line));
+    sequence::run(&Vec::from_iter(transcript.commands.iter().map(step)), || {
+        let shell = Shell::start(&options, &transcript.commands)?;
+        let reading = Reading::new(&options, shell::temporary_folder());
+        Ok(Session { source, transcript: &transcript, shell, reading })
+    })
+}
 
-    let mut shell = Shell::start(&options, &transcript.commands)?;
-    let reading = Reading::new(&options, shell::temporary_folder());
-    let mut update = Update::new(source, &transcript, &reading);
-    for (index, command) in transcript.commands.iter().enumerate() {
-        let own = step(command);
-        report.start(&own);
-        let reply = shell.reply(index, |output| report.expect(&own, output))?;
-        if shell.has_skipped() {
-            report.skip(transcript.commands[index..].iter().map(step), SKIPPED, shell.hint());
-            return Ok(());
+/// A transcript, and the shell that is running it.
+struct Session<'a> {
+    source: &'a str,
+    transcript: &'a Transcript,
+    shell: Shell<'a>,
+    reading: Reading,
+}
+
+impl Runner for Session<'_> {
+    const SHARES_PROCESS: bool = true;
+
+    fn perform(&mut self, step: Current<'_>) -> Result<Verdict<Revision>> {
+        let reply = self.shell.reply(step.index, |output| step.has_printed(output))?;
+        if self.shell.has_skipped() {
+            let reason = "the transcript exited with 80".into();
+            return Ok(Verdict::SkipFile { reason, hint: self.shell.hint() });
         }
-        let verdict = Verdict::of(command, &reply, &reading)?;
-        report.conclude(&own, verdict.event(command, &own));
-        update.consider(index, reply, verdict);
+        verdict::judge(self.transcript, step.index, reply, &self.reading)
     }
 
-    for stray in &transcript.strays {
-        let why = "this line is indented like output, but follows no command";
-        report.add(frame(*stray), Event::error(why));
+    fn may_skip(&self) -> bool {
+        self.source.contains("exit 80")
     }
-    if shell.has_leaked() {
-        report.add(frame(0), Info::diag("the transcript left processes running; they were killed"));
+
+    fn finish(&mut self) {
+        for stray in &self.transcript.strays {
+            let why = "this line is indented like output, but follows no command";
+            hub::send(Event::error(why).at(frame(*stray)));
+        }
+        if self.shell.has_leaked() {
+            let leak = Info::diag("the transcript left processes running; they were killed");
+            hub::send(Event::from(leak).at(frame(0)));
+        }
     }
-    for (line, advice) in update.conclude(|| shell.hint())? {
-        report.add(frame(line), advice);
+
+    fn refusal(&self) -> Option<String> {
+        self.shell.hint()
     }
-    report.end();
-    Ok(())
 }

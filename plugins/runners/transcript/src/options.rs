@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use provebox_sdk::{Result, Value, places, requests};
+use provebox_sdk::{Result, places, requests};
 
 use crate::cramrc;
 use crate::parse::{self, Syntax};
@@ -50,8 +50,7 @@ impl Options {
 
 /// Those that hold for every transcript.
 fn common_settings() -> Result<Settings> {
-    let options = requests::options();
-    if *options.value() == Value::Null { Ok(Settings::default()) } else { Settings::parse(options) }
+    Settings::parse(requests::options_or_empty())
 }
 
 fn cram_settings() -> Result<Settings> {

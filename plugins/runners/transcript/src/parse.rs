@@ -3,7 +3,7 @@
 mod cram;
 mod markdown;
 
-use std::ops::Range;
+use provebox_sdk::text::{Edit, Line, lines};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -62,7 +62,7 @@ impl Command {
     }
 
     /// The edit that puts these lines in place of its expected output.
-    pub fn replace(&self, lines: &[String], source: &str) -> (Range<usize>, String) {
+    pub fn replace(&self, lines: &[String], source: &str) -> Edit {
         let bytes = self.offsets[0]..self.offsets[self.expected(0).len()];
         let margin = |line: &str| {
             if line.is_empty() && self.fence.is_some() {
@@ -84,23 +84,6 @@ impl Command {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    number: u32,
-    /// Without its line feed.
-    text: &'a str,
-    /// The offset after its line feed.
-    end: usize,
-}
-
-fn lines(source: &str) -> impl Iterator<Item = Line<'_>> {
-    let mut end = 0;
-    (1..).zip(source.split_inclusive('\n')).map(move |(number, text)| {
-        end += text.len();
-        Line { number, text: text.strip_suffix('\n').unwrap_or(text), end }
-    })
-}
-
 impl Transcript {
     pub fn parse(source: &str, syntax: Syntax) -> Self {
         match syntax {
@@ -115,7 +98,7 @@ impl Transcript {
         self.strays.extend(
             block.first().filter(|line| command(line.text).is_none()).map(|line| line.number),
         );
-        for &Line { number, text, end } in block {
+        for &Line { number, text, end, .. } in block {
             if let Some(first) = command(text) {
                 self.commands.push(Command {
                     line: number,

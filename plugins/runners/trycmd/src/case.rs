@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use provebox_sdk::sequence::{Step, frame};
 use provebox_sdk::text::shell_quote;
 use provebox_sdk::{places, process};
-use provebox_sequence::{Step, frame};
 
 use crate::folders;
 use crate::options::Options;

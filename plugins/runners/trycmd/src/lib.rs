@@ -2,7 +2,7 @@
 //!
 //! `fences` and `one_shot` read the two kinds of file as a `Case`. `folders` makes the place
 //! where its commands run, `run` runs each, and `pattern` compares the output. `tree` compares
-//! the files that are left, and `update` accepts what differs.
+//! the files that are left, and `update` writes what differs.
 
 mod case;
 mod fences;
@@ -15,72 +15,65 @@ mod run;
 mod tree;
 mod update;
 
+use provebox_sdk::sequence::{self, Current, Mistake, Runner, Verdict, frame};
 use provebox_sdk::tests::{self, Coupling};
 use provebox_sdk::{Event, Result, hub, places, requests};
-use provebox_sequence::{Mistake, Report, frame};
 
 use case::Case;
 use folders::Folders;
 use options::Options;
 use placeholders::Placeholders;
-use run::{Context, Verdict};
+use run::Context;
 use tree::Tree;
-use update::Update;
+use update::Revision;
 
 provebox_sdk::runner!(run);
 provebox_sdk::options!(Options::parse);
 
 fn run(source: &str) -> Result {
     tests::arrange(Coupling::Sequence);
-    let options = Options::current()?;
+    let options = Options::parse(requests::options_or_empty())?;
     let case = read(source).unwrap_or_else(|mistake| mistake.reject());
-    let tree = Tree::of(&case);
-    let steps = || case.commands.iter().map(|command| command.step(&options));
-    if tests::is_listing() {
-        provebox_sequence::list(steps().chain(tree.as_ref().map(Tree::step)));
-        return Ok(());
-    }
-    if case.commands.is_empty() {
+    if case.commands.is_empty() && !tests::is_listing() {
         hub::send(Event::skip_all("it has no command").at(frame(0)));
         return Ok(());
     }
+    let tree = Tree::of(&case);
+    let mut steps: Vec<_> = case.commands.iter().map(|command| command.step(&options)).collect();
+    steps.extend(tree.as_ref().map(Tree::step));
+    sequence::run(&steps, || {
+        let folders =
+            Folders::make(&case.folders).unwrap_or_else(|it| Mistake::new(0, it).reject());
+        let placeholders = Placeholders::new(&options, &folders);
+        let context = Context { options, folders, placeholders };
+        Ok(Session { source, case, tree, context, has_run: false })
+    })
+}
 
-    let folders = Folders::make(&case.folders).unwrap_or_else(|why| Mistake::new(0, why).reject());
-    let placeholders = Placeholders::new(&options, &folders);
-    let context = Context { options: &options, folders: &folders, placeholders: &placeholders };
-    let (mut report, mut update) = (Report::new(false), Update::new(source));
-    let (mut has_run, mut is_spoiled) = (false, false);
-    for (command, step) in case.commands.iter().zip(steps()) {
-        if is_spoiled {
-            report.pass_over(&step, "an earlier command failed");
-            continue;
-        }
-        report.start(&step);
-        report.expect(&step, &[]);
-        let verdict = context.run(command)?;
-        has_run |= !matches!(verdict, Verdict::Skipped(_));
-        let event = match verdict {
-            Verdict::Pass => step.pass(),
-            Verdict::Skipped(reason) => step.skip(&reason),
-            Verdict::Failed(failure) => {
-                let (is_accepted, advice) = update.consider(command, &failure);
-                is_spoiled = folders.is_copy && !(is_accepted && requests::is_updating());
-                step.failure(failure.why.into_iter().chain(advice))
+/// A case that is running. Its steps are its commands, and then its tree if it has one.
+struct Session<'a> {
+    source: &'a str,
+    case: Case,
+    tree: Option<Tree>,
+    context: Context,
+    /// Whether any command was not skipped.
+    has_run: bool,
+}
+
+impl Runner for Session<'_> {
+    fn perform(&mut self, step: Current<'_>) -> Result<Verdict<Revision>> {
+        let has_ended = step.follows_failure && self.context.folders.is_copy;
+        match (self.case.commands.get(step.index), &self.tree) {
+            (Some(_), _) if has_ended => Ok(Verdict::Skip("an earlier command failed".into())),
+            (Some(command), _) => {
+                let verdict = self.context.run(step.index, command)?;
+                self.has_run |= !matches!(verdict, Verdict::Skip(_));
+                Ok(verdict)
             }
-        };
-        report.conclude(&step, event);
-    }
-
-    match tree {
-        Some(tree) if has_run && !is_spoiled => {
-            report.start(&tree.step());
-            report.conclude(&tree.step(), tree.compare(&context)?);
+            (None, Some(tree)) if self.has_run && !has_ended => tree.compare(&self.context),
+            (None, _) => Ok(Verdict::Skip("not all the commands have run".into())),
         }
-        Some(tree) => report.pass_over(&tree.step(), "not all the commands have run"),
-        None => {}
     }
-    report.end();
-    Ok(())
 }
 
 fn read(source: &str) -> Result<Case, Mistake> {

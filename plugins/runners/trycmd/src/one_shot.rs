@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use provebox_sdk::sequence::Mistake;
 use provebox_sdk::{Arg, Document, Error, Result, SyntaxError, Table, Value, places};
-use provebox_sequence::Mistake;
 use shlex::Shlex;
 
 use crate::case::{Case, Command, Environment, Expected, Program, Status, file_name, sibling};

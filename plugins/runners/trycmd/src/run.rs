@@ -1,7 +1,8 @@
 //! Running one command, and judging what it did.
 
 use provebox_sdk::process::{self, Outcome};
-use provebox_sdk::update::Objection;
+use provebox_sdk::sequence;
+use provebox_sdk::update::{Objection, Symptoms};
 use provebox_sdk::{Info, Result, diff, machine, project, status};
 
 use crate::case::{Command, Program, STREAMS, Status};
@@ -9,57 +10,30 @@ use crate::folders::Folders;
 use crate::options::Options;
 use crate::pattern::{self, Mismatch};
 use crate::placeholders::Placeholders;
+use crate::update::{Expectations, Revision};
+
+type Verdict = sequence::Verdict<Revision>;
 
 /// What all the commands of a file share.
-pub struct Context<'a> {
-    pub options: &'a Options,
-    pub folders: &'a Folders,
-    pub placeholders: &'a Placeholders,
+pub struct Context {
+    pub options: Options,
+    pub folders: Folders,
+    pub placeholders: Placeholders,
 }
 
-pub enum Verdict {
-    Pass,
-    Skipped(String),
-    Failed(Failure),
-}
-
-#[derive(Default)]
-pub struct Failure {
-    pub why: Vec<Info>,
-    /// The exit code, if it is not as expected.
-    pub code: Option<u8>,
-    /// For stdout and stderr, the expectation that would hold, if theirs does not.
-    pub revised: [Option<Vec<u8>>; 2],
-    pub objection: Option<Objection>,
-}
-
-impl Failure {
-    fn add(&mut self, why: impl Into<String>, objection: Option<Objection>) {
-        self.why.push(Info::diag(why));
-        self.objection = self.objection.take().or(objection);
-    }
-}
-
-impl Verdict {
-    fn unstarted(why: String) -> Self {
-        let mut failure = Failure::default();
-        failure.add(why, Some(Objection::MissingProgram));
-        Self::Failed(failure)
-    }
-}
-
-impl Context<'_> {
-    pub fn run(&self, command: &Command) -> Result<Verdict> {
+impl Context {
+    /// `index` is the command's place in its case.
+    pub fn run(&self, index: usize, command: &Command) -> Result<Verdict> {
         let expected = self.options.status.unwrap_or(command.status);
         if expected == Status::Skipped {
-            return Ok(Verdict::Skipped("its status is `skipped`".into()));
+            return Ok(Verdict::Skip("its status is `skipped`".into()));
         }
         let program = match self.find(&command.program) {
             Ok(program) => program,
             Err(verdict) => return Ok(verdict),
         };
         match self.process(&program, command).run() {
-            Ok(outcome) => self.judge(command, expected, &outcome),
+            Ok(outcome) => self.judge(index, command, expected, &outcome),
             Err(why) => Ok(Verdict::unstarted(why)),
         }
     }
@@ -67,15 +41,15 @@ impl Context<'_> {
     /// The program's name or path, or else the verdict of a command that cannot run.
     fn find(&self, program: &Program) -> Result<String, Verdict> {
         let name = match (program, &self.options.program) {
-            (Program::Ignored, _) => return Err(Verdict::Skipped("its `bin` is `ignore`".into())),
+            (Program::Ignored, _) => return Err(Verdict::Skip("its `bin` is `ignore`".into())),
             (Program::Path(path), _) => return Ok(project(path).to_string_lossy().into()),
             (Program::Name(name), _) | (Program::Usual, Some(name)) => name,
             (Program::Usual, None) => {
                 let why = "the case has no `bin`; name one, or set `program` under [trycmd]";
-                return Err(Verdict::unstarted(why.into()));
+                return Err(Verdict::unstarted(why));
             }
         };
-        let Options { searches_path, skips_missing, .. } = *self.options;
+        let Options { searches_path, skips_missing, .. } = self.options;
         let is_there = || match name.contains('/') {
             true => machine::has_program(&self.folders.cwd.join(name).to_string_lossy()),
             false => machine::has_program(name),
@@ -91,7 +65,7 @@ impl Context<'_> {
         );
         match (is_missing, skips_missing) {
             (false, _) => Ok(name.clone()),
-            (true, true) => Err(Verdict::Skipped(why)),
+            (true, true) => Err(Verdict::Skip(why)),
             (true, false) => Err(Verdict::unstarted(why)),
         }
     }
@@ -119,54 +93,62 @@ impl Context<'_> {
         process
     }
 
-    fn judge(&self, command: &Command, expected: Status, outcome: &Outcome) -> Result<Verdict> {
-        let (mut failure, code) = (Failure::default(), Status::code_of(outcome));
+    fn judge(
+        &self,
+        index: usize,
+        command: &Command,
+        expected: Status,
+        outcome: &Outcome,
+    ) -> Result<Verdict> {
+        let (mut why, mut symptoms) = (Vec::new(), Symptoms::default());
+        let (mut new, code) = (Expectations::default(), Status::code_of(outcome));
         let has_timeout = command.timeout.or(self.options.timeout).is_some();
         if outcome.timed_out() && !(has_timeout && expected == Status::Interrupted) {
-            failure.add("timeout: it was stopped", Some(Objection::Unfinished));
+            why.push(Info::diag("timeout: it was stopped"));
         } else if !expected.holds_for(code) {
-            let objection = match code {
-                None => Some(Objection::Crash),
-                _ if self.options.status.is_some() => {
-                    Some(Objection::Other("its status is set under [trycmd]".into()))
-                }
-                _ => Objection::to_result(code, &[]),
-            };
             let got = status::describe(outcome.status());
-            failure.add(format!("expected {expected}, got {got}"), objection);
-            failure.code = code;
+            why.push(Info::diag(format!("expected {expected}, got {got}")));
+            symptoms.status(outcome.status());
+            if self.options.status.is_some() {
+                symptoms.object(Objection::other("its status is set under [trycmd]"));
+            }
+            new.code = code;
         }
 
-        let has_wrong_status = !failure.why.is_empty();
+        let has_wrong_status = !why.is_empty();
         for (index, actual) in [outcome.stdout(), outcome.stderr()].iter().enumerate() {
             let stream = if command.merges { "output" } else { STREAMS[index] };
             let mismatch = match (&command.expected[index], command.is_binary) {
                 (_, false) if str::from_utf8(actual).is_err() => {
-                    let objection = Objection::Other("it needs `binary = true`".into());
-                    failure.add(format!("its {stream} is not UTF-8"), Some(objection));
-                    failure.why.push(diff::excerpt(stream, actual));
+                    why.push(Info::diag(format!("its {stream} is not UTF-8")));
+                    why.push(diff::excerpt(stream, actual));
+                    symptoms.object(Objection::other("it needs `binary = true`"));
                     continue;
                 }
-                (Some(it), false) => pattern::compare(&it.content, actual, self.placeholders)?,
+                (Some(it), false) => pattern::compare(&it.content, actual, &self.placeholders)?,
                 (Some(it), true) => pattern::compare_bytes(&it.content, actual),
-                (None, _) => None,
+                (None, _) => {
+                    symptoms.unchecked(actual);
+                    None
+                }
             };
             if let Some(Mismatch { expected, revised }) = mismatch {
-                let objection = Objection::to_result(None, &revised);
-                failure.add(format!("its {stream} differs"), objection);
-                failure.why.push(diff::between(&expected, &revised));
-                failure.revised[index] = Some(revised);
+                why.push(Info::diag(format!("its {stream} differs")));
+                why.push(diff::between(&expected, &revised));
+                symptoms.output(&revised);
+                new.streams[index] = Some(revised);
             } else if has_wrong_status && !actual.is_empty() {
-                failure.why.push(diff::excerpt(stream, actual));
+                why.push(diff::excerpt(stream, actual));
             }
         }
-        if failure.why.is_empty() {
+        if why.is_empty() {
             return Ok(Verdict::Pass);
         }
-        if let Some(hint) = outcome.hint() {
-            failure.why.push(Info::hint(hint));
-            failure.objection = Some(Objection::Refusal);
-        }
-        Ok(Verdict::Failed(failure))
+        why.extend(outcome.hint().map(Info::hint));
+        let checked = symptoms.outcome(outcome).check();
+        Ok(Verdict::Fail {
+            why,
+            revision: checked.and_then(|()| Revision::of(index, command, new)),
+        })
     }
 }

@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 
 use provebox_sdk::places::{self, Entry, Kind};
 use provebox_sdk::requests::{self, Replacement};
-use provebox_sdk::update::Objection;
-use provebox_sdk::{Error, Event, Info, Result, diff};
-use provebox_sequence::{Step, frame};
+use provebox_sdk::sequence::{Step, Verdict, frame};
+use provebox_sdk::update::{Objection, Symptoms};
+use provebox_sdk::{Error, Info, Result, diff};
 
 use crate::case::{Case, file_name, sibling};
 use crate::folders::KEEP;
 use crate::pattern::{self, Mismatch};
 use crate::run::Context;
-use crate::update::like_old;
+use crate::update::{Revision, like_old};
 
 /// The folder of expected files.
 pub struct Tree(PathBuf);
@@ -32,10 +32,10 @@ impl Tree {
         Step::new(&file_name(&self.0), frame(0))
     }
 
-    pub fn compare(&self, context: &Context<'_>) -> Result<Event> {
+    pub fn compare(&self, context: &Context) -> Result<Verdict<Revision>> {
         let root = context.folders.root.as_ref().unwrap_or(&context.folders.cwd);
         let (expected, actual) = (entries(&self.0)?, entries(root)?);
-        let (mut why, mut changes, mut objection) = (Vec::new(), Vec::new(), None);
+        let (mut why, mut changes, mut symptoms) = (Vec::new(), Vec::new(), Symptoms::default());
         for (name, kind) in &expected {
             let path = Path::new(name);
             if path.ends_with(KEEP) {
@@ -47,28 +47,20 @@ impl Tree {
             let sides = [(self.0.join(path), Some(kind)), (root.join(path), actual.get(name))];
             let Some((infos, replacement)) = differ(name, sides, context)? else { continue };
             why.extend(infos);
-            objection = objection.or(match &replacement {
-                Some(Replacement::File(it) | Replacement::Executable(it)) => {
-                    Objection::to_result(None, it).filter(|it| *it == Objection::ScratchPath)
-                }
-                Some(_) => None,
-                None => Some(Objection::Other(format!("{name} cannot be stored"))),
-            });
+            match &replacement {
+                Some(Replacement::File(it) | Replacement::Executable(it)) => _ = symptoms.file(it),
+                Some(_) => {}
+                None => _ = symptoms.object(Objection::other(format!("{name} cannot be stored"))),
+            }
             changes.extend(replacement.map(|it| (name.clone(), it)));
         }
 
         if why.is_empty() {
             requests::propose_tree(&file_name(&self.0), &[]);
-            return Ok(self.step().pass());
+            return Ok(Verdict::Pass);
         }
-        match objection {
-            Some(objection) => why.extend(objection.advice()),
-            None if requests::is_updating() => {
-                requests::propose_tree(&file_name(&self.0), &changes)
-            }
-            None => why.push(requests::update_hint()),
-        }
-        Ok(self.step().failure(why))
+        let revision = symptoms.check().map(|()| Revision::Tree(file_name(&self.0), changes));
+        Ok(Verdict::Fail { why, revision })
     }
 }
 
@@ -83,7 +75,7 @@ fn entries(folder: &Path) -> Result<BTreeMap<String, Kind>> {
 fn differ(
     name: &str,
     [(old_path, old), (new_path, new)]: [(PathBuf, Option<&Kind>); 2],
-    context: &Context<'_>,
+    context: &Context,
 ) -> Result<Option<Difference>> {
     let read = |path: &Path| {
         places::read(path).map_err(|error| Error::failed(format!("cannot read {name}: {error}")))
@@ -99,7 +91,7 @@ fn differ(
             Some(Kind::Folder) => Some(Replacement::Folder),
             Some(Kind::Link(target)) => Some(Replacement::Link(target.clone())),
             Some(Kind::File | Kind::Executable) => {
-                let revised = pattern::compare(&[], &read(&new_path)?, context.placeholders)?;
+                let revised = pattern::compare(&[], &read(&new_path)?, &context.placeholders)?;
                 Some(file(revised.map(|it| it.revised).unwrap_or_default()))
             }
             Some(Kind::Other(_)) => None,
@@ -111,7 +103,7 @@ fn differ(
         return Ok(None);
     }
     let saved = read(&old_path)?;
-    let mismatch = pattern::compare(&saved, &read(&new_path)?, context.placeholders)?;
+    let mismatch = pattern::compare(&saved, &read(&new_path)?, &context.placeholders)?;
     Ok(mismatch.map(|Mismatch { expected, revised }| {
         let why = vec![Info::diag(format!("{name} differs")), diff::between(&expected, &revised)];
         (why, Some(file(like_old(revised, &saved))))

@@ -1,48 +1,92 @@
-//! Accepting a command's new output and status, in a form that trycmd reads too.
+//! Writing a command's new output and status, in a form that trycmd reads too.
 
-use std::ops::Range;
+mod fence;
+mod toml;
 
-use provebox_literal::literal;
-use provebox_sdk::update::{self, Edit, Objection};
-use provebox_sdk::{Document, Info, Value, requests};
+use provebox_sdk::Result;
+use provebox_sdk::requests::Replacement;
+use provebox_sdk::update::{Change, Editor, Objection};
 
-use crate::case::{Command, Fenced, STREAMS, file_name};
-use crate::run::Failure;
+use crate::Session;
+use crate::case::{Command, file_name};
 
-pub struct Update<'a> {
-    source: &'a str,
-    /// Whether something went wrong that the later commands may have suffered from.
-    is_spoiled: bool,
+static UNCHANGED: Expectations = Expectations { code: None, streams: [None, None] };
+
+pub enum Revision {
+    /// For the command that has this index.
+    Command(usize, Expectations),
+    /// For the folder of expected files.
+    Tree(String, Vec<(String, Replacement)>),
 }
 
-impl<'a> Update<'a> {
-    pub fn new(source: &'a str) -> Self {
-        Self { source, is_spoiled: false }
+/// Those expectations of a command that must change for it to pass.
+#[derive(Default)]
+pub struct Expectations {
+    pub code: Option<u8>,
+    /// Of stdout and stderr.
+    pub streams: [Option<Vec<u8>>; 2],
+}
+
+impl Revision {
+    /// Fails if the command's fence cannot hold these expectations.
+    pub fn of(index: usize, command: &Command, new: Expectations) -> Result<Self, Objection> {
+        let output = String::from_utf8_lossy(new.streams[0].as_deref().unwrap_or_default());
+        let has_line = |start: &str| output.lines().any(|line| line.starts_with(start));
+        match &command.fenced {
+            Some(fenced) if !fenced.is_closed => Err(Objection::other(
+                "a fence is not closed, so its output cannot be told from prose",
+            )),
+            Some(fenced) if has_line("$ ") || has_line(&fenced.ticks) => Err(Objection::other(
+                "a line of the output would be read as a command, or as the fence's end",
+            )),
+            _ => Ok(Self::Command(index, new)),
+        }
+    }
+}
+
+impl Editor for Session<'_> {
+    type Text = str;
+    type Revision = Revision;
+
+    fn source(&self) -> &str {
+        self.source
     }
 
-    /// Proposes what would make a command pass. Tells whether it could, and what to tell the user.
-    pub fn consider(&mut self, command: &Command, failure: &Failure) -> (bool, Option<Info>) {
-        let spoiled = || Objection::Other("an earlier command went wrong".into());
-        let edits = match (failure.objection.clone(), &command.fenced) {
-            (Some(objection), _) => Err(objection),
-            _ if self.is_spoiled => Err(spoiled()),
-            (None, Some(fenced)) => in_fence(fenced, failure),
-            _ => in_toml(self.source, command, failure).ok_or(Objection::Misread),
-        };
-        match edits {
-            Ok(edits) if requests::is_updating() => {
-                edits.into_iter().for_each(|(bytes, text)| requests::propose(bytes, text));
-                propose_siblings(command, failure);
-                (true, None)
-            }
-            Ok(_) => (true, Some(requests::update_hint())),
-            Err(objection) => {
-                use Objection::{Crash, MissingProgram, Refusal, Unfinished};
-                self.is_spoiled |=
-                    matches!(objection, Crash | MissingProgram | Refusal | Unfinished);
-                (false, objection.advice())
+    fn changes(&self, revisions: &[Revision]) -> Vec<Change> {
+        let mut changes = Vec::new();
+        for revision in revisions {
+            match revision {
+                Revision::Tree(dir, entries) => {
+                    changes.push(Change::Tree(dir.clone(), entries.clone()))
+                }
+                Revision::Command(index, new) => {
+                    let command = &self.case.commands[*index];
+                    let edits = match &command.fenced {
+                        Some(fenced) => Vec::from_iter(fence::edit(fenced, new)),
+                        None => toml::edits(self.source, command, new).unwrap_or_default(),
+                    };
+                    changes
+                        .extend(edits.into_iter().map(Change::Text).chain(siblings(command, new)));
+                }
             }
         }
+        changes
+    }
+
+    fn reads_back(&self, edited: &str, revisions: &[Revision]) -> Result<bool> {
+        let old = &self.case.commands[..];
+        let mut wanted = vec![&UNCHANGED; old.len()];
+        for revision in revisions {
+            if let Revision::Command(index, new) = revision {
+                wanted[*index] = new;
+            }
+        }
+        Ok(match old {
+            [only] if only.fenced.is_none() => {
+                toml::reads_back(self.source, edited, only, wanted[0])
+            }
+            _ => fence::reads_back(edited, old, &wanted),
+        })
     }
 }
 
@@ -54,71 +98,11 @@ pub fn like_old(new: Vec<u8>, old: &[u8]) -> Vec<u8> {
     }
 }
 
-fn propose_siblings(command: &Command, failure: &Failure) {
-    for (expected, revised) in command.expected.iter().zip(&failure.revised) {
-        if let (Some(old), Some(new)) = (expected, revised.clone())
-            && let Some(path) = &old.file
-        {
-            let new = if command.is_binary { new } else { like_old(new, &old.content) };
-            requests::propose_file(&file_name(path), &new);
-        }
-    }
-}
-
-fn in_fence(fenced: &Fenced, failure: &Failure) -> Result<Vec<Edit>, Objection> {
-    let doubt = |why: &str| Err(Objection::Other(why.into()));
-    if !fenced.is_closed {
-        return doubt("a fence is not closed, so its output cannot be told from prose");
-    }
-    let line = |code| if code == 0 { "? success\n".into() } else { format!("? {code}\n") };
-    let Some(output) = failure.revised[0].as_deref().map(String::from_utf8_lossy) else {
-        return Ok(Vec::from_iter(failure.code.map(|code| (fenced.status.clone(), line(code)))));
-    };
-    if output.lines().any(|line| line.starts_with("$ ") || line.starts_with(&fenced.ticks)) {
-        return doubt("a line of the output would be read as a command, or as the fence's end");
-    }
-    // Only after a status can output start like a status, or like more of the command.
-    let needs_status = output.starts_with("? ") || output.starts_with("> ");
-    let (start, status) = match failure.code {
-        Some(0) if !needs_status => (fenced.status.start, String::new()),
-        Some(code) => (fenced.status.start, line(code)),
-        None if needs_status && fenced.status.is_empty() => (fenced.status.start, line(0)),
-        None => (fenced.output.start, String::new()),
-    };
-    let end = if output.is_empty() { "" } else { "\n" };
-    Ok(vec![(start..fenced.output.end, format!("{status}{output}{end}"))])
-}
-
-/// `None` unless the edited text has the new values, and all its other keys as they were.
-fn in_toml(source: &str, command: &Command, failure: &Failure) -> Option<Vec<Edit>> {
-    let document = Document::parse(source).ok()?;
-    let Value::Table(mut wanted) = document.value().ok()? else { return None };
-    let mut edits = Vec::new();
-    for ((key, expected), revised) in STREAMS.iter().zip(&command.expected).zip(&failure.revised) {
-        if let (Some(revised), None) = (revised, expected.as_ref().and_then(|it| it.file.as_ref()))
-        {
-            let text = str::from_utf8(revised).ok()?;
-            edits.push((document.span([key])?, literal(text)));
-            wanted.insert((*key).into(), text.into());
-        }
-    }
-    if let Some(code) = failure.code {
-        let mut old: Vec<_> =
-            document.entries(["status"]).into_iter().map(|it| whole_line(source, it)).collect();
-        let in_place = (old.len() == 1).then(|| old.remove(0));
-        let after_args = || document.span(["args"]).map_or(0, |args| whole_line(source, args).end);
-        let place = in_place.unwrap_or_else(|| after_args()..after_args());
-        let gap = if place.start == 0 || source[..place.start].ends_with('\n') { "" } else { "\n" };
-        let new = if code == 0 { String::new() } else { format!("{gap}status.code = {code}\n") };
-        edits.extend(old.into_iter().map(|bytes| (bytes, String::new())).chain([(place, new)]));
-        wanted.remove("status");
-        wanted.extend((code != 0).then(|| ("status".into(), Value::table([("code", code)]))));
-    }
-    let edited = update::apply(source, &edits)?;
-    (Document::parse(&edited).ok()?.value().ok()? == Value::Table(wanted)).then_some(edits)
-}
-
-/// The same bytes, and the rest of their last line.
-fn whole_line(source: &str, bytes: Range<usize>) -> Range<usize> {
-    bytes.start..source[bytes.end..].find('\n').map_or(source.len(), |at| bytes.end + at + 1)
+/// The changes to files such as `NAME.stdout`.
+fn siblings(command: &Command, new: &Expectations) -> impl Iterator<Item = Change> {
+    command.expected.iter().zip(new.streams.clone()).filter_map(|(old, new)| {
+        let (old, new) = (old.as_ref()?, new?);
+        let content = if command.is_binary { new } else { like_old(new, &old.content) };
+        Some(Change::File(file_name(old.file.as_ref()?), content))
+    })
 }

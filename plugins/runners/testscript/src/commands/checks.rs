@@ -1,7 +1,6 @@
 //! The commands that check output and files.
 
 use provebox_sdk::text::counted;
-use provebox_sdk::update::Objection;
 use provebox_sdk::{Regex, diff, files};
 
 use super::Call;
@@ -27,31 +26,19 @@ pub fn compare(call: Call<'_>, state: &mut State<'_>) -> Result {
         (false, false) => Failure::new(format!("{source} and {file} differ"))
             .with([diff::between(&expected, &actual)]),
         _ => {
-            // This keeps another line's update from spoiling this one.
-            _ = is_plain.then(|| state.update.need(&path, &expected, &expected));
+            if is_plain {
+                state.members.keep(&path, &expected);
+            }
             return Ok(());
         }
     };
     let failure = blame(failure, source, state);
-    if !is_plain || !state.update.has(&path) {
+    if !is_plain || !state.members.has(&path) {
         return Err(failure);
     }
-    let objection = objection(&actual, state);
-    Err(match objection.map_or_else(|| state.update.need(&path, &expected, &actual), Err) {
-        Ok(()) => Failure { is_mended: true, ..failure },
-        Err(objection) => failure.with(objection.advice()),
-    })
-}
-
-/// Why what the latest program made must not become the expected content.
-fn objection(content: &[u8], state: &State<'_>) -> Option<Objection> {
-    let signal = state.latest.outcome.as_ref().map(|outcome| outcome.status().signal);
-    match () {
-        () if state.latest.hint().is_some() => Some(Objection::Refusal),
-        () if state.latest.command.is_some() && signal.is_none() => Some(Objection::MissingProgram),
-        () if signal.is_some_and(|signal| signal != 0) => Some(Objection::Crash),
-        () => Objection::to_result(None, content),
-    }
+    let checked = state.latest.symptoms().output(&actual).check();
+    let revised = checked.and_then(|()| state.members.need(&path, &expected, &actual));
+    Err(Failure { revision: revised.map(|()| path), ..failure })
 }
 
 fn blame(failure: Failure, source: &str, state: &State<'_>) -> Failure {

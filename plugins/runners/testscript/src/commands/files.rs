@@ -90,7 +90,7 @@ pub fn unquote(args: &[&str], state: &mut State<'_>) -> Result {
     args.iter().try_for_each(|name| {
         let wrong = || Failure::new(format!("{name} must start with `>`, and end in a newline"));
         let content = update::unquote(&state.read(name)?).ok_or_else(wrong)?;
-        state.update.note_unquoted(&state.path(name));
+        state.members.note_unquoted(&state.path(name));
         disk::write(&state.path(name), &content).cannot("write", name)
     })
 }

@@ -6,8 +6,8 @@ mod programs;
 mod tools;
 
 use provebox_sdk::machine;
+use provebox_sdk::sequence::Step;
 use provebox_sdk::text::nearest;
-use provebox_sequence::Step;
 
 use crate::failure::{Failure, Result};
 use crate::state::{State, Typing};

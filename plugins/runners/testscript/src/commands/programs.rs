@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use provebox_sdk::process::{Child, Command, Outcome, signal_number};
 use provebox_sdk::text::shell_quote;
+use provebox_sdk::update::Objection;
 use provebox_sdk::{diff, hub, status};
 
 use super::{Call, Effect};
@@ -60,7 +61,10 @@ pub fn exec(call: Call<'_>, state: &mut State<'_>) -> Result {
         state.latest = Latest { command: Some(command), ..Latest::default() };
         // A program that is there, and that the sandbox would not start, has not failed.
         let has_failed = call.is_negated && !state.has_program(program);
-        if has_failed { Ok(()) } else { Err(Failure::new(why)) }
+        if has_failed {
+            return Ok(());
+        }
+        Err(Failure { revision: Err(Objection::MissingProgram), ..Failure::new(why) })
     })
 }
 
@@ -112,7 +116,10 @@ fn judge(command: String, outcome: Outcome, is_negated: bool, state: &mut State<
     };
     let streams = [("stdout", &state.latest.stdout), ("stderr", &state.latest.stderr)];
     let shown = streams.into_iter().filter(|(_, it)| !it.is_empty());
-    Err(state.latest.blame(Failure::new(why).with(shown.map(|(name, it)| diff::excerpt(name, it)))))
+    let failure = Failure::new(why).with(shown.map(|(name, it)| diff::excerpt(name, it)));
+    let failure = state.latest.blame(failure);
+    let revision = state.latest.symptoms().status(ended).check().and(failure.revision);
+    Err(Failure { revision, ..failure })
 }
 
 fn find(name: &str, state: &State<'_>) -> Result<usize> {

@@ -98,7 +98,7 @@ impl Reader<'_> {
     /// Gives each line of a block's content its place in the file.
     fn place<'c>(&self, content: &'c str, first: usize) -> Vec<Line<'c>> {
         let places = self.lines.iter().skip(first);
-        let line = |(Line { text, .. }, &Line { number, end, .. })| Line { number, text, end };
+        let line = |(Line { text, .. }, &place)| Line { text, ..place };
         lines(content).zip(places).map(line).collect()
     }
 }

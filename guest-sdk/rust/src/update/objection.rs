@@ -1,14 +1,11 @@
-//! What a runner checks before it accepts a result under `--update`.
+//! Why a result is not accepted.
 
 use std::fmt;
-use std::ops::Range;
 
+use memchr::memmem;
 use provebox_facets::Info;
 
 use crate::{places, requests};
-
-/// Some bytes of a text, and what takes their place.
-pub type Edit = (Range<usize>, String);
 
 /// What a shell prints when a signal ends one of its commands.
 const CRASHES: [&str; 4] =
@@ -30,11 +27,26 @@ pub enum Objection {
     ScratchPath,
     /// The edited text would not read as it should.
     Misread,
+    /// Another step has gone wrong in this way, and may have changed the result.
+    Spoiled(Box<Objection>),
     /// The runner's own reason.
     Other(String),
 }
 
+/// Which results an objection keeps from being accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    Step,
+    StepAndLater,
+    File,
+}
+
 impl Objection {
+    /// The runner's own reason, as a clause: "a line would be read as a command".
+    pub fn other(why: impl Into<String>) -> Self {
+        Self::Other(why.into())
+    }
+
     /// Looks at the parts of a result that its test did not expect: an exit code, as a shell
     /// gives it, and some output. A shell's own messages count, for a pipeline hides a status.
     pub fn to_result(code: Option<u8>, output: &[u8]) -> Option<Self> {
@@ -46,14 +58,34 @@ impl Objection {
         {
             Some(Self::Crash)
         } else {
-            text.contains(&*places::scratch().to_string_lossy()).then_some(Self::ScratchPath)
+            Self::to_content(output)
         }
+    }
+
+    /// Looks at anything that would be stored.
+    pub(super) fn to_content(content: &[u8]) -> Option<Self> {
+        let scratch = places::scratch();
+        memmem::find(content, scratch.as_os_str().as_encoded_bytes()).map(|_| Self::ScratchPath)
     }
 
     /// What to tell the user; nothing unless `--update` was given.
     pub fn advice(&self) -> Option<Info> {
         requests::is_updating()
             .then(|| Info::hint(format!("--update does not accept this: {self}")))
+    }
+
+    pub(super) fn reach(&self) -> Reach {
+        match self {
+            // The command did its work, and only its output cannot be kept.
+            Self::ScratchPath => Reach::Step,
+            Self::Crash | Self::Unfinished | Self::Spoiled(_) | Self::Other(_) => {
+                Reach::StepAndLater
+            }
+            // An earlier command may have met the same lack, and said nothing of it.
+            Self::Refusal | Self::MissingProgram => Reach::File,
+            // The edits are checked together.
+            Self::Misread => Reach::File,
+        }
     }
 }
 
@@ -66,10 +98,13 @@ impl fmt::Display for Objection {
             Self::Unfinished => "the command was not seen to return",
             Self::ScratchPath => "the output has the path of this run's scratch folder",
             Self::Misread => "the edited file would not read back as it should",
+            Self::Spoiled(cause) => return write!(f, "an earlier step went wrong ({cause})"),
             Self::Other(why) => why,
         })
     }
 }
+
+impl std::error::Error for Objection {}
 
 /// Whether the line is like dash's `sh: 1: tool: not found`, or bash's.
 fn reports_missing_program(line: &str) -> bool {
@@ -83,19 +118,6 @@ fn reports_missing_program(line: &str) -> bool {
         }
         _ => false,
     }
-}
-
-/// The text as the host would edit it; `None` if the edits overlap or do not fit.
-pub fn apply(text: &str, edits: &[Edit]) -> Option<String> {
-    let mut edits: Vec<_> = edits.iter().collect();
-    edits.sort_by_key(|(bytes, _)| (bytes.start, bytes.end));
-    let (mut edited, mut done) = (String::new(), 0);
-    for (bytes, new) in edits {
-        text.get(bytes.clone())?;
-        edited.extend([text.get(done..bytes.start)?, new]);
-        done = bytes.end;
-    }
-    Some(edited + &text[done..])
 }
 
 #[cfg(test)]
@@ -115,12 +137,5 @@ mod tests {
         for line in ["error: key: not found", "cat: a: No such file or directory", "not found"] {
             assert!(!reports_missing_program(line), "{line}");
         }
-    }
-
-    #[test]
-    fn edits_must_not_overlap() {
-        let edit = |bytes, text: &str| (bytes, text.to_owned());
-        assert_eq!(apply("abc", &[edit(2..3, "z"), edit(0..0, "x")]).unwrap(), "xabz");
-        assert_eq!(apply("abc", &[edit(0..2, ""), edit(1..3, "")]), None);
     }
 }
