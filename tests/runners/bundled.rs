@@ -163,3 +163,22 @@ fn the_example_runner_makes_each_line_a_test() {
     ran.has("a.sums:5  one two\n      expected three integers").has("4 assertions (2 failed)");
     project.provebox("run a.sums:6 --format tap").exits(0).prints("ok 1 - 0 0 0\n1..1\n");
 }
+
+#[test]
+fn the_example_of_a_sequence_lists_runs_and_updates_its_file() {
+    let config = "[runners.says]\npath = 'says.wasm'\nfiles = ['*.says']";
+    let project = Project::new().file("provebox.toml", config).guest("sequence", "says.wasm");
+    let project = project.file("a.says", "echo a | tee f => a\ncat f => old\n");
+    project.provebox("list --tests .").exits(0).prints("a.says::echo a | tee f\na.says::cat f\n");
+    let ran = project.provebox("run .").exits(1).has("a.says:2  cat f").has("- old\n      + a\n");
+    ran.has("accept this output with: provebox run a.says --update");
+    project.tap("--update").exits(1).points(".F").has("updated a.says");
+    assert_eq!(project.read("a.says"), "echo a | tee f => a\ncat f => a\n");
+    project.tap("").exits(0).points("..");
+    project
+        .file("a.says", "true => \nfalse\n")
+        .tap("")
+        .exits(1)
+        .has("a.says:2")
+        .has("expected `COMMAND");
+}

@@ -4,5 +4,6 @@ mod bats;
 mod programs;
 mod properties;
 mod settings;
+mod spoiling;
 mod transcripts;
 mod update;
