@@ -188,3 +188,19 @@ fn an_expected_file_is_written_only_if_its_tests_agree() {
         assert_eq!(project.read("new/f"), "a\n");
     }
 }
+
+#[test]
+fn a_test_that_is_not_updated_protects_its_expected_file() {
+    let test = |script| format!("[[test]]\nargs = ['sh', '-c', '{script}']\nstdout.file = 'f'\n");
+    let other = |script| format!("[[test]]\nargs = ['sh', '-c', '{script}']\n");
+    for tests in [
+        [other("true"), test("kill -SEGV $$")],
+        [other("kill -SEGV $$"), test("echo c")],
+        [test("echo c"), other("missing")],
+    ] {
+        let project = Project::toml(&test("echo b")).file("b.test.toml", &tests.concat());
+        let project = project.file("f", "a\n");
+        project.tap("--update").exits(1).has("needs other content");
+        assert_eq!(project.read("f"), "a\n");
+    }
+}

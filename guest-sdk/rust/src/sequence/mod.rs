@@ -69,5 +69,5 @@ pub fn run<R: Runner>(steps: &[Step], start: impl FnOnce() -> Result<R>) -> Resu
         info.extend(update.consider(at.clone(), Err(Objection::Refusal)).advice);
         hub::send(Event { info, ..Event::default() }.at(at));
     }
-    update.conclude(&runner)
+    update.conclude(&runner).map(drop)
 }

@@ -22,9 +22,10 @@ use crate::{hub, requests};
 /// `R` is the [`Editor::Revision`] of the runner.
 #[derive(Debug)]
 pub struct Update<R> {
-    /// What is accepted so far, and where each of those steps is.
-    revisions: Vec<R>,
+    /// Where the steps are that are accepted so far.
     places: Vec<Frame>,
+    /// Their revisions, which may be large, and so are kept only under `--update`.
+    revisions: Vec<R>,
     /// The first objection that spoils later steps.
     spoiler: Option<Objection>,
     suggests_at_end: bool,
@@ -62,9 +63,10 @@ impl<R> Update<R> {
         }
     }
 
-    /// Proposes the changes for all that is accepted, if the edited file reads back.
-    pub fn conclude(self, editor: &impl Editor<Revision = R>) -> Result {
-        let Some(first) = self.places.first() else { return Ok(()) };
+    /// Proposes the changes for all that is accepted, if the edited file reads back. Tells
+    /// whether it has: it proposes those of every mended step, or of none.
+    pub fn conclude(self, editor: &impl Editor<Revision = R>) -> Result<bool> {
+        let Some(first) = self.places.first() else { return Ok(false) };
         if !requests::is_updating() {
             if self.suggests_at_end {
                 hub::send(Event::from(requests::update_hint()).at(first.clone()));
@@ -73,17 +75,19 @@ impl<R> Update<R> {
             for change in changes {
                 change.propose();
             }
+            return Ok(true);
         } else if let Some(advice) = Objection::Misread.advice() {
             hub::send(Event::from(advice).at(self.misread_step(editor)?.unwrap_or(first).clone()));
         }
-        Ok(())
+        Ok(false)
     }
 
     fn accept(&mut self, at: Frame, revision: R) -> Ruling {
-        self.revisions.push(revision);
         self.places.push(at);
         let mut ruling = Ruling { is_mended: requests::is_updating(), advice: Vec::new() };
-        if !ruling.is_mended && !self.suggests_at_end {
+        if ruling.is_mended {
+            self.revisions.push(revision);
+        } else if !self.suggests_at_end {
             ruling.advice.push(requests::update_hint());
         }
         ruling
@@ -91,7 +95,7 @@ impl<R> Update<R> {
 
     fn decline(&mut self, objection: Objection) -> Ruling {
         let mut advice = Vec::from_iter(objection.advice());
-        if objection.reach() == Reach::File && !self.revisions.is_empty() {
+        if objection.reach() == Reach::File && !self.places.is_empty() {
             self.revisions.clear();
             self.places.clear();
             // Without `--update`, this takes back the suggestion that came with those steps.

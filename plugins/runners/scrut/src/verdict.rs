@@ -50,13 +50,15 @@ pub fn run(turn: &Turn, shell: &mut Shell) -> Result<(Verdict, bool)> {
 
 /// The failure of a case whose shell did not come to an exit.
 fn unfinished(outcome: &Outcome, output: &[u8]) -> Verdict {
-    let (why, objection) = if outcome.timed_out() {
-        ("timeout: it was stopped".into(), Objection::Unfinished)
+    let why = if outcome.timed_out() {
+        "timeout: it was stopped".into()
     } else {
-        (format!("its shell ended with {}", status::describe(outcome.status())), Objection::Crash)
+        format!("its shell ended with {}", status::describe(outcome.status()))
     };
-    let why = vec![Info::diag(why), diff::excerpt("output so far", output)];
-    Verdict::Fail { why, revision: Err(objection) }
+    let mut why = vec![Info::diag(why), diff::excerpt("output so far", output)];
+    why.extend(outcome.hint().map(Info::hint));
+    let checked = Symptoms::default().outcome(outcome).check();
+    Verdict::Fail { why, revision: checked.and(Err(Objection::Crash)) }
 }
 
 fn output(outcome: &Outcome, settings: &Settings) -> Vec<u8> {

@@ -17,13 +17,12 @@ mod suite;
 mod update;
 
 use provebox_sdk::tests::{self, Coupling, Turn};
-use provebox_sdk::update::Update;
 use provebox_sdk::{Arg, Error, Fixture, Result, Value};
 
 use case::Case;
 use files::Files;
 use suite::Suite;
-use update::Source;
+use update::Series;
 
 provebox_sdk::runner!(run);
 provebox_sdk::isolation!(run_isolated);
@@ -39,24 +38,25 @@ fn run(source: &str) -> Result {
         furnish(fixture, files, source);
     }
 
-    let mut update = Update::default();
+    let mut series = Series::default();
     for case in &cases {
         let notes = if is_isolated { case.to_notes() } else { Value::Null };
         match case.test().notes(notes).start() {
-            Turn::Now(_running) => update::perform(case, &mut update),
+            Turn::Now(_running) => series.perform(case),
             Turn::Later => {}
             Turn::Never => update::protect(case),
         }
     }
-    update.conclude(&Source(source))
+    series.conclude(source)
 }
 
 fn run_isolated(source: &str, file: Value, case: Value) -> Result {
     let mut file = Arg::new(file).open_table()?;
     furnish(file.text("fixture")?, Files::from_notes(file.require("files")?.into_value())?, source);
-    let mut update = Update::default();
-    update::perform(&Case::from_notes(case)?, &mut update);
-    update.conclude(&Source(source))
+    let case = Case::from_notes(case)?;
+    let mut series = Series::default();
+    series.perform(&case);
+    series.conclude(source)
 }
 
 /// Fills the scratch folder.

@@ -8,26 +8,55 @@ use crate::case::Case;
 use crate::mistakes;
 use crate::revision::Written;
 
-/// Runs a test, and says what can be done about a failure.
-pub fn perform(case: &Case, update: &mut Update<Acceptance>) {
-    let Some(failure) = case.run() else { return protect(case) };
-    let mut acceptance = match failure.and_then(|result| Acceptance::of(case, result)) {
-        Ok(acceptance) => acceptance,
-        Err(objection) => return tell(case, update.consider(case.at(), Err(objection))),
-    };
-    protect_files(case, &acceptance.files);
-    if acceptance.tree.is_none() {
-        protect_tree(case);
+/// Runs tests that share a scratch folder, and accepts what may be accepted of their results.
+#[derive(Default)]
+pub struct Series<'a> {
+    update: Update<Acceptance>,
+    mended: Vec<&'a Case>,
+}
+
+impl<'a> Series<'a> {
+    /// Runs a test, and says what can be done about a failure.
+    pub fn perform(&mut self, case: &'a Case) {
+        match case.run().map(|failure| Acceptance::of(case, failure?)) {
+            Some(Ok(acceptance)) => self.offer(case, acceptance),
+            Some(Err(objection)) => {
+                protect(case);
+                tell(case, self.update.consider(case.at(), Err(objection)));
+            }
+            None => protect(case),
+        }
     }
-    // Whether a shared file is written depends on the other tests that name it.
-    let is_unsure = acceptance.paths().any(|path| case.shared_files.contains(path));
-    let remainder = acceptance.remainder.take();
-    let ruling = update.consider(case.at(), Ok(acceptance));
-    if requests::is_updating() || !is_unsure {
-        tell(case, ruling);
+
+    pub fn conclude(self, source: &str) -> Result {
+        if !self.update.conclude(&Source(source))? {
+            for case in self.mended {
+                protect(case);
+            }
+        }
+        Ok(())
     }
-    if let Some(objection) = remainder {
-        tell(case, update.consider(case.at(), Err(objection)));
+
+    fn offer(&mut self, case: &'a Case, mut acceptance: Acceptance) {
+        protect_files(case, &acceptance.files);
+        if acceptance.tree.is_none() {
+            protect_tree(case);
+        }
+        // Whether a shared file is written depends on the other tests that name it.
+        let is_unsure = acceptance.paths().any(|path| case.shared_files.contains(path));
+        let remainder = acceptance.remainder.take();
+        let ruling = self.update.consider(case.at(), Ok(acceptance));
+        if ruling.is_mended {
+            self.mended.push(case);
+        } else {
+            protect(case);
+        }
+        if requests::is_updating() || !is_unsure {
+            tell(case, ruling);
+        }
+        if let Some(objection) = remainder {
+            tell(case, self.update.consider(case.at(), Err(objection)));
+        }
     }
 }
 
@@ -38,7 +67,7 @@ fn tell(case: &Case, ruling: Ruling) {
 }
 
 /// The text of the test file. It is parsed again only if there is something to write.
-pub struct Source<'a>(pub &'a str);
+struct Source<'a>(&'a str);
 
 impl Editor for Source<'_> {
     type Text = str;
