@@ -1,15 +1,17 @@
 //! The limits on what a test or a plugin may use.
 
 mod budget;
+mod setting;
 mod unit;
 
 use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 pub use budget::{Budget, Charge};
+pub use setting::{BadSetting, Setting};
+pub use unit::BadValue;
 use unit::Unit;
 
 const MIB: u64 = 1 << 20;
@@ -92,37 +94,9 @@ impl Limit {
         self.definition().1
     }
 
-    /// Parses a value for this limit. An error is worded to follow the limit's name, as in "must be
-    /// a size above 0".
-    pub fn set_to(self, text: &str) -> Result<Setting, String> {
+    /// Parses a value for this limit.
+    pub fn set_to(self, text: &str) -> Result<Setting, BadValue> {
         self.unit().parse(text).map(|value| Setting { limit: self, value })
-    }
-}
-
-/// A limit and a value for it: `NAME=VALUE`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Setting {
-    limit: Limit,
-    value: u64,
-}
-
-impl Setting {
-    /// Whether it raises its limit.
-    pub fn is_above_default(self) -> bool {
-        self.value > self.limit.definition().2
-    }
-}
-
-impl FromStr for Setting {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as cpu=120")?;
-        let limit = Limit::ALL.into_iter().find(|limit| limit.name() == name).ok_or_else(|| {
-            let advice = provebox_text::suggest(name, &Limit::ALL.map(Limit::name));
-            format!("unknown limit `{name}`; {advice}")
-        })?;
-        limit.set_to(value).map_err(|why| format!("`{name}` {why}"))
     }
 }
 
@@ -140,7 +114,9 @@ impl Default for Limits {
 impl FromIterator<Setting> for Limits {
     fn from_iter<I: IntoIterator<Item = Setting>>(settings: I) -> Self {
         let mut limits = Self::default();
-        settings.into_iter().for_each(|Setting { limit, value }| limits.0[limit as usize] = value);
+        for Setting { limit, value } in settings {
+            limits.0[limit as usize] = value;
+        }
         limits
     }
 }
@@ -225,7 +201,7 @@ mod tests {
 
     #[test]
     fn bad_values_are_explained() {
-        let error = |text: &str| text.parse::<Setting>().unwrap_err();
+        let error = |text: &str| text.parse::<Setting>().unwrap_err().to_string();
         assert_eq!(error("memroy=1"), "unknown limit `memroy`; did you mean `memory`?");
         assert_eq!(
             error("nesting=501"),

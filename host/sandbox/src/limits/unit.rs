@@ -26,8 +26,17 @@ pub enum Unit {
     Count { most: u64 },
 }
 
+/// A value that a limit cannot have. It is worded to follow the limit's name, as in "must be a size
+/// above 0".
+#[derive(Debug, thiserror::Error)]
+#[error("must be {}, not `{text}`", .unit.wanted())]
+pub struct BadValue {
+    unit: Unit,
+    text: String,
+}
+
 impl Unit {
-    pub fn parse(self, text: &str) -> Result<u64, String> {
+    pub fn parse(self, text: &str) -> Result<u64, BadValue> {
         let scaled = || {
             let digits = text.trim_end_matches(char::is_alphabetic);
             let suffix = &text[digits.len()..];
@@ -35,13 +44,20 @@ impl Unit {
                 self.suffixes().iter().find(|(name, _)| name.eq_ignore_ascii_case(suffix))?;
             Some(((digits.trim().parse::<f64>().ok()? * *scale as f64) as u64).min(LARGEST))
         };
-        let (value, wanted) = match self {
-            Self::Bytes => (scaled(), "a size above 0, such as 64MiB".into()),
-            Self::Milliseconds => (scaled(), "a number of seconds above 0".into()),
-            Self::Count { most } => (text.parse().ok(), format!("a whole number from 1 to {most}")),
+        let value = match self {
+            Self::Bytes | Self::Milliseconds => scaled(),
+            Self::Count { .. } => text.parse().ok(),
         };
         let in_range = value.filter(|value| (1..=self.most()).contains(value));
-        in_range.ok_or_else(|| format!("must be {wanted}, not `{text}`"))
+        in_range.ok_or_else(|| BadValue { unit: self, text: text.into() })
+    }
+
+    fn wanted(self) -> String {
+        match self {
+            Self::Bytes => "a size above 0, such as 64MiB".into(),
+            Self::Milliseconds => "a number of seconds above 0".into(),
+            Self::Count { most } => format!("a whole number from 1 to {most}"),
+        }
     }
 
     /// Shows the value in the first unit that divides it exactly, such as `64MiB`.
