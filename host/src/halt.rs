@@ -2,6 +2,7 @@
 
 use provebox_facets::{EndCause, Frame};
 
+use crate::confine::Fault;
 use crate::hub::StackError;
 use crate::limits::{Breach, Limit};
 use crate::plugin::LoadError;
@@ -28,6 +29,8 @@ pub enum Halt {
     Crash(#[from] Crash),
     #[error(transparent)]
     Load(#[from] LoadError),
+    #[error(transparent)]
+    Sandbox(#[from] Fault),
     /// The guest or program could not be started, because of an error from the system.
     #[error("{0}")]
     Unstarted(String),
@@ -79,7 +82,7 @@ impl Halt {
             Self::Stopped(_) => EndCause::Stopped,
             Self::Limit(Breach { limit: Limit::FileTimeout, .. }) => EndCause::Timeout,
             Self::Limit(_) => EndCause::Limit,
-            Self::Crash(_) => EndCause::Crash,
+            Self::Crash(_) | Self::Sandbox(_) => EndCause::Crash,
             Self::Load(_) | Self::Unstarted(_) => EndCause::Load,
             Self::Unlistable | Self::Misuse(_) | Self::NoSuchTest(_) | Self::Aborted { .. } => {
                 EndCause::Error

@@ -1,7 +1,9 @@
 //! Choosing among the layers, and saying what is missing.
 
 use super::attempt;
-use super::machines::{landlock_1_alone, without_any_layer, without_namespaces};
+use super::machines::{
+    landlock_1_alone, with_call_answered, without_any_layer, without_namespaces,
+};
 use crate::harness::{Machine, PASSING, Project};
 
 #[test]
@@ -41,21 +43,11 @@ fn with_no_layer_it_refuses_and_names_the_ways_on() {
 
 #[test]
 fn a_kernel_without_landlock_is_found_out_by_trying() {
-    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
-
-    // This thread, and the children it starts, see a kernel that has none.
-    let rules = [(libc::SYS_landlock_create_ruleset, Vec::new())].into();
-    let missing = SeccompAction::Errno(libc::ENOSYS as u32);
-    let arch = std::env::consts::ARCH.try_into().unwrap();
-    let filter = SeccompFilter::new(rules, SeccompAction::Allow, missing, arch).unwrap();
-    let filter = BpfProgram::try_from(filter).unwrap();
-    let without_landlock = std::thread::spawn(move || {
-        seccompiler::apply_filter(&filter).unwrap();
+    with_call_answered(libc::SYS_landlock_create_ruleset, Vec::new(), libc::ENOSYS, || {
         let project = Project::toml(PASSING);
         project.tap("--sandbox landlock").exits(2).has("there is no Landlock");
         project.tap("").exits(0);
     });
-    without_landlock.join().unwrap();
 }
 
 #[test]

@@ -1,4 +1,6 @@
-//! The systems that people have, imitated on this one. `cargo xtask kernels` tries a real one.
+//! The systems that people have, imitated on this one.
+
+use seccompiler::{BpfProgram, SeccompAction, SeccompFilter, SeccompRule};
 
 use crate::harness::Machine;
 
@@ -46,6 +48,27 @@ pub fn without_namespaces() -> Machine {
 
 pub fn without_any_layer() -> Machine {
     Machine { wrapper: WITHOUT_NAMESPACES, variables: &[NO_LANDLOCK] }
+}
+
+/// Runs `test` where the kernel answers this system call with this `errno`, and does not perform
+/// it. If there are `rules`, that happens only when one of them holds.
+pub fn with_call_answered(
+    call: libc::c_long,
+    rules: Vec<SeccompRule>,
+    errno: i32,
+    test: impl FnOnce() + Send,
+) {
+    let answer = SeccompAction::Errno(errno.cast_unsigned());
+    let arch = std::env::consts::ARCH.try_into().unwrap();
+    let filter = SeccompFilter::new([(call, rules)].into(), SeccompAction::Allow, answer, arch);
+    let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
+    // The filter stays with its thread, and with the children that it starts.
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            seccompiler::apply_filter(&filter).unwrap();
+            test();
+        });
+    });
 }
 
 impl Machine {

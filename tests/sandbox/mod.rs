@@ -20,19 +20,25 @@ macro_rules! on_machines {
 mod advice;
 mod cache;
 mod commands;
+mod faults;
 mod formatters;
 mod grants;
 mod guests;
 mod installations;
 mod layers;
 mod limits;
+mod log;
 mod machines;
 mod reuse;
 mod room;
 mod scratch;
 mod syscalls;
 
-use crate::harness::Project;
+use std::process::Command;
+
+use rustix::process::Pid;
+
+use crate::harness::{Project, Ran};
 
 /// A test that passes if the script succeeds, whatever it prints.
 fn attempt(script: &str) -> String {
@@ -53,4 +59,10 @@ fn tap_script(script: &str) -> String {
 
 fn with_secret(test: &str) -> Project {
     Project::toml(test).file("../outside/secret", "hunter2").link("link", "../outside/secret")
+}
+
+/// The children of one of the test's own processes.
+fn children(parent: Pid) -> Vec<Pid> {
+    let listed = Ran::of(Command::new("pgrep").args(["-P", &parent.to_string()])).stdout;
+    listed.lines().map(|line| Pid::from_raw(line.parse().unwrap()).unwrap()).collect()
 }

@@ -31,7 +31,7 @@ const NEW_QUEUE: &str = "/usr/bin/python3 -c \"import ctypes, errno, os; \
     ctypes.CDLL('librt.so.1', use_errno=True).mq_open(b'/trace', os.O_CREAT | os.O_EXCL, 0, None); \
     exit(ctypes.get_errno() == errno.EEXIST)\"";
 
-/// Only the process numbers show it: they go on, where each new room starts 997 further.
+/// The process numbers show it: they go on, where each new room starts 997 further.
 fn a_room_that_is_like_new_is_used_again(machine: Machine) {
     let script =
         "#!/bin/bash\necho 1..1; for i in {1..20}; do /bin/true; done; echo ok 1 - pid $$\n";

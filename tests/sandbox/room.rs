@@ -1,8 +1,11 @@
 //! What a room gives to the commands of one file, and keeps from those of another.
 
 use std::os::unix::fs::MetadataExt;
+use std::process::Command;
 
-use super::{attempt, python, tap_script};
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::{attempt, children, python, tap_script};
 use crate::harness::{Machine, PASSING, Project, Ran, eventually};
 
 on_machines!(
@@ -16,6 +19,7 @@ on_machines!(
         modes_and_times_cannot_be_changed,
         the_keeper_shows_nothing,
         the_mounts_cannot_be_undone,
+        nothing_is_mounted_outside_the_room,
         nothing_outlives_a_host_that_is_killed,
         the_disk_limit,
         the_processes_limit,
@@ -145,6 +149,27 @@ fn the_mounts_cannot_be_undone(machine: Machine) {
     ];
     let tests = scripts.map(|script| in_room(&format!("{script}; [[ $? != @(0|127) ]]")));
     Project::toml(&tests.concat()).on(machine).tap("").exits(0);
+}
+
+/// The test enters the mount namespace of its own command, which puts it at the namespace's root.
+fn nothing_is_mounted_outside_the_room(machine: Machine) {
+    const LIST_THE_ROOT: &str = "import ctypes, fcntl, os, sys
+mounts = os.open(f'/proc/{sys.argv[1]}/ns/mnt', os.O_RDONLY)
+NS_GET_USERNS = 0xb701
+for namespace in [fcntl.ioctl(mounts, NS_GET_USERNS), mounts]:
+    assert ctypes.CDLL(None).setns(namespace, 0) == 0
+print(os.listdir('/'))";
+
+    let project = Project::toml(&attempt("exec sleep 600")).on(machine);
+    let host = project.start("run .");
+    eventually(|| project.survivors() == 1);
+    let keepers = children(Pid::from_child(&host)).into_iter().flat_map(children);
+    let [command] = Vec::from_iter(keepers.flat_map(children)).try_into().unwrap();
+    let mut python = Command::new("/usr/bin/python3");
+    let listed = Ran::of(python.args(["-c", LIST_THE_ROOT, &command.to_string()]));
+    kill_process(command, Signal::KILL).unwrap();
+    Ran::end_of(host).exits(1);
+    listed.exits(0).prints("['room']\n");
 }
 
 fn nothing_outlives_a_host_that_is_killed(machine: Machine) {

@@ -18,7 +18,8 @@ pub fn doctor() -> Result<u8> {
     let project = Config::find_root()?;
     let mut text = String::new();
     for Checkup { title, state, remedy } in Policy::examine(&project)? {
-        let (verdict, details) = state.map_or_else(|why| ("no", why), |gives| ("yes", gives));
+        let (verdict, details) =
+            state.map_or_else(|why| ("no", why.to_string()), |gives| ("yes", gives));
         _ = writeln!(text, "{verdict:<4} {title}: {details}");
         remedy.iter().flat_map(|it| it.lines()).for_each(|line| _ = writeln!(text, "     {line}"));
     }

@@ -73,7 +73,7 @@ pub enum PolicyError {
         "this system cannot confine commands: {0}. `provebox doctor` says how to change that; \
          if you trust these tests, run them unconfined with --trust"
     )]
-    CannotConfine(String),
+    CannotConfine(confine::CannotConfine),
     #[error(
         "--untrusted needs the whole sandbox, and on this system a test could {0}. \
          `provebox doctor` says how to change that"

@@ -11,7 +11,6 @@ use super::line::{self, Directive, Grammar, Line, Plan, Point, trim};
 use super::numbers::Numbers;
 use crate::halt::Halt;
 use crate::hub::{Recorded, subtest_start};
-use crate::limits::Breach;
 use crate::limits::{Limit, Limits};
 use crate::process::Status;
 use crate::signal::signal_name;
@@ -125,11 +124,11 @@ impl Reader {
         self.top.bailed_out
     }
 
-    /// The verdict on a TAP program. `ending` is how the program ended, and `closing` has any limit
-    /// that its sandbox found exceeded.
-    pub fn conclude(mut self, ending: Result<Exit, &Halt>, closing: Result<(), Breach>) -> FileEnd {
-        let breach = closing.err().map(Halt::from);
-        let halts = || ending.err().into_iter().chain(&breach);
+    /// The verdict on a TAP program. `ending` is how the program ended, and `closing` is what
+    /// came of closing its sandbox.
+    pub fn conclude(mut self, ending: Result<Exit, &Halt>, closing: Result<(), Halt>) -> FileEnd {
+        let closing = closing.err();
+        let halts = || ending.err().into_iter().chain(&closing);
         halts().for_each(|halt| self.fail(halt.to_string()));
         let end = self.finish(ending.unwrap_or(Exit::Unknown));
         let cause = halts().find_map(Halt::cause).or(end.cause());

@@ -215,8 +215,8 @@ impl FileRun<'_> {
         at: Frame,
     ) -> Option<EndCause> {
         let cause = instances.conclude(result, at.clone());
-        let breach = self.sandbox.close().err();
-        cause.or(breach.and_then(|breach| instances.session.report(&breach.into(), at)))
+        let halt = self.sandbox.close().err();
+        cause.or(halt.and_then(|halt| instances.session.report(&halt, at)))
     }
 
     fn end_tap(&self, reader: Reader, ending: Result<Exit, Halt>) -> FileEnd {

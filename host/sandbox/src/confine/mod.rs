@@ -3,6 +3,7 @@
 //! A [`Backend`] is chosen for a run, by trying what the machine has. It gives each
 //! test file a [`Confinement`], which starts that file's commands.
 
+mod error;
 #[cfg(target_os = "linux")]
 mod linux;
 mod reach;
@@ -18,17 +19,32 @@ use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tracing::debug;
+
 use crate::limits::{Limit, Limits};
 use crate::process::Spawner;
+pub use error::{CannotConfine, Fault, Helper, Unavailable};
 #[cfg(target_os = "linux")]
-pub use linux::{choose, examine, serve_if_keeper};
+use linux as system;
 pub use reach::{
     HARMLESS_DEVICES, Link, PRIVATE_FOLDERS, Reach, Right, follow_links, follow_links_past,
 };
 #[cfg(not(target_os = "linux"))]
-pub use seatbelt::{choose, examine, serve_if_keeper};
+use seatbelt as system;
+pub use system::{examine, serve_if_keeper};
 pub use unconfined::Unconfined;
 pub use view::View;
+
+/// Tries the layers, and gives the strongest back end that works, or the reason that none does.
+///
+/// Call it on the main thread, before the threads that will start commands. It may start this
+/// program again, so `main` must begin with [`serve_if_keeper`].
+pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, CannotConfine> {
+    let backend = system::choose(choice, rules)?;
+    let Guarantees { layers, gaps } = backend.guarantees();
+    debug!(?choice, ?layers, ?gaps, "chose the layers of the sandbox");
+    Ok(backend)
+}
 
 /// One way to confine commands, ready for a run.
 pub trait Backend: Debug + Send + Sync {
@@ -55,9 +71,9 @@ pub trait Confinement: Spawner + Debug + Send + Sync {
     }
 
     /// Ends as many of the file's processes as this back end can. Returns a limit that they
-    /// exceeded, if any.
-    fn close(&self) -> Option<Limit> {
-        None
+    /// exceeded, if any. After an error, nothing that the file's commands did can be relied on.
+    fn close(&self) -> Result<Option<Limit>, Fault> {
+        Ok(None)
     }
 
     /// The paths that its commands made, changed or removed in their copy of the project.
@@ -195,7 +211,7 @@ pub struct Checkup {
     /// The layer's name, for a person.
     pub title: &'static str,
     /// What the layer provides, or why it is missing.
-    pub state: Result<String, String>,
+    pub state: Result<String, Unavailable>,
     /// How the user can get the layer, or a fuller version of it.
     pub remedy: Option<String>,
 }

@@ -64,6 +64,7 @@ impl Background {
     /// An order to a child that has ended does nothing.
     pub fn order(&self, order: Order) {
         if self.orders.send(order).is_ok() {
+            // This fails only if the thread has ended, or has a full pipe to wake it.
             _ = (&self.waker).write(b"!");
         }
     }
@@ -95,6 +96,7 @@ impl Background {
 
 impl Drop for Background {
     fn drop(&mut self) {
+        // Whoever wants to know how the child ended calls `finish` first.
         _ = self.finish();
     }
 }
@@ -135,6 +137,7 @@ impl Forwarder {
             // The bytes are held twice: in the final outcome, and in the channel until they are
             // read.
             self.kept.grow(2 * size)?;
+            // This fails only if the handle is gone, and with it all who could read.
             _ = self.outbox.send(new);
         }
         Ok(())

@@ -7,6 +7,7 @@ use std::process::ExitStatus;
 
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, Signal, WaitOptions, WaitStatus};
+use tracing::debug;
 
 use super::Status;
 use crate::limits::Limit;
@@ -68,7 +69,11 @@ impl OwnGroup {
     fn wait(&mut self, options: WaitOptions) -> io::Result<()> {
         if self.status.is_none() {
             let waited = retry_on_intr(|| process::waitpid(Some(self.leader), options))?;
-            self.status = waited.map(|(_, status)| status.into());
+            if let Some((pid, status)) = waited {
+                let status = Status::from(status);
+                debug!(%pid, status.code, status.signal, "a process ended");
+                self.status = Some(status);
+            }
         }
         Ok(())
     }
@@ -106,6 +111,7 @@ impl Group for OwnGroup {
 
     fn signal_leader(&self, signal: Signal) {
         if !self.has_exited() {
+            // This fails only if the leader has become a user whom we may not signal.
             _ = process::kill_process(self.leader, signal);
         }
     }
@@ -120,7 +126,9 @@ impl Group for OwnGroup {
 
 impl Drop for OwnGroup {
     fn drop(&mut self) {
-        _ = self.kill();
+        if let Err(error) = self.kill() {
+            debug!(pid = %self.leader, %error, "cannot wait for a process");
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use rustix::io::Errno;
 use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions};
+use tracing::debug;
 
 /// Makes this process the parent of its orphaned descendants.
 pub fn adopt() {
@@ -39,6 +40,8 @@ pub fn kill_all() {
             return;
         }
         for child in killed {
+            debug!(pid = %child, "killed a process that was left behind");
+            // If this fails, another thread has reaped it, or the next round does.
             _ = process::waitpid(Some(child), WaitOptions::empty());
         }
     }
@@ -66,6 +69,7 @@ impl Stat {
     /// Kills the process and its group, and gives its number if that worked.
     fn kill(&self) -> Option<Pid> {
         if let Some(group) = Pid::from_raw(self.group) {
+            // This only saves rounds: a member that it misses becomes our child later.
             _ = process::kill_process_group(group, Signal::KILL);
         }
         Pid::from_raw(self.pid).filter(|&pid| process::kill_process(pid, Signal::KILL).is_ok())

@@ -15,6 +15,7 @@ use super::need::{Need, Vantage};
 use super::scratch::Scratch;
 use super::{Origin, Policy, Trust};
 use crate::confine::{Confinement, FileFolders, ProjectAccess, View};
+use crate::halt::Halt;
 use crate::limits::{Breach, Limit};
 pub use commands::Request;
 use errors::Hidden;
@@ -75,12 +76,12 @@ impl Sandbox {
         self.policy.mode.limits.breach(limit, "the file's room")
     }
 
-    /// Ends the file's processes. Fails if they exceeded a limit, unless `breach` has already
-    /// reported one.
-    pub fn close(&self) -> Result<(), Breach> {
-        let exceeded = self.confinement.close();
+    /// Ends the file's processes. Fails if the sandbox itself has failed, or if they exceeded a
+    /// limit that `breach` has not reported yet.
+    pub fn close(&self) -> Result<(), Halt> {
+        let exceeded = self.confinement.close()?;
         let is_news = !self.has_reported_breach.load(Ordering::Relaxed);
-        exceeded.filter(|_| is_news).map_or(Ok(()), |limit| Err(self.breach(limit)))
+        exceeded.filter(|_| is_news).map_or(Ok(()), |limit| Err(self.breach(limit).into()))
     }
 
     /// What the file made, changed or removed in its copy of the project.

@@ -6,8 +6,8 @@ use std::{env, fs, thread};
 use super::landlock::Landlock;
 use super::room::Rooms;
 use super::seccomp::Filter;
-use crate::confine::{Checkup, Rules};
-use crate::reason;
+use crate::confine::error::Step;
+use crate::confine::{Checkup, Rules, Unavailable};
 
 /// The sysctls that can forbid user namespaces: the name, the value that forbids them, and a value
 /// that allows them.
@@ -18,10 +18,13 @@ const APPARMOR_SWITCH: &str = "kernel.apparmor_restrict_unprivileged_userns";
 /// Tries each layer that this system could have.
 pub fn examine(rules: &Rules) -> Vec<Checkup> {
     let landlock = Landlock::find();
-    let room = Rooms::open(rules, landlock.as_ref().ok().copied()).map(drop);
+    let room =
+        Rooms::open(rules, landlock.as_ref().ok().copied()).map(drop).map_err(Unavailable::from);
     // A seccomp filter cannot be removed from the thread that installs it, so use a spare thread.
-    let seccomp = thread::spawn(|| Filter::new().install().map_err(|error| reason(&error))).join();
-    let seccomp = seccomp.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let seccomp =
+        thread::spawn(|| Filter::new().install().cannot("install a seccomp filter")).join();
+    let seccomp =
+        seccomp.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(Unavailable::from);
     vec![
         Checkup {
             title: "room (user namespaces)",

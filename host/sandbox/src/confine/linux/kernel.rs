@@ -7,14 +7,15 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use rustix::io::Errno;
-use rustix::process::{Pid, WaitOptions};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{self, Pid, WaitOptions};
 use rustix::thread::{self, CapabilitySet, CapabilitySets, UnshareFlags};
 use seccompiler::sock_filter;
 
-use crate::process::spawn::{BeforeExec, check};
+use crate::process::spawn::{BeforeExec, check, lend_memory};
 
 /// Gives up every capability for good, and enters the domain of a Landlock ruleset, if there is one.
 pub struct Restriction<'a>(pub Option<BorrowedFd<'a>>);
@@ -36,66 +37,63 @@ unsafe impl BeforeExec for Restriction<'_> {
 
 /// Tests that the restriction confines signals: starts a child under it, and returns whether the
 /// child is refused when it sends signal 0 to this process.
-pub fn shields_from_signals(restriction: &Restriction<'_>) -> bool {
-    extern "C" fn child(restriction: *mut libc::c_void) -> libc::c_int {
-        // SAFETY: the parent passes its `Restriction`, and sleeps until we exit.
-        let restriction = unsafe { &*restriction.cast::<Restriction<'_>>() };
-        let signal = || rustix::process::getppid().map(rustix::process::test_kill_process);
-        (restriction.apply().is_ok() && signal() == Some(Err(Errno::PERM))).into()
-    }
-
-    let mut stack = [MaybeUninit::<u128>::uninit(); 2048];
-    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    let argument = std::ptr::from_ref(restriction).cast_mut().cast();
-    // SAFETY: this thread sleeps until the child, which only makes system calls, has exited.
-    let pid = unsafe { libc::clone(child, stack.as_mut_ptr_range().end.cast(), flags, argument) };
-    let wait = |pid| rustix::process::waitpid(Some(pid), WaitOptions::empty());
-    let ended = Pid::from_raw(pid.max(0)).map(|pid| rustix::io::retry_on_intr(|| wait(pid)));
-    matches!(ended, Some(Ok(Some((_, status)))) if status.exit_status() == Some(1))
+pub fn shields_from_signals(restriction: &Restriction<'_>) -> io::Result<bool> {
+    let is_refused =
+        || process::getppid().map(process::test_kill_process) == Some(Err(Errno::PERM));
+    // SAFETY: the child makes system calls only.
+    let child = unsafe { lend_memory(|| (restriction.apply().is_ok() && is_refused()).into()) }?;
+    let ended = retry_on_intr(|| process::waitpid(Some(child), WaitOptions::empty()))?;
+    Ok(ended.is_some_and(|(_, status)| status.exit_status() == Some(1)))
 }
 
-/// Proof that this process has one thread, and will start no other.
-#[derive(Clone, Copy)]
-pub struct SingleThreaded(());
-
-impl SingleThreaded {
-    pub fn check() -> io::Result<Self> {
-        match std::fs::read_dir("/proc/self/task")?.count() {
-            1 => Ok(Self(())),
-            _ => Err(io::Error::other("the keeper has more than one thread")),
-        }
+/// Fails unless this is the only thread of its process.
+///
+/// Each function that needs this asks for itself, just before it acts. The answer cannot go stale
+/// in between, since only the thread that asked could start another.
+fn require_one_thread() -> io::Result<()> {
+    // SAFETY: it changes nothing. The kernel only refuses it if another task shares our memory.
+    match check(unsafe { libc::unshare(libc::CLONE_VM) }.into()) {
+        Ok(_) => Ok(()),
+        Err(Errno::INVAL) => Err(io::Error::other("the process has more than one thread")),
+        Err(error) => Err(error.into()),
     }
+}
 
-    /// Runs `child` in a fork of this process that has new mount, PID and IPC namespaces. The fork
-    /// exits when `child` returns.
-    pub fn fork_into_namespaces(self, child: impl FnOnce()) -> io::Result<Pid> {
-        let flags = libc::CLONE_NEWNS | libc::CLONE_NEWPID | libc::CLONE_NEWIPC | libc::SIGCHLD;
-        // SAFETY: with no stack given this is a fork, and no other thread can hold a lock.
-        let pid = check(unsafe { libc::syscall(libc::SYS_clone, flags, 0, 0, 0, 0) })?;
-        let Some(pid) = Pid::from_raw(pid as libc::pid_t) else {
-            _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(child));
-            // SAFETY: it ends the process, and runs none of the parent's exit handlers.
-            unsafe { libc::_exit(0) }
-        };
-        Ok(pid)
-    }
+/// Runs `child` in a fork of this process that has new mount, PID and IPC namespaces. The fork
+/// exits with what `child` returns.
+pub fn fork_into_namespaces(child: impl FnOnce() -> u8) -> io::Result<Pid> {
+    require_one_thread()?;
+    let flags = libc::CLONE_NEWNS | libc::CLONE_NEWPID | libc::CLONE_NEWIPC | libc::SIGCHLD;
+    // SAFETY: with no stack given this is a fork, and there is no other thread to hold a lock.
+    let pid = check(unsafe { libc::syscall(libc::SYS_clone, flags, 0, 0, 0, 0) })?;
+    let Some(pid) = Pid::from_raw(pid as libc::pid_t) else {
+        // A panic must not unwind into the parent's frames, and drop what is the parent's.
+        let code = catch_unwind(AssertUnwindSafe(child)).unwrap_or_else(|_| std::process::abort());
+        // SAFETY: it ends the process, and runs none of the parent's exit handlers.
+        unsafe { libc::_exit(code.into()) }
+    };
+    Ok(pid)
+}
 
-    pub fn unshare(self, namespaces: UnshareFlags) -> io::Result<()> {
-        // SAFETY: there is no other thread that could lose sight of a descriptor.
-        Ok(unsafe { thread::unshare_unsafe(namespaces) }?)
-    }
+/// Moves this process into new namespaces.
+pub fn unshare(namespaces: UnshareFlags) -> io::Result<()> {
+    require_one_thread()?;
+    // SAFETY: there is no other thread that could lose sight of a descriptor.
+    Ok(unsafe { thread::unshare_unsafe(namespaces) }?)
+}
 
-    /// A descriptor that is readable once a child has exited, until it is read.
-    pub fn watch_child_exits(self) -> io::Result<OwnedFd> {
-        let mut set = MaybeUninit::uninit();
-        // SAFETY: `sigemptyset` initialises the set before it is read, and `signalfd`
-        // returns a new descriptor.
-        unsafe {
-            libc::sigemptyset(set.as_mut_ptr());
-            libc::sigaddset(set.as_mut_ptr(), libc::SIGCHLD);
-            libc::sigprocmask(libc::SIG_BLOCK, set.as_ptr(), std::ptr::null_mut());
-            own(libc::signalfd(-1, set.as_ptr(), libc::SFD_CLOEXEC | libc::SFD_NONBLOCK).into())
-        }
+/// A descriptor that is readable once a child has exited, until it is read.
+pub fn watch_child_exits() -> io::Result<OwnedFd> {
+    // Another thread would take the signal, since it is blocked only in this one.
+    require_one_thread()?;
+    let mut set = MaybeUninit::uninit();
+    // SAFETY: `sigemptyset` initialises the set before it is read, and `signalfd`
+    // returns a new descriptor.
+    unsafe {
+        libc::sigemptyset(set.as_mut_ptr());
+        libc::sigaddset(set.as_mut_ptr(), libc::SIGCHLD);
+        libc::sigprocmask(libc::SIG_BLOCK, set.as_ptr(), std::ptr::null_mut());
+        own(libc::signalfd(-1, set.as_ptr(), libc::SFD_CLOEXEC | libc::SFD_NONBLOCK).into())
     }
 }
 
@@ -118,6 +116,13 @@ pub fn priorities() -> io::Result<Priorities> {
         check(libc::syscall(libc::SYS_ioprio_get, IOPRIO_WHO_PROCESS, 0))?
     };
     Ok(Priorities { processor, disk })
+}
+
+/// The session of a process, if its leader can be seen from here. rustix's `getsid` assumes that it
+/// can, and has undefined behaviour for a kernel thread or a container's process 1.
+pub fn session_of(process: Pid) -> Option<Pid> {
+    // SAFETY: the call takes no pointers.
+    Pid::from_raw(unsafe { libc::getsid(process.as_raw_pid()) }.max(0))
 }
 
 /// Adds `MOUNT_ATTR_*` flags to the mount at a path, and to those below it if `recursive`.
@@ -185,6 +190,13 @@ pub fn receive_call(listener: BorrowedFd<'_>) -> Result<libc::seccomp_notif, Err
     }
 }
 
+/// Fails unless the system call with this id still waits for its answer.
+pub fn confirm_call(listener: BorrowedFd<'_>, id: u64) -> Result<(), Errno> {
+    let request = libc::SECCOMP_IOCTL_NOTIF_ID_VALID;
+    // SAFETY: the request reads a `u64`.
+    check(unsafe { libc::ioctl(listener.as_raw_fd(), request, &id) }.into()).map(drop)
+}
+
 /// Answers a waiting system call. The result is ignored: this fails only if the caller has stopped
 /// waiting.
 pub fn answer_call(listener: BorrowedFd<'_>, mut answer: libc::seccomp_notif_resp) {
@@ -199,4 +211,23 @@ unsafe fn own(result: c_long) -> io::Result<OwnedFd> {
     let descriptor = check(result)? as libc::c_int;
     // SAFETY: the caller guarantees that nothing else owns the descriptor.
     Ok(unsafe { OwnedFd::from_raw_fd(descriptor) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_needs_one_thread_is_refused_with_two() {
+        let on_a_second_thread = std::thread::spawn(|| {
+            [
+                fork_into_namespaces(|| 0).map(drop),
+                unshare(UnshareFlags::FILES),
+                watch_child_exits().map(drop),
+            ]
+        });
+        for result in on_a_second_thread.join().unwrap() {
+            assert_eq!(result.unwrap_err().to_string(), "the process has more than one thread");
+        }
+    }
 }

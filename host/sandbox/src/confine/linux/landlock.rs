@@ -10,8 +10,11 @@ use landlock::{
 };
 use rustix::fs::{FileType, Mode, OFlags, fstat};
 use serde::{Deserialize, Serialize};
+use tracing::debug;
 
 use super::kernel::{Restriction, shields_from_signals};
+use crate::confine::Unavailable;
+use crate::confine::error::Step;
 
 /// Makes provebox behave as on a kernel whose Landlock has at most this version, or none for 0.
 const MOST_VERSION: &str = "PROVEBOX_LANDLOCK_ABI";
@@ -36,24 +39,31 @@ pub enum Allow {
 
 impl Landlock {
     /// Tries each version in turn, since some kernels claim more than they have.
-    pub fn find() -> Result<Self, String> {
+    pub fn find() -> Result<Self, Unavailable> {
         let most = match std::env::var(MOST_VERSION).ok().filter(|text| !text.is_empty()) {
-            Some(text) => text.parse().map_err(|_| format!("{MOST_VERSION} is not a number"))?,
+            Some(text) => text.parse().map_err(|_| Unavailable::BadVersion(MOST_VERSION))?,
             None => NEWEST,
         };
-        let works = |landlock: &Self| {
-            landlock.ruleset([], false).is_ok_and(|ruleset| {
-                let restriction = Restriction(Some(ruleset.as_fd()));
-                !landlock.confines_signals() || shields_from_signals(&restriction)
-            })
-        };
-        let mut versions = (1..=NEWEST.min(most)).rev().map(|version| Self { version });
-        versions.find(works).ok_or_else(|| match most {
-            0 => format!("{MOST_VERSION} is 0"),
-            _ => {
-                "the kernel lacks it, has it turned off, or is in a container that hides it".into()
+        if most == 0 {
+            return Err(Unavailable::TurnedOff(MOST_VERSION));
+        }
+        for version in (1..=NEWEST.min(most)).rev() {
+            let landlock = Self { version };
+            match landlock.prove() {
+                Ok(()) => return Ok(landlock),
+                Err(why) => debug!(abi = version, %why, "this version of Landlock does not work"),
             }
-        })
+        }
+        Err(Unavailable::NotInKernel)
+    }
+
+    fn prove(self) -> Result<(), Unavailable> {
+        let ruleset = self.ruleset([], false).cannot("make a ruleset")?;
+        let restriction = Restriction(Some(ruleset.as_fd()));
+        if self.confines_signals() && !shields_from_signals(&restriction).cannot("try a signal")? {
+            return Err(Unavailable::TooLax("a signal to another process"));
+        }
+        Ok(())
     }
 
     /// Version 1 refuses every rename or hard link into another folder.

@@ -8,7 +8,9 @@ mod roomless;
 mod seccomp;
 mod supervisor;
 
-use super::{Backend, Choice, Rules};
+use tracing::debug;
+
+use super::{Backend, CannotConfine, Choice, Fault, Rules, Unavailable};
 pub use checkup::examine;
 use landlock::Landlock;
 use room::Rooms;
@@ -16,23 +18,31 @@ pub use room::serve_if_keeper;
 use roomless::Roomless;
 
 /// Tries the layers, and gives the strongest back end that works, or the reason that none does.
-///
-/// Call it on the main thread, before the threads that will start commands.
-pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, String> {
+pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, CannotConfine> {
     let landlock = Landlock::find();
-    let rooms = || match Rooms::open(rules, landlock.as_ref().ok().copied()) {
-        Ok(rooms) => Ok(Box::new(rooms) as Box<dyn Backend>),
-        Err(why) => Err(format!("there is no room ({why})")),
-    };
-    let roomless = || match landlock.clone().and_then(|landlock| Roomless::new(rules, landlock)) {
-        Ok(roomless) => Ok(Box::new(roomless) as Box<dyn Backend>),
-        Err(why) => Err(format!("there is no Landlock ({why})")),
-    };
-    match choice {
-        Choice::Room => rooms(),
-        Choice::Landlock => roomless(),
-        Choice::Auto => {
-            rooms().or_else(|first| roomless().map_err(|second| format!("{first}, and {second}")))
-        }
+    match &landlock {
+        Ok(landlock) => debug!(abi = landlock.version, "Landlock works"),
+        Err(why) => debug!(%why, "there is no Landlock"),
     }
+    if choice == Choice::Landlock {
+        debug!("no room is tried, since Landlock alone was asked for");
+        return roomless(rules, landlock).map_err(CannotConfine::NoLandlock);
+    }
+    let why = match Rooms::open(rules, landlock.as_ref().ok().copied()) {
+        Ok(rooms) => return Ok(Box::new(rooms)),
+        Err(why) => why,
+    };
+    debug!(%why, "there is no room");
+    // A panic says nothing of the machine. It is a bug, which a weaker sandbox would hide.
+    if choice == Choice::Room || matches!(why, Fault::Panicked { .. }) {
+        return Err(CannotConfine::NoRoom(why));
+    }
+    roomless(rules, landlock).map_err(|second| CannotConfine::Neither(why, second))
+}
+
+fn roomless(
+    rules: &Rules,
+    landlock: Result<Landlock, Unavailable>,
+) -> Result<Box<dyn Backend>, Unavailable> {
+    Ok(Box::new(Roomless::new(rules, landlock?)?))
 }

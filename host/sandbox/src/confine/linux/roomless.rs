@@ -8,15 +8,17 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
 use std::sync::Arc;
 
+use tracing::debug;
+
 use super::kernel::Restriction;
 use super::landlock::{Allow, Landlock, open};
 use super::seccomp::{Action, Filter};
 use super::supervisor::{self, Supervisor};
+use crate::confine::error::Step;
 use crate::confine::{
-    Backend, Confinement, FileFolders, Guarantees, HARMLESS_DEVICES, Layer, Reach, Rules,
+    Backend, Confinement, Fault, FileFolders, Guarantees, HARMLESS_DEVICES, Layer, Reach, Rules,
 };
 use crate::process::{Group, Launch, OwnGroup, Spawner, Streams, spawn};
-use crate::reason;
 
 /// Paths are opened once and kept open, so that a test cannot redirect a rule by replacing its path
 /// with a link.
@@ -38,7 +40,7 @@ struct Shared {
 
 impl Roomless {
     /// Puts this thread, and those that it goes on to start, under the seccomp filter.
-    pub fn new(rules: &Rules, landlock: Landlock) -> Result<Self, String> {
+    pub fn new(rules: &Rules, landlock: Landlock) -> Result<Self, Fault> {
         let reach = rules.reach.clone();
         let writable =
             HARMLESS_DEVICES.iter().map(Path::new).chain(reach.write.iter().map(AsRef::as_ref));
@@ -46,7 +48,7 @@ impl Roomless {
             .chain(writable.map(|path| (path, Allow::Write)))
             .chain([(Path::new("/dev"), Allow::List)]);
         let paths = paths.filter_map(|(path, allow)| Some((open(path).ok()?, allow))).collect();
-        install_filter(rules, landlock).map_err(|error| format!("seccomp: {}", reason(&error)))?;
+        install_filter(rules, landlock).cannot("install a seccomp filter")?;
 
         let signals = (!landlock.confines_signals()).then(|| "signal your other processes".into());
         Ok(Self {
@@ -91,7 +93,10 @@ fn install_filter(rules: &Rules, landlock: Landlock) -> io::Result<()> {
         Err(error) if rules.observer.is_some() => return Err(error),
         // The kernel allows a process one seccomp listener, and some container runtimes have
         // already installed theirs. Then refuse the calls that the supervisor would have judged.
-        Err(_) => drop(completed(Action::Refuse).install()?),
+        Err(error) => {
+            debug!(%error, "cannot supervise system calls, so they are refused");
+            completed(Action::Refuse).install()?;
+        }
     }
     Ok(())
 }
@@ -103,8 +108,11 @@ impl Backend for Roomless {
 
     fn confine(&self, file: FileFolders<'_>) -> io::Result<Box<dyn Confinement>> {
         let project = self.shared.reach.project_for(file.project);
-        let paths = vec![(open(file.scratch)?, Allow::Write), (open(project)?, Allow::Read)];
-        let ruleset = self.shared.ruleset(&paths, None)?;
+        let paths = vec![
+            (open(file.scratch).cannot("open the scratch folder")?, Allow::Write),
+            (open(project).cannot("open the project")?, Allow::Read),
+        ];
+        let ruleset = self.shared.ruleset(&paths, None).cannot("make a Landlock ruleset")?;
         Ok(Box::new(Domain { shared: self.shared.clone(), paths, ruleset }))
     }
 }

@@ -94,7 +94,9 @@ impl Filter {
 
     /// Applies `action` to these calls, whatever their arguments.
     pub fn all(&mut self, action: Action, calls: impl IntoIterator<Item = c_long>) {
-        calls.into_iter().for_each(|call| self.rule(action, call, []));
+        for call in calls {
+            self.rule(action, call, []);
+        }
     }
 
     pub fn refuse_ipc(&mut self) {

@@ -20,21 +20,21 @@ use std::sync::Arc;
 use rustix::io::Errno;
 
 use super::{
-    Backend, Checkup, Choice, Confinement, FileFolders, Guarantees, Layer, Reach, Rules, View,
+    Backend, CannotConfine, Checkup, Choice, Confinement, FileFolders, Guarantees, Layer, Reach,
+    Rules, View,
 };
 use crate::process::{Direct, Group, Launch, Spawner, Streams};
 
 const SANDBOX_EXEC: &str = "/usr/bin/sandbox-exec";
 
 /// Gives the back end, or the reason that it does not work.
-pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, String> {
+pub fn choose(choice: Choice, rules: &Rules) -> Result<Box<dyn Backend>, CannotConfine> {
     if choice != Choice::Auto {
-        return Err("rooms and Landlock need Linux".into());
+        return Err(CannotConfine::LayerNeedsLinux);
     } else if rules.observer.is_some() {
-        return Err("--explain needs Linux".into());
+        return Err(CannotConfine::ObserverNeedsLinux);
     }
-    proof::prove(Path::new(SANDBOX_EXEC), &rules.reach)
-        .map_err(|why| format!("Seatbelt does not work ({why})"))?;
+    proof::prove(Path::new(SANDBOX_EXEC), &rules.reach).map_err(CannotConfine::NoSeatbelt)?;
     let gaps = vec!["leave a daemon running after the run".into()];
     let guarantees = Guarantees { layers: vec![Layer::Seatbelt], gaps };
     Ok(Box::new(Seatbelt { reach: rules.reach.clone(), guarantees }))

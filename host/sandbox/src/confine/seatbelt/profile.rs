@@ -1,6 +1,5 @@
 //! The text of a Seatbelt profile. Of the rules that match an operation, the last one wins.
 
-use std::fmt::Write;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -59,11 +58,13 @@ fn quote(path: &Path) -> io::Result<String> {
     let not_text = || io::Error::other(format!("{} is not valid UTF-8", path.display()));
     let mut quoted = String::from('"');
     for character in path.to_str().ok_or_else(not_text)?.chars() {
-        _ = match character {
-            '"' | '\\' => write!(quoted, "\\{character}"),
-            _ if character.is_ascii_control() => write!(quoted, "\\x{:02x}", u32::from(character)),
-            _ => write!(quoted, "{character}"),
-        };
+        match character {
+            '"' | '\\' => quoted.extend(['\\', character]),
+            _ if character.is_ascii_control() => {
+                quoted += &format!("\\x{:02x}", u32::from(character))
+            }
+            _ => quoted.push(character),
+        }
     }
     Ok(quoted + "\"")
 }

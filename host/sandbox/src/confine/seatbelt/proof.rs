@@ -8,41 +8,42 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::{Profiled, profile};
-use crate::confine::{ProjectAccess, Reach};
+use crate::confine::error::Step;
+use crate::confine::{ProjectAccess, Reach, Unavailable};
 use crate::process::{Child, Direct, Launch, Spawner, Status, Terms};
-use crate::reason;
 
 const TIMEOUT: Duration = Duration::from_secs(20);
 
-pub fn prove(sandbox_exec: &Path, reach: &Reach) -> Result<(), String> {
-    first_fault(sandbox_exec, reach).map_err(|error| reason(&error))?.map_or(Ok(()), Err)
-}
-
-fn first_fault(sandbox_exec: &Path, reach: &Reach) -> io::Result<Option<String>> {
-    let (folder, server) =
-        (tempfile::tempdir_in(&reach.scratch_root)?, TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?);
+pub fn prove(sandbox_exec: &Path, reach: &Reach) -> Result<(), Unavailable> {
+    let folder = tempfile::tempdir_in(&reach.scratch_root).cannot("make a folder for a trial")?;
     let (scratch, scratch_root) = (folder.path().join("run/own"), folder.path().join("run"));
-    std::fs::create_dir_all(&scratch)?;
+    std::fs::create_dir_all(&scratch).cannot("make a scratch folder for a trial")?;
     let ungranted = Reach { write: Vec::new(), net: false, scratch_root, ..reach.clone() };
-    let profile = profile::write(&ungranted, &scratch, ProjectAccess::ReadOnly)?;
+    let profile =
+        profile::write(&ungranted, &scratch, ProjectAccess::ReadOnly).cannot("write a profile")?;
     let confined = Profiled { sandbox_exec: sandbox_exec.into(), profile };
 
-    let connect = format!(": >/dev/tcp/127.0.0.1/{}", server.local_addr()?.port());
+    let server = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).cannot("listen on localhost")?;
+    let port = server.local_addr().cannot("find the port of a trial")?.port();
+    let connect = format!(": >/dev/tcp/127.0.0.1/{port}");
     let trials = [
         ("a write in the scratch folder", ": >inside", true),
         ("a write outside", ": >../../outside", false),
         ("a connection", &connect, false),
     ];
     for (what, script, is_allowed) in trials {
-        if succeeds(&confined, script, &scratch)? != is_allowed {
-            return Ok(Some(format!("{what} {}", if is_allowed { "failed" } else { "succeeded" })));
-        }
-        // A refusal proves nothing if the script cannot succeed at all.
-        if !is_allowed && !succeeds(&Direct, script, &scratch)? {
-            return Ok(Some(format!("{what} failed even without it")));
+        let works = |spawner: &dyn Spawner| {
+            succeeds(spawner, script, &scratch).cannot(format_args!("try {what}"))
+        };
+        match (works(&confined)?, is_allowed) {
+            (false, true) => return Err(Unavailable::TooStrict(what)),
+            (true, false) => return Err(Unavailable::TooLax(what)),
+            // A refusal proves nothing if the script cannot succeed at all.
+            (false, false) if !works(&Direct)? => return Err(Unavailable::Unproven(what)),
+            _ => {}
         }
     }
-    Ok(None)
+    Ok(())
 }
 
 fn succeeds(spawner: &dyn Spawner, script: &str, folder: &Path) -> io::Result<bool> {
@@ -76,6 +77,7 @@ mod tests {
         );
         let project = folder.path().to_owned();
         prove(&program, &Reach { scratch_root: project.clone(), project, ..Reach::default() })
+            .map_err(|why| why.to_string())
     }
 
     #[test]

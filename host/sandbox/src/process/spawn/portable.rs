@@ -6,6 +6,7 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use rustix::process::{Pid, setsid};
+use tracing::debug;
 
 use crate::process::{Launch, Streams, descriptors};
 
@@ -33,5 +34,7 @@ pub fn spawn(launch: &Launch, streams: &Streams) -> io::Result<Pid> {
             Ok(())
         });
     }
-    Ok(Pid::from_child(&command.spawn()?))
+    let pid = Pid::from_child(&command.spawn()?);
+    debug!(%pid, program = ?launch.path, "started a process");
+    Ok(pid)
 }

@@ -6,9 +6,8 @@
 //! needs is prepared first, and it makes system calls only.
 
 use std::convert::Infallible;
-use std::ffi::{CStr, CString, c_char, c_int, c_long, c_void};
+use std::ffi::{CStr, CString, c_char, c_int};
 use std::io;
-use std::mem::MaybeUninit;
 use std::os::unix::ffi::OsStrExt;
 use std::ptr;
 use std::sync::OnceLock;
@@ -16,14 +15,13 @@ use std::sync::OnceLock;
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{self, Pid, Signal, WaitOptions};
 use rustix::stdio;
+use tracing::debug;
 
+use super::borrower::{SIGSET_BYTES, lend_memory, set_signal_mask};
+use super::last_error;
 use crate::process::{Launch, Streams, descriptors};
 
-/// Ample for [`Plan::exec`], even unoptimised.
-const STACK_BYTES: usize = 32 * 1024;
 const LAST_SIGNAL: c_int = 64;
-/// The size of the kernel's signal set, which is smaller than the C library's.
-const SIGSET_BYTES: usize = 8;
 
 /// The kernel's `sigaction`, which is all zeroes for the default disposition.
 type Action = [u64; 4];
@@ -57,7 +55,7 @@ pub fn spawn_with(launch: &Launch, streams: &Streams, step: &dyn BeforeExec) -> 
     let args = Strings::new(launch.args.iter().map(|arg| arg.as_bytes().to_vec()))?;
     let env =
         Strings::new(launch.env.iter().map(|(k, v)| [k.as_bytes(), b"=", v.as_bytes()].concat()))?;
-    let mut plan = Plan {
+    let plan = Plan {
         path: path.as_ptr(),
         args: args.pointers.as_ptr(),
         env: env.pointers.as_ptr(),
@@ -65,28 +63,21 @@ pub fn spawn_with(launch: &Launch, streams: &Streams, step: &dyn BeforeExec) -> 
         folder: &folder,
         step,
         signals: changed_signals(),
-        failure: None,
     };
-    // `u128` gives the 16-byte alignment that a stack needs.
-    let mut stack = [MaybeUninit::<u128>::uninit(); STACK_BYTES / 16];
-    let stack_top = stack.as_mut_ptr_range().end.cast();
-
-    // None of our handlers may run in the child, which shares our memory.
-    let mask = set_signal_mask(u64::MAX);
-    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    // SAFETY: CLONE_VFORK suspends this thread until the child has called
-    // `execve` or exited. Until then `stack`, `plan` and all that it points to
-    // stay alive, and nothing else touches them.
-    let pid = unsafe { libc::clone(child, stack_top, flags, (&raw mut plan).cast()) };
-    let cloned = check(pid.into());
-    set_signal_mask(mask);
-
-    cloned?;
-    let pid = Pid::from_raw(pid).ok_or(Errno::CHILD)?;
-    if let Some(error) = plan.failure {
+    let mut failure = None;
+    let task = || {
+        let Err(error) = plan.exec();
+        failure = Some(error);
+        127
+    };
+    // SAFETY: `exec` makes system calls only, and removes our handlers before it unblocks signals.
+    let pid = unsafe { lend_memory(task) }?;
+    if let Some(error) = failure {
         retry_on_intr(|| process::waitpid(Some(pid), WaitOptions::empty()))?;
+        debug!(program = ?launch.path, %error, "cannot start a process");
         return Err(error.into());
     }
+    debug!(%pid, program = ?launch.path, "started a process");
     Ok(pid)
 }
 
@@ -104,7 +95,7 @@ impl Strings {
     }
 }
 
-/// What the child is to do, and where it says why it could not.
+/// What the child is to do.
 struct Plan<'a> {
     path: *const c_char,
     args: *const *const c_char,
@@ -115,15 +106,6 @@ struct Plan<'a> {
     folder: &'a CStr,
     step: &'a dyn BeforeExec,
     signals: &'a [c_int],
-    failure: Option<Errno>,
-}
-
-extern "C" fn child(plan: *mut c_void) -> c_int {
-    // SAFETY: `spawn` passes its `Plan`, and sleeps for as long as we use it.
-    let plan = unsafe { &mut *plan.cast::<Plan<'_>>() };
-    let Err(error) = plan.exec();
-    plan.failure = Some(error);
-    127
 }
 
 impl Plan<'_> {
@@ -153,8 +135,10 @@ fn close_other_descriptors() {
     // SAFETY: the child has its own descriptor table, and is done with all above 2.
     unsafe {
         if libc::syscall(libc::SYS_close_range, 3, u32::MAX, 0) != 0 {
-            // Before Linux 5.9.
-            (3..1024).for_each(|fd| _ = libc::close(fd));
+            // Before Linux 5.9. Most of these are not open, and so fail.
+            for fd in 3..1024 {
+                libc::close(fd);
+            }
         }
     }
 }
@@ -182,29 +166,4 @@ fn changed_signals() -> &'static [c_int] {
         action != DEFAULT
     };
     CHANGED.get_or_init(|| (1..=LAST_SIGNAL).filter(is_changed).collect())
-}
-
-/// Returns the old mask.
-fn set_signal_mask(mask: u64) -> u64 {
-    let mut old = 0_u64;
-    // SAFETY: both pointers are to live sets of the size given.
-    unsafe {
-        libc::syscall(
-            libc::SYS_rt_sigprocmask,
-            libc::SIG_SETMASK,
-            &raw const mask,
-            &raw mut old,
-            SIGSET_BYTES,
-        );
-    }
-    old
-}
-
-/// The result of a C call, which is negative if `errno` has the cause.
-pub fn check(result: c_long) -> Result<c_long, Errno> {
-    if result < 0 { Err(last_error()) } else { Ok(result) }
-}
-
-fn last_error() -> Errno {
-    Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::INVAL)
 }

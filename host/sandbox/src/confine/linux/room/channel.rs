@@ -15,6 +15,11 @@ use rustix::net::{
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tracing::debug;
+
+use super::protocol::Answer;
+use crate::confine::Fault;
+use crate::confine::error::Step;
 
 /// How long the host waits for a keeper. A keeper sleeps until its new child calls `execve`, so a
 /// command could stall it for ever by sending that child SIGSTOP.
@@ -57,6 +62,18 @@ impl<Socket: AsFd> Channel<Socket> {
         Ok(())
     }
 
+    /// Sends a message to the host.
+    pub fn answer(&self, message: &impl Serialize, descriptors: &[BorrowedFd<'_>]) -> Answer<()> {
+        self.send(&Answer::Ok(message), descriptors).cannot("answer the host")
+    }
+
+    /// Tells the host why nothing more will come on this channel.
+    pub fn report(&self, fault: &Fault) {
+        if let Err(error) = self.send(&Err::<(), _>(fault), &[]) {
+            debug!(%fault, %error, "cannot report to the host");
+        }
+    }
+
     /// Sets a timeout on sends, so that a stalled keeper cannot block the host.
     pub fn limit_sends(&self) -> io::Result<()> {
         Ok(set_socket_timeout(&self.0, Timeout::Send, Some(KEEPER_TIMEOUT))?)
@@ -71,13 +88,21 @@ impl<Socket: AsFd> Channel<Socket> {
         Ok((message, Descriptors(descriptors.into_iter())))
     }
 
-    /// As [`Self::receive`], but it does not wait for ever.
-    pub fn await_answer<T: DeserializeOwned>(&self) -> io::Result<(T, Descriptors)> {
-        if self.has_message(KEEPER_TIMEOUT)? {
-            self.receive()
-        } else {
-            Err(io::Error::new(ErrorKind::TimedOut, "the keeper of the room does not answer"))
+    /// Receives the host's next message, or `None` if the host has hung up.
+    pub fn next_order<T: DeserializeOwned>(&self) -> Answer<Option<(T, Descriptors)>> {
+        match self.receive() {
+            Err(error) if is_hang_up(&error) => Ok(None),
+            received => received.map(Some).cannot("hear from the host"),
         }
+    }
+
+    /// Receives what [`Self::answer`] or [`Self::report`] has sent. It does not wait for ever.
+    pub fn await_answer<T: DeserializeOwned>(&self) -> io::Result<Answer<(T, Descriptors)>> {
+        if !self.has_message(KEEPER_TIMEOUT)? {
+            return Err(ErrorKind::TimedOut.into());
+        }
+        let (answer, descriptors) = self.receive::<Answer<T>>()?;
+        Ok(answer.map(|message| (message, descriptors)))
     }
 
     /// Whether a message arrives, or the other end closes, within this time.
@@ -87,6 +112,7 @@ impl<Socket: AsFd> Channel<Socket> {
     }
 
     pub fn hang_up(&self) {
+        // This cannot fail on one of a pair of sockets, even if the other is closed.
         _ = shutdown(&self.0, Shutdown::Both);
     }
 
@@ -103,8 +129,7 @@ impl<Socket: AsFd> Channel<Socket> {
                 }
             }
             if received.bytes == 0 {
-                let why = "the keeper of the room has ended";
-                return Err(io::Error::new(ErrorKind::UnexpectedEof, why));
+                return Err(ErrorKind::UnexpectedEof.into());
             } else if received.flags.contains(rustix::net::ReturnFlags::CTRUNC) {
                 return Err(rustix::io::Errno::MFILE.into());
             }
@@ -114,10 +139,18 @@ impl<Socket: AsFd> Channel<Socket> {
     }
 }
 
+/// Whether this error means that the other end of a channel is closed.
+pub fn is_hang_up(error: &io::Error) -> bool {
+    use ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
+    matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof)
+}
+
 impl Descriptors {
     /// The next descriptor. The protocol requires one here, so its absence is an error.
-    pub fn require(&mut self) -> io::Result<OwnedFd> {
-        self.next().ok_or_else(|| io::Error::other("a message lacks a descriptor"))
+    pub fn require(&mut self) -> Answer<OwnedFd> {
+        self.next()
+            .ok_or_else(|| io::Error::other("it lacks a descriptor"))
+            .cannot("read a message")
     }
 }
 

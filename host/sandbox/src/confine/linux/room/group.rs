@@ -2,23 +2,39 @@
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Weak;
 use std::time::Duration;
 
 use rustix::process::Signal;
+use serde::de::DeserializeOwned;
 
 use super::channel::Channel;
-use super::protocol::{Exited, SendSignal};
+use super::keeper_handle::Keeper;
+use super::protocol::{Answer, Exited, SendSignal, Started};
+use crate::confine::Fault;
 use crate::limits::Limit;
 use crate::process::{Group, Status};
 
 pub struct KeptGroup {
     channel: Channel,
+    /// Weak, so that the keeper ends with its room.
+    keeper: Weak<Keeper>,
     exited: Option<Exited>,
 }
 
 impl KeptGroup {
-    pub fn new(channel: Channel) -> Self {
-        Self { channel, exited: None }
+    /// Waits for the keeper to say whether the command with this channel has started.
+    pub fn await_start(channel: Channel, keeper: Weak<Keeper>) -> io::Result<Self> {
+        let group = Self { channel, keeper, exited: None };
+        group.hear::<Started>()?.map_err(io::Error::from_raw_os_error)?;
+        Ok(group)
+    }
+
+    fn hear<T: DeserializeOwned>(&self) -> Answer<T> {
+        match self.channel.await_answer() {
+            Ok(answer) => Ok(answer?.0),
+            Err(error) => Err(self.keeper.upgrade().map_or(Fault::Closed, |it| it.explain(error))),
+        }
     }
 
     fn is_gone(&self) -> bool {
@@ -41,7 +57,7 @@ impl Group for KeptGroup {
 
     fn collect(&mut self) -> io::Result<()> {
         if !self.is_gone() && self.channel.has_message(Duration::ZERO)? {
-            self.exited = Some(self.channel.receive()?.0);
+            self.exited = Some(self.hear()?);
         }
         Ok(())
     }
@@ -66,7 +82,7 @@ impl Group for KeptGroup {
         self.signal(Signal::KILL);
         let exited = match self.exited {
             Some(exited) => exited,
-            None => self.channel.await_answer()?.0,
+            None => self.hear()?,
         };
         self.exited = Some(Exited { is_empty: true, ..exited });
         Ok(exited.status)

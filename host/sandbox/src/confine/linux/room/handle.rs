@@ -3,20 +3,22 @@
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use rustix::fs::{Mode, OFlags, ResolveFlags, fstat, openat2};
-use rustix::process::{Signal, pidfd_send_signal};
 use rustix::pty::{OpenptFlags, ioctl_tiocgptpeer, unlockpt};
+use tracing::debug;
 use walkdir::{DirEntry, WalkDir};
 
-use super::builder_handle::Builder;
 use super::channel::Channel;
 use super::group::KeptGroup;
 use super::inventory::Inventory;
+use super::keeper_handle::Keeper;
 use super::layout::Layout;
-use super::protocol::{Answer, Closed, Order, Ready, Started, Wanted};
-use crate::confine::{Confinement, StandIn, View, view};
+use super::protocol::{Answer, Closed, Order, Ready, Wanted};
+use super::traces::Trace;
+use crate::confine::error::Step;
+use crate::confine::{Confinement, Fault, StandIn, View, view};
 use crate::limits::Limit;
 use crate::lock::lock;
 use crate::process::{Group, Launch, Spawner, Streams, Terminal};
@@ -32,82 +34,109 @@ pub struct Room {
     wanted: Wanted,
     network: Option<OwnedFd>,
     mount_namespace: OwnedFd,
-    /// The room's own files before this test file. `None` if the room cannot be reused.
-    inventory: Option<Inventory>,
+    /// The room's own files before this test file, or why the room will not be reused.
+    inventory: Result<Inventory, Trace>,
     /// What the keeper found at the end of this test file. No command starts after that.
-    closed: OnceLock<Closed>,
+    closed: Mutex<Option<Answer<Closed>>>,
     /// Declared last, so that the host closes its descriptors into the room before the keeper is
     /// killed. The last process to use a mount has to wait for its removal.
-    keeper: Keeper,
-}
-
-#[derive(Debug)]
-struct Keeper {
-    channel: Mutex<Channel>,
-    pidfd: OwnedFd,
+    keeper: Arc<Keeper>,
 }
 
 impl Room {
-    /// Waits for the keeper at the other end of this channel to be ready.
-    pub fn enter(channel: Channel, layout: &Layout, wanted: Wanted) -> io::Result<Self> {
-        channel.limit_sends()?;
-        let (ready, mut descriptors) = channel.await_answer::<Answer<Ready>>()?;
-        let Ready { has_network, has_copy } = ready.map_err(io::Error::other)?;
+    /// Tells a new keeper which test file it serves, and waits until its room is ready. `network`
+    /// is a network namespace to reuse.
+    pub fn make(
+        keeper: Keeper,
+        layout: &Layout,
+        wanted: Wanted,
+        network: Option<OwnedFd>,
+    ) -> Answer<Self> {
+        let (Ready { has_network, has_copy }, mut descriptors) =
+            keeper.ask(&wanted, network.as_ref().map(AsFd::as_fd).as_slice())?;
         let (root, mount_namespace) = (descriptors.require()?, descriptors.require()?);
         let (store, pidfd) = (descriptors.require()?, descriptors.require()?);
-        let network = has_network.then(|| descriptors.require()).transpose()?;
-        let upper = has_copy.then(|| descriptors.require()).transpose()?;
-        // An upper layer on disk is removed with the first file's scratch folder.
+        keeper.process.pidfd.get_or_init(|| pidfd);
+        let network = if has_network { Some(descriptors.require()?) } else { None };
+        let upper = if has_copy { Some(descriptors.require()?) } else { None };
+
+        let find = |path: &Path| {
+            view::find(&root, path).cannot(format_args!("find {} in the room", path.display()))
+        };
         let device = |folder| fstat(folder).map(|found| found.st_dev);
-        let is_in_store = upper.iter().all(|upper| device(upper) == device(&store));
-        let terminals = view::find(&root, Path::new("/dev/pts"))?;
-        let inventory =
-            (layout.allows_reuse() && is_in_store).then(|| Inventory::take(vec![store, terminals]));
+        let inventory = if !layout.allows_reuse() {
+            Err(Trace::NeverReused)
+        } else if upper.iter().any(|upper| device(upper) != device(&store)) {
+            // An upper layer on disk is removed with the first file's scratch folder.
+            Err(Trace::CopyOnDisk)
+        } else {
+            Ok(Inventory::take(vec![store, find(Path::new("/dev/pts"))?]))
+        };
         let copy = layout.checkout.clone().zip(upper);
 
         // Open the stand-in folders now, before any command could rename or replace them.
         let stand_in = |path: &Path, is_copy| {
-            let folder = view::find(&root, path)?;
+            let folder = find(path)?;
             let real = view::name_of(&folder);
             Ok(StandIn { path: path.into(), real, is_copy, _held: folder })
         };
         let private = layout.private_folders().map(|path| stand_in(path, false));
         let stand_ins = private.chain(copy.iter().map(|(path, _)| stand_in(path, true)));
+        let stand_ins = stand_ins.collect::<Answer<_>>()?;
+        debug!(room = keeper.process.room, scratch = ?wanted.scratch, has_copy, "made a room");
         Ok(Self {
-            stand_ins: stand_ins.collect::<io::Result<_>>()?,
+            stand_ins,
             view: View::Rooted(root),
-            keeper: Keeper { channel: channel.into(), pidfd },
+            keeper: keeper.into(),
             copy,
             wanted,
             network,
             mount_namespace,
             inventory,
-            closed: OnceLock::new(),
+            closed: Mutex::default(),
         })
+    }
+
+    /// Its serial number in the run.
+    pub fn number(&self) -> u64 {
+        self.keeper.process.room
     }
 
     pub fn wanted(&self) -> &Wanted {
         &self.wanted
     }
 
-    /// Whether it is closed, and nothing in it but the scratch folder shows that it was used.
-    pub fn is_like_new(&self) -> bool {
-        self.closed.get().is_some_and(|closed| closed.is_like_new)
-            && self.inventory.as_ref().is_some_and(Inventory::is_unchanged)
+    /// Fails unless it is closed, and nothing in it but the scratch folder shows that it was used.
+    pub fn check_like_new(&self) -> Result<(), Trace> {
+        let inventory = self.inventory.as_ref().map_err(|&trace| trace)?;
+        match self.closed().ok_or(Trace::Unclosed)?.trace {
+            Some(trace) => Err(trace),
+            None if inventory.is_unchanged() => Ok(()),
+            None => Err(Trace::Files),
+        }
     }
 
     /// Opens a room that is like new again, for another file that wants the same copy.
-    pub fn reopen(mut self, builder: &Builder, wanted: Wanted) -> io::Result<Self> {
+    pub fn reopen(mut self, wanted: Wanted) -> Answer<Self> {
+        self.keeper.check()?;
         let old = std::mem::replace(&mut self.wanted, wanted).scratch;
+        let builder = &self.keeper.process.builder;
         builder.swap_scratch(&self.mount_namespace, old, self.wanted.scratch.clone())?;
-        self.inventory.iter_mut().for_each(Inventory::retake);
-        self.closed.take();
+        if let Ok(inventory) = &mut self.inventory {
+            inventory.retake();
+        }
+        self.closed = Mutex::default();
+        debug!(room = self.number(), scratch = ?self.wanted.scratch, "reused a room");
         Ok(self)
     }
 
     /// Destroys the room, and gives its network namespace if that never carried a packet.
     pub fn into_unused_network(self) -> Option<OwnedFd> {
-        self.network.filter(|_| self.closed.get().is_some_and(|closed| closed.is_network_unused))
+        if self.closed()?.is_network_unused { self.network } else { None }
+    }
+
+    fn closed(&self) -> Option<Closed> {
+        lock(&self.closed).clone()?.ok()
     }
 
     pub fn has_copy(&self) -> bool {
@@ -122,16 +151,13 @@ impl Spawner for Room {
         let order = Order::Spawn { launch: launch.clone(), has_terminal: terminal.is_some() };
         let owned = [Some(theirs), Some(stdout), Some(stderr), terminal, stdin];
         let descriptors: Vec<_> = owned.iter().flatten().map(AsFd::as_fd).collect();
-        let keeper = lock(&self.keeper.channel);
-        if self.closed.get().is_some() {
-            return Err(io::Error::other("its test file has ended"));
+        let closed = lock(&self.closed);
+        if closed.is_some() {
+            return Err(Fault::Closed.into());
         }
-        let sent = keeper.send(&order, &descriptors);
-        drop(keeper);
-        drop(owned);
-        let started = sent.and_then(|()| ours.await_answer::<Started>());
-        started.inspect_err(|_| self.keeper.kill())?.0.map_err(io::Error::from_raw_os_error)?;
-        Ok(Box::new(KeptGroup::new(ours)))
+        self.keeper.tell(&order, &descriptors)?;
+        drop((closed, owned));
+        Ok(Box::new(KeptGroup::await_start(ours, Arc::downgrade(&self.keeper))?))
     }
 
     fn open_terminal(&self) -> io::Result<Terminal> {
@@ -154,13 +180,13 @@ impl Confinement for Room {
         &self.stand_ins
     }
 
-    fn close(&self) -> Option<Limit> {
-        let channel = lock(&self.keeper.channel);
+    fn close(&self) -> Answer<Option<Limit>> {
         let close = || {
-            let answer = channel.send(&Order::Close, &[]).and_then(|()| channel.await_answer());
-            answer.inspect_err(|_| self.keeper.kill()).map_or_else(|_| Closed::default(), |it| it.0)
+            let (closed, _) = self.keeper.ask::<Closed>(&Order::Close, &[])?;
+            debug!(room = self.number(), exceeded = ?closed.exceeded, "closed a room");
+            Ok(closed)
         };
-        self.closed.get_or_init(close).exceeded
+        Ok(lock(&self.closed).get_or_insert_with(close).clone()?.exceeded)
     }
 
     fn changes(&self) -> Vec<PathBuf> {
@@ -177,18 +203,5 @@ impl Confinement for Room {
             .rev()
             .filter_map(|it| Some(checkout.join(it.strip_prefix(&upper).ok()?)))
             .collect()
-    }
-}
-
-impl Keeper {
-    fn kill(&self) {
-        // It fails only if the keeper has ended.
-        _ = pidfd_send_signal(&self.pidfd, Signal::KILL);
-    }
-}
-
-impl Drop for Keeper {
-    fn drop(&mut self) {
-        self.kill();
     }
 }

@@ -1,39 +1,46 @@
 //! A keeper: process 1 of a room. It starts the room's commands, and tells the host how they end.
 
+use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::{Errno, retry_on_intr};
+use rustix::io::retry_on_intr;
 use rustix::process::{self, Pid, PidfdFlags, Signal, WaitOptions};
 
 use super::channel::{Channel, Descriptors};
+use super::command::{self, Command};
 use super::furnishing::{self, Furnished};
 use super::layout::Layout;
-use super::protocol::{Answer, Closed, Exited, Order, Ready, SendSignal, Started, Step};
-use super::traces::{self, Baseline};
+use super::mounts::{self, ROOM, below};
+use super::protocol::{Answer, Closed, Order, Ready, Started};
+use super::traces::{self, Baseline, Trace};
 use super::usage::Usage;
-use crate::confine::linux::kernel::SingleThreaded;
-use crate::confine::linux::landlock::open;
-use crate::limits::Limit;
-use crate::process::{Launch, POLL_INTERVAL, Status, Streams, spawn};
+use super::{locking, log};
+use crate::confine::Fault;
+use crate::confine::error::Step;
+use crate::confine::linux::kernel;
+use crate::process::{Launch, POLL_INTERVAL, Streams, spawn};
 
 /// How often the room's use of disk and processes is checked against its limits.
 const INSPECTION: Duration = Duration::from_millis(50);
 
-/// Serves the host until it hangs up. A failure to set up the room is sent to the host; after that,
-/// the host sees an error only as the channel closing.
-pub fn keep(alone: SingleThreaded, layout: &Layout, number: u64, host: &Channel) {
-    let furnished = furnishing::prepare(layout, number).and_then(|store| {
-        let (wanted, mut network) = host.receive().cannot("hear from the host")?;
-        furnishing::finish(alone, layout, &wanted, store, network.next())
-    });
-    _ = match furnished {
-        Ok(room) => Keeper::new(alone, layout, host, room).and_then(Keeper::serve),
-        Err(why) => host.send(&Answer::<Ready>::Err(why), &[]),
-    };
+/// Makes the room with this number, and serves the host until it hangs up.
+pub fn keep(layout: &Layout, number: u64, host: &Channel) -> Answer<()> {
+    // `kill_all_commands` signals every process that we can see. That is safe only in a new PID
+    // namespace.
+    assert!(process::getpid().is_init(), "a keeper must be process 1");
+    log::speak_for(number);
+    // Stdin is the builder's channel. While we hold it, the host cannot see the builder end.
+    let null = File::open(below(ROOM, "/dev/null")).cannot("open the room's /dev/null")?;
+    rustix::stdio::dup2_stdin(null).cannot("close the builder's channel")?;
+
+    furnishing::prepare(layout, number)?;
+    let Some((wanted, mut network)) = host.next_order()? else { return Ok(()) };
+    let room = furnishing::finish(layout, &wanted, network.next())?;
+    locking::lock_in(layout, room.upper.is_some())?;
+    Keeper::new(layout, host, room)?.serve()
 }
 
 struct Keeper<'a> {
@@ -47,33 +54,23 @@ struct Keeper<'a> {
     has_own_network: bool,
 }
 
-/// A command whose process group may still have members.
-struct Command {
-    channel: Channel,
-    leader: Pid,
-    /// The leader's wait status, once it has been sent to the host.
-    status: Option<Status>,
-}
-
 impl<'a> Keeper<'a> {
     fn new(
-        alone: SingleThreaded,
         layout: &Layout,
         host: &'a Channel,
         Furnished { network, upper, store, mount_namespace, queues }: Furnished,
-    ) -> io::Result<Self> {
-        // `kill_all_commands` signals every process that we can see. That is safe only as process 1
-        // of a new PID namespace.
-        assert!(process::getpid().is_init());
-        process::set_parent_process_death_signal(Some(Signal::KILL))?;
-        let exits = alone.watch_child_exits()?;
+    ) -> Answer<Self> {
+        process::set_parent_process_death_signal(Some(Signal::KILL))
+            .cannot("tie the keeper's life to the builder's")?;
+        let exits = kernel::watch_child_exits().cannot("watch for commands that exit")?;
 
         let ready = Ready { has_network: network.is_some(), has_copy: upper.is_some() };
-        let root = open(Path::new("/"))?;
-        let pidfd = process::pidfd_open(Pid::INIT, PidfdFlags::empty())?;
+        let root = mounts::open("/")?;
+        let pidfd = process::pidfd_open(Pid::INIT, PidfdFlags::empty())
+            .cannot("open the keeper's pidfd")?;
         let always = [&root, &mount_namespace, &store, &pidfd].into_iter();
         let descriptors: Vec<_> = always.chain(&network).chain(&upper).map(AsFd::as_fd).collect();
-        host.send(&Answer::Ok(ready), &descriptors)?;
+        host.answer(&ready, &descriptors)?;
         Ok(Self {
             host,
             exits,
@@ -84,10 +81,11 @@ impl<'a> Keeper<'a> {
         })
     }
 
-    fn serve(mut self) -> io::Result<()> {
+    fn serve(mut self) -> Answer<()> {
         let mut inspected = Instant::now();
         loop {
-            let [has_order, has_exits, has_signals @ ..] = &self.wait()?[..] else { continue };
+            let ready = self.wait().cannot("wait for the host and the commands")?;
+            let [has_order, has_exits, has_signals @ ..] = &ready[..] else { continue };
             // Handle the commands' channels first, so that a group whose channel the host has
             // closed is killed before the next command starts.
             let mut has_signals = has_signals.iter();
@@ -101,11 +99,12 @@ impl<'a> Keeper<'a> {
             }
             self.commands.retain(|command| command.lingers(self.usage.exceeded));
             if *has_order {
-                match self.host.receive()? {
-                    (Order::Spawn { launch, has_terminal }, descriptors) => {
+                match self.host.next_order()? {
+                    Some((Order::Spawn { launch, has_terminal }, descriptors)) => {
                         self.spawn(&launch, has_terminal, descriptors)?;
                     }
-                    (Order::Close, _) => self.close()?,
+                    Some((Order::Close, _)) => self.close()?,
+                    None => return Ok(()),
                 }
             }
         }
@@ -124,25 +123,23 @@ impl<'a> Keeper<'a> {
         Ok(all.iter().map(|fd| !fd.revents().is_empty()).collect())
     }
 
-    fn spawn(
-        &mut self,
-        launch: &Launch,
-        has_terminal: bool,
-        mut all: Descriptors,
-    ) -> io::Result<()> {
+    fn spawn(&mut self, launch: &Launch, has_terminal: bool, mut all: Descriptors) -> Answer<()> {
         let (channel, stdout, stderr) = (Channel(all.require()?), all.require()?, all.require()?);
-        let terminal = has_terminal.then(|| all.require()).transpose()?;
+        let terminal = if has_terminal { Some(all.require()?) } else { None };
         let leader = spawn::spawn(launch, &Streams { stdin: all.next(), stdout, stderr, terminal });
         let errno = |error: &io::Error| error.raw_os_error().unwrap_or(libc::EINVAL);
         let started: Started = leader.as_ref().map(drop).map_err(errno);
-        _ = channel.send(&started, &[]);
-        self.commands.extend(leader.ok().map(|leader| Command { channel, leader, status: None }));
+        command::tell(&channel, &started);
+        if let Ok(leader) = leader {
+            self.commands.push(Command { channel, leader, status: None });
+        }
         Ok(())
     }
 
     /// Reaps the children that have exited, and tells the host of those that were commands. The
     /// others are orphans, which the keeper inherits as process 1.
     fn reap(&mut self) {
+        // This only clears the descriptor. If it fails, the next turn of the loop tries again.
         _ = rustix::io::read(&self.exits, &mut [0; size_of::<libc::signalfd_siginfo>()]);
         let mut exited = Vec::new();
         while let Ok(Some(child)) = process::wait(WaitOptions::NOHANG) {
@@ -152,11 +149,12 @@ impl<'a> Keeper<'a> {
         let exceeded = self.usage.exceeded;
         self.commands.retain_mut(|command| {
             let own = exited.iter().find(|(pid, _)| *pid == command.leader);
-            let Some(&(_, status)) = own.filter(|_| command.status.is_none()) else { return true };
-            let (status, is_empty) = (status.into(), command.is_empty());
-            command.status = Some(status);
-            _ = command.channel.send(&Exited { status, is_empty, exceeded }, &[]);
-            !is_empty
+            match own {
+                Some(&(_, status)) if command.status.is_none() => {
+                    command.end(status.into(), exceeded)
+                }
+                _ => true,
+            }
         });
     }
 
@@ -168,50 +166,28 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    fn close(&mut self) -> io::Result<()> {
+    fn close(&mut self) -> Answer<()> {
         kill_all_commands();
         while retry_on_intr(|| process::wait(WaitOptions::empty())).is_ok() {}
-        self.commands.clear();
+        // If their channels only closed, the host would think that the keeper had ended.
+        for command in self.commands.drain(..) {
+            command.channel.report(&Fault::Closed);
+        }
         self.usage.check_disk();
         let exceeded = self.usage.exceeded;
         let is_network_unused = self.has_own_network && traces::is_network_unused();
-        let is_like_new = exceeded.is_none()
-            && (is_network_unused || !self.has_own_network)
-            && self.baseline.as_ref().is_some_and(Baseline::holds);
-        self.host.send(&Closed { exceeded, is_network_unused, is_like_new }, &[])
-    }
-}
-
-impl Command {
-    /// Delivers a signal that the host asks for. If the host has closed the command's channel
-    /// instead, kills the group and returns false.
-    fn obey(&self) -> bool {
-        let Ok((SendSignal { number, leader_only }, _)) = self.channel.receive() else {
-            _ = process::kill_process_group(self.leader, Signal::KILL);
-            return false;
+        let trace = match &self.baseline {
+            _ if exceeded.is_some() => Some(Trace::Limit),
+            _ if self.has_own_network && !is_network_unused => Some(Trace::Network),
+            Some(baseline) => baseline.check().err(),
+            None => Some(Trace::Unknown),
         };
-        _ = match Signal::from_named_raw(number) {
-            Some(signal) if !leader_only => process::kill_process_group(self.leader, signal),
-            Some(signal) if self.status.is_none() => process::kill_process(self.leader, signal),
-            _ => Ok(()),
-        };
-        true
-    }
-
-    /// Returns whether the command still has to be tracked. Once its leader has exited and its
-    /// group is empty, tells the host and returns false.
-    fn lingers(&self, exceeded: Option<Limit>) -> bool {
-        let Some(status) = self.status.filter(|_| self.is_empty()) else { return true };
-        _ = self.channel.send(&Exited { status, is_empty: true, exceeded }, &[]);
-        false
-    }
-
-    fn is_empty(&self) -> bool {
-        process::test_kill_process_group(self.leader) == Err(Errno::SRCH)
+        self.host.answer(&Closed { exceeded, is_network_unused, trace }, &[])
     }
 }
 
 /// Signalling "group 1" is `kill(-1, …)`, which reaches every process of the room but the keeper.
 fn kill_all_commands() {
+    // This fails only if there is none.
     _ = process::kill_process_group(Pid::INIT, Signal::KILL);
 }

@@ -37,6 +37,8 @@ pub struct Layout {
     pub landlock: Option<Landlock>,
     /// Whether the host watches the commands' system calls.
     pub is_observed: bool,
+    /// Whether the host wants the log of the builder and the keepers.
+    pub is_logged: bool,
     pub disk: u64,
     pub processes: u64,
 }
@@ -96,6 +98,7 @@ impl Layout {
             scratch_root: scratch_root.clone(),
             net: *net,
             is_observed: rules.observer.is_some(),
+            is_logged: tracing::enabled!(tracing::Level::DEBUG),
             disk: rules.limits.most(Limit::Disk) as u64,
             processes: rules.limits.most(Limit::Processes) as u64,
             places,
@@ -178,6 +181,7 @@ fn parts(path: &Path, links: &mut Vec<Link>) -> Vec<PathBuf> {
 /// The paths of the Unix sockets that are open on the machine now, filtered by `is_wanted`.
 fn live_sockets(is_wanted: impl Fn(&Path) -> bool, links: &mut Vec<Link>) -> Vec<PathBuf> {
     // Programs reach many sockets through /var/run, a link to /run, so the room needs that link.
+    // If it leads nowhere, no socket is behind it.
     _ = follow_links(Path::new("/var/run"), links);
     let table = std::fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);

@@ -11,10 +11,14 @@
 //!   kernel kills all that is left in the room.
 //!
 //! A room in which a file has left no trace serves the next file too; see `reuse`.
+//!
+//! The builder and the keepers are the *helpers*. They print nothing. Why one has failed reaches
+//! the host through `last_words` and `peer`, and what it does through `log`.
 
 mod builder;
 mod builder_handle;
 mod channel;
+mod command;
 mod duplicate;
 mod furnishing;
 mod group;
@@ -22,35 +26,42 @@ mod handle;
 mod ids;
 mod inventory;
 mod keeper;
+mod keeper_handle;
+mod last_words;
 mod layout;
+mod locking;
+mod log;
 mod mounts;
+mod peer;
 mod protocol;
 mod reuse;
+mod scratch;
 mod traces;
+mod tree;
 mod usage;
 
 use std::io;
-use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex};
+
+use tracing::debug;
 
 use super::landlock::Landlock;
 use crate::confine::{Backend, Confinement, FileFolders, Guarantees, Layer, ProjectAccess, Rules};
 use crate::lock::lock;
-use crate::reason;
 pub use builder::serve_if_keeper;
 use builder_handle::Builder;
-use channel::Channel;
 use handle::Room;
+use keeper_handle::Keeper;
 use layout::Layout;
-use protocol::{Source, Wanted};
+use protocol::{Answer, Source, Wanted};
 use reuse::{Lease, Vacancies};
 
 #[derive(Debug)]
 pub struct Rooms {
     /// A keeper started in advance. It has made the mounts that do not depend on the test file.
-    spare: Mutex<Option<Channel>>,
+    spare: Mutex<Option<Keeper>>,
     vacancies: Arc<Vacancies>,
-    builder: Builder,
+    builder: Arc<Builder>,
     layout: Layout,
     /// What copies of the project are made from, or `None` if they cannot be made.
     source: Mutex<Option<Source>>,
@@ -59,10 +70,13 @@ pub struct Rooms {
 
 impl Rooms {
     /// Starts the builder, and has it make one room, as proof that it can.
-    pub fn open(rules: &Rules, landlock: Option<Landlock>) -> Result<Self, String> {
+    pub fn open(rules: &Rules, landlock: Option<Landlock>) -> Answer<Self> {
         let layout = Layout::new(rules, landlock.filter(|landlock| landlock.allows_moves()));
-        let builder = Builder::start().map_err(|error| reason(&error))?;
-        let base = builder.build(&layout, rules).map_err(|error| reason(&error))?;
+        if landlock.is_some() && layout.landlock.is_none() {
+            debug!("rooms do without Landlock, since this version refuses moves between folders");
+        }
+        let builder = Arc::new(Builder::start(layout.is_logged)?);
+        let base = builder.build(&layout, rules)?;
 
         let landlock = layout.landlock.map(|_| Layer::Landlock);
         let unguarded = base.real_folders.iter().filter(|folder| !layout.guards_pipes_in(folder));
@@ -78,38 +92,38 @@ impl Rooms {
             builder,
             layout,
         };
-        let proof = rooms.builder.start_keeper().and_then(|it| rooms.enter(it, &Wanted::default()));
-        let proof = proof.map_err(|error| reason(&error))?;
-        proof.close();
+        let proof =
+            Room::make(Keeper::start(&rooms.builder)?, &rooms.layout, Wanted::default(), None)?;
+        proof.close()?;
         rooms.vacancies.take_back(proof);
         Ok(rooms)
     }
 
     /// Makes a room with the spare keeper, and has the next spare started meanwhile.
-    fn make(&self, wanted: &Wanted) -> io::Result<Room> {
+    fn make(&self, wanted: &Wanted) -> Answer<Room> {
         let keeper = {
             let mut spare = lock(&self.spare);
-            let keeper = spare.take().map_or_else(|| self.builder.start_keeper(), Ok)?;
-            *spare = self.builder.start_keeper().ok();
+            let keeper = match spare.take() {
+                Some(keeper) if keeper.check().is_ok() => keeper,
+                _ => Keeper::start(&self.builder)?,
+            };
+            // If this fails, the next room tries again, and reports the error.
+            *spare = Keeper::start(&self.builder).ok();
             keeper
         };
-        self.enter(keeper, wanted)
-    }
-
-    /// Tells a new keeper which test file it serves, and waits until its room is ready.
-    fn enter(&self, keeper: Channel, wanted: &Wanted) -> io::Result<Room> {
-        let network = self.vacancies.network();
-        // A send error is ignored. If the keeper has already failed, `Room::enter` reads its
-        // reason.
-        _ = keeper.send(wanted, network.as_ref().map(AsFd::as_fd).as_slice());
-        Room::enter(keeper, &self.layout, wanted.clone())
+        Room::make(keeper, &self.layout, wanted.clone(), self.vacancies.network())
     }
 
     /// A room that an earlier file has left like new, or else a new one.
-    fn provide(&self, wanted: &Wanted) -> io::Result<Room> {
-        let vacant = self.vacancies.room(wanted.copy);
-        let reopened = vacant.and_then(|room| room.reopen(&self.builder, wanted.clone()).ok());
-        reopened.map_or_else(|| self.make(wanted), Ok)
+    fn provide(&self, wanted: &Wanted) -> Answer<Room> {
+        if let Some(vacant) = self.vacancies.room(wanted.copy) {
+            let number = vacant.number();
+            match vacant.reopen(wanted.clone()) {
+                Ok(room) => return Ok(room),
+                Err(why) => debug!(room = number, %why, "a room is not reused"),
+            }
+        }
+        self.make(wanted)
     }
 
     /// Chooses what the next copy of the project is made from. `failed` is the source that the
@@ -120,8 +134,10 @@ impl Rooms {
         let has_failed = *source == failed;
         if *source == Some(Source::Checkout) && (has_failed || !ids::can_copy_up(checkout)) {
             let made = duplicate::make(checkout, &self.layout.scratch_root);
+            debug!(?made, "an overlay cannot use the project itself, so it was to be duplicated");
             *source = made.ok().map(|()| Source::Duplicate);
         } else if has_failed {
+            debug!("no copy of the project can be made, so it stays read-only");
             *source = None;
         }
         *source
@@ -149,6 +165,7 @@ impl Backend for Rooms {
     }
 
     fn shut_down(&self) {
+        lock(&self.spare).take();
         self.vacancies.clear();
         self.builder.stop();
     }

@@ -1,29 +1,17 @@
 //! What the host, the builder and the keepers say to each other, in the order of a run.
 
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::traces::Trace;
+use crate::confine::Fault;
 use crate::limits::Limit;
 use crate::process::{Launch, Status};
-use crate::reason;
 
-/// The error is a reason to show to the user.
-pub type Answer<T> = Result<T, String>;
-
-/// Turns the result of a step into an [`Answer`].
-pub trait Step<T> {
-    /// On an error, gives the message "cannot WHAT: REASON".
-    fn cannot(self, what: impl Display) -> Answer<T>;
-}
-
-impl<T, E: Into<io::Error>> Step<T> for Result<T, E> {
-    fn cannot(self, what: impl Display) -> Answer<T> {
-        self.map_err(|error| format!("cannot {what}: {}", reason(&error.into())))
-    }
-}
+/// Every message to the host is one of these. An error is the last message on its channel, and
+/// can come in place of any other.
+pub type Answer<T> = Result<T, Fault>;
 
 /// The builder's answer to the layout. The seccomp listener comes with it, if there is one.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -39,11 +27,13 @@ pub struct Base {
 /// What the host asks of the builder, once the shared tree is built.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
-    /// Starts a keeper. Its channel comes with the message, and the answer is the keeper's.
-    Keeper,
+    /// Starts the keeper of the room with this number. Its channel comes with the message.
+    Keeper { room: u64 },
     /// Replaces the scratch folder in a room, whose mount namespace comes with the message.
-    /// The answer is an empty [`Answer`].
+    /// The answer holds another [`Answer`], since the builder outlives a failure to do so.
     Swap { old: Option<OsString>, new: Option<OsString> },
+    /// Waits for the keeper of this room to end. The answer is its [`Status`], if it ever started.
+    Status { room: u64 },
 }
 
 /// Tells a new keeper which test file its room is for. A network namespace comes with the message,
@@ -101,12 +91,12 @@ pub struct Exited {
     pub exceeded: Option<Limit>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Closed {
     pub exceeded: Option<Limit>,
     /// Whether the network namespace never carried a packet. If so it has no state left from this
     /// room, and another room can reuse it.
     pub is_network_unused: bool,
-    /// Whether the keeper has found no trace of the file's commands.
-    pub is_like_new: bool,
+    /// The first trace of the file's commands that the keeper has found.
+    pub trace: Option<Trace>,
 }

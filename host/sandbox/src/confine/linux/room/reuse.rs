@@ -4,14 +4,20 @@
 //! write only to their scratch folder. So a room is inspected when its file ends, and if nothing
 //! differs from before, the builder swaps its scratch folder for that of the next file. Any other
 //! room is destroyed; none is ever cleaned.
+//!
+//! What the kernel only counts is no trace, and goes on from where it was: process numbers, the ids
+//! of System V IPC objects, and inode numbers.
 
+use std::fmt::Display;
 use std::io;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+use tracing::debug;
+
 use super::handle::Room;
-use super::protocol::Source;
+use super::protocol::{Answer, Source};
 use crate::confine::{Confinement, StandIn, View};
 use crate::limits::Limit;
 use crate::lock::lock;
@@ -39,7 +45,7 @@ impl Vacancies {
         if room.wanted().copy == copy {
             return Some(room);
         }
-        self.destroy(room);
+        self.destroy(room, "the next file wants another kind of copy of the project");
         None
     }
 
@@ -49,7 +55,10 @@ impl Vacancies {
 
     /// Keeps the room if it holds no trace of its file, and otherwise destroys it.
     pub fn take_back(&self, room: Room) {
-        if room.is_like_new() { lock(&self.rooms).push(room) } else { self.destroy(room) }
+        match room.check_like_new() {
+            Ok(()) => lock(&self.rooms).push(room),
+            Err(trace) => self.destroy(room, trace),
+        }
     }
 
     pub fn clear(&self) {
@@ -57,7 +66,8 @@ impl Vacancies {
         lock(&self.networks).clear();
     }
 
-    fn destroy(&self, room: Room) {
+    fn destroy(&self, room: Room, why: impl Display) {
+        debug!(room = room.number(), %why, "a room is not reused");
         let network = room.into_unused_network();
         lock(&self.networks).extend(network);
     }
@@ -99,7 +109,7 @@ impl Confinement for Lease {
         self.room().stand_ins()
     }
 
-    fn close(&self) -> Option<Limit> {
+    fn close(&self) -> Answer<Option<Limit>> {
         self.room().close()
     }
 
@@ -110,6 +120,8 @@ impl Confinement for Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        self.room.take().into_iter().for_each(|room| self.vacancies.take_back(room));
+        if let Some(room) = self.room.take() {
+            self.vacancies.take_back(room);
+        }
     }
 }

@@ -6,11 +6,37 @@ use std::os::fd::OwnedFd;
 
 use rustix::fs::fstat;
 use rustix::thread::{CpuSet, sched_getaffinity};
+use serde::{Deserialize, Serialize};
 
 use crate::confine::linux::kernel::{self, Priorities};
 
 /// Each has a heading, and then a line for each System V queue, semaphore set or shared memory.
 const IPC_TABLES: [&str; 3] = ["/proc/sysvipc/msg", "/proc/sysvipc/sem", "/proc/sysvipc/shm"];
+
+/// Why a room cannot serve another file.
+#[derive(Clone, Copy, Debug, thiserror::Error, Serialize, Deserialize)]
+pub enum Trace {
+    #[error("it went past a limit")]
+    Limit,
+    #[error("its network has carried a packet")]
+    Network,
+    #[error("it has a System V IPC object")]
+    Ipc,
+    #[error("it has a message queue")]
+    Queue,
+    #[error("the priorities or processors of its keeper have changed")]
+    Scheduling,
+    #[error("its files or terminals have changed")]
+    Files,
+    #[error("it was not closed in good order")]
+    Unclosed,
+    #[error("with a write grant or --explain, each file gets a new one")]
+    NeverReused,
+    #[error("its copy of the project is in the folder of its first file")]
+    CopyOnDisk,
+    #[error("its state cannot be checked")]
+    Unknown,
+}
 
 /// The state of a room before its first command.
 pub struct Baseline {
@@ -19,7 +45,6 @@ pub struct Baseline {
     state: State,
 }
 
-#[derive(PartialEq)]
 struct State {
     /// The size of the folder of queues, which grows with each one.
     queues: i64,
@@ -33,10 +58,20 @@ impl Baseline {
         Some(Self { state: State::now(&queues)?, queues })
     }
 
-    /// Whether the room is still in this state. What cannot be read counts as changed.
-    pub fn holds(&self) -> bool {
+    /// Fails unless the room is still in this state. What cannot be read counts as changed.
+    pub fn check(&self) -> Result<(), Trace> {
         let is_empty = |table| fs::read_to_string(table).is_ok_and(|it| it.lines().count() == 1);
-        State::now(&self.queues).as_ref() == Some(&self.state) && IPC_TABLES.iter().all(is_empty)
+        let State { queues, priorities, processors } =
+            State::now(&self.queues).ok_or(Trace::Unknown)?;
+        if queues != self.state.queues {
+            Err(Trace::Queue)
+        } else if priorities != self.state.priorities || processors != self.state.processors {
+            Err(Trace::Scheduling)
+        } else if !IPC_TABLES.iter().all(is_empty) {
+            Err(Trace::Ipc)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -48,7 +48,9 @@ impl Usage {
         let is_full = fstatvfs(&self.store).is_ok_and(|store| {
             (store.f_blocks - store.f_bfree) * store.f_frsize > self.disk || store.f_ffree == 0
         });
-        self.exceeded = self.exceeded.or(is_full.then_some(Limit::Disk));
+        if is_full {
+            self.exceeded.get_or_insert(Limit::Disk);
+        }
     }
 
     pub fn check_processes(&mut self) {
@@ -62,6 +64,8 @@ impl Usage {
         };
         let all = fs::read_dir("/proc").into_iter().flatten().flatten();
         let is_full = all.filter(is_command).map(threads).sum::<u64>() > self.processes;
-        self.exceeded = self.exceeded.or(is_full.then_some(Limit::Processes));
+        if is_full {
+            self.exceeded.get_or_insert(Limit::Processes);
+        }
     }
 }

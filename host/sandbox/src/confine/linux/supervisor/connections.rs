@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 
 use rustix::fs::{AtFlags, FileType, StatxFlags, statx};
@@ -16,9 +16,10 @@ use rustix::io::Errno;
 use rustix::net::{AddressFamily, sockopt};
 
 use super::Call;
-use super::caller::Address;
+use super::address::Address;
 use crate::confine::linux::kernel;
 use crate::confine::view;
+use crate::lock::lock;
 
 /// A file's mount id, inode number and creation time. The time is needed because inode numbers are
 /// reused.
@@ -36,7 +37,7 @@ impl Connections {
             let is_unix = sockopt::socket_domain(&socket) == Ok(AddressFamily::UNIX);
             identity(&is_unix.then(|| kernel::bound_file(socket.as_fd()))?.ok()?).ok()
         };
-        self.listening.lock().unwrap_or_else(PoisonError::into_inner).extend(bound());
+        lock(&self.listening).extend(bound());
         call.proceed();
     }
 
@@ -55,9 +56,12 @@ impl Connections {
         let connect = move || {
             let result = kernel::connect(socket.as_fd(), &address);
             drop((socket, file));
-            calls.recv().into_iter().for_each(|call| call.end(result));
+            if let Ok(call) = calls.recv() {
+                call.end(result);
+            }
         };
         match thread::Builder::new().name("connect".into()).spawn(connect) {
+            // The send cannot fail, since the thread waits for it.
             Ok(_) => drop(sender.send(call)),
             Err(_) => call.end(Err(Errno::AGAIN)),
         }
@@ -70,7 +74,7 @@ impl Connections {
         let Address::Path(path) = address else { return Ok((socket, bytes, None)) };
         let file = view::find(call.caller.root()?, &call.caller.absolute(libc::AT_FDCWD, &path)?)?;
         let identity = identity(&file)?;
-        if !self.listening.lock().unwrap_or_else(PoisonError::into_inner).contains(&identity) {
+        if !lock(&self.listening).contains(&identity) {
             return Err(Errno::CONNREFUSED.into());
         }
         let address = [&bytes[..2], view::name_of(&file).as_os_str().as_bytes()].concat();

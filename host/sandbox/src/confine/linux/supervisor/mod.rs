@@ -1,5 +1,6 @@
 //! A thread of the host that answers the system calls which a filter alone cannot judge.
 
+mod address;
 mod caller;
 mod connections;
 mod observation;
@@ -42,8 +43,13 @@ impl Supervisor {
     /// thread ends when no process is left under the filter.
     pub fn start(self) -> io::Result<impl FnOnce(Option<OwnedFd>) + use<>> {
         let (sender, listeners) = mpsc::channel();
-        let serve = move || listeners.recv().into_iter().flatten().for_each(|fd| self.serve(fd));
+        let serve = move || {
+            if let Ok(Some(listener)) = listeners.recv() {
+                self.serve(listener);
+            }
+        };
         thread::Builder::new().name("supervisor".into()).spawn(serve)?;
+        // The send cannot fail, since the thread waits for it.
         Ok(move |listener: Option<OwnedFd>| _ = sender.send(listener))
     }
 
@@ -62,7 +68,7 @@ impl Supervisor {
                     id: call.id,
                     number: call.data.nr.into(),
                     args: call.data.args,
-                    caller: Caller::new(call.pid),
+                    caller: Caller::of(&call, listener.clone()),
                 });
             }
         }

@@ -3,7 +3,7 @@
 use libc::c_long;
 
 use super::Call;
-use super::caller::Address;
+use super::address::Address;
 use crate::confine::Attempt;
 
 /// What a call does with a path.
