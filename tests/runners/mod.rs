@@ -6,3 +6,4 @@ mod isolation;
 mod javascript;
 mod reports;
 mod table;
+mod traits;

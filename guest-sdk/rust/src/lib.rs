@@ -39,6 +39,7 @@ pub mod snapshot;
 pub mod status;
 pub mod tests;
 pub mod tools;
+mod traits;
 pub mod update;
 mod word;
 pub mod workers;

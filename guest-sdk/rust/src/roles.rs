@@ -72,8 +72,8 @@ macro_rules! test {
 
 /// Makes the crate a runner. Takes a function that is given a test file's text,
 /// and returns nothing or a [`Result`]. A runner has no current folder: see [`places`].
-/// It may add [`options!`](crate::options), [`recognition!`](crate::recognition) and
-/// [`isolation!`](crate::isolation).
+/// It may add [`traits!`](crate::traits), [`options!`](crate::options),
+/// [`recognition!`](crate::recognition) and [`isolation!`](crate::isolation).
 ///
 /// ```no_run
 #[doc = include_str!("../examples/runner.rs")]

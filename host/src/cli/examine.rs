@@ -50,8 +50,7 @@ fn script_role(config: &Config, path: &Path, text: &str) -> Role {
     let runners = || config.runners.rows.values().map(|row| &row.runner);
     let is_same = |other: &Path| other.canonicalize().ok() == path.canonicalize().ok();
     let name = path.to_string_lossy();
-    let mut endings =
-        runners().flat_map(|it| [it.traits.endings, it.traits.script_endings].concat());
+    let mut endings = runners().flat_map(|it| it.traits.searched_endings());
     if runners().any(|runner| runner.plugin.path().is_some_and(is_same)) {
         return Role::Runner;
     } else if endings.any(|it| name.ends_with(it)) {

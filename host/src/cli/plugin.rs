@@ -4,11 +4,13 @@ use std::fmt::Write;
 use std::path::Path;
 
 use provebox_text::inert;
+use serde_json::json;
 
 use super::args::PluginCheck;
 use super::examine::examine;
 use super::output::{BROKEN, FAILED, print};
 use super::project::Project;
+use crate::config::Declaration;
 use crate::engine::{Cache, Engine};
 use crate::plugin::{INTERFACE, Plugin, Role, Runner};
 use crate::stop::Stop;
@@ -43,7 +45,15 @@ pub fn check(args: &PluginCheck, stop: &Stop) -> Result<u8> {
 
     let trials = match found.role {
         Role::Formatter => try_formatter(&launcher, &Plugin::file(&args.file)),
-        Role::Runner => try_runner(&Project::new(&config, &launcher, stop), plugin)?,
+        Role::Runner => {
+            let declared = Declaration::of(&plugin, &limits, Path::new("/"));
+            let declared = declared.map_err(|error| anyhow!("{name}: {error}"))?;
+            for (index, (key, value)) in declared.0.iter().enumerate() {
+                let (title, value) = (if index == 0 { "traits" } else { "" }, json!(value));
+                writeln!(text, "{title:11}{key} = {value}")?;
+            }
+            try_runner(&Project::new(&config, &launcher, stop), plugin)?
+        }
         Role::Test | Role::Tool => Vec::new(),
     };
     let mut status = 0;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use provebox_values::{Cause, Error, Result, Value};
 
+use super::declarations::Declaration;
 use super::keys::{self, Access, PluginKeys, ProgramKeys, RunnerKeys, Sections};
 use super::patterns::Patterns;
 use super::runners::{RunnerRow, Runners};
@@ -174,9 +175,18 @@ impl Project<'_> {
             row.set_options(&key, options.0);
         }
         row.files = self.patterns(&["runners", name, "files"], keys.files)?;
-        let traits = &mut row.runner_mut().traits;
-        traits.is_binary = keys.binary.unwrap_or(traits.is_binary);
-        traits.is_foreign = keys.foreign.unwrap_or(traits.is_foreign);
+
+        let mut traits = keys.traits.map(|traits| traits.0).unwrap_or_default();
+        for (short, flag) in [("binary", keys.binary), ("foreign", keys.foreign)] {
+            if flag.is_some_and(|flag| traits.insert(short.into(), flag.into()).is_some()) {
+                let why = format!("repeats `traits.{short}`; keep one of the two");
+                return Err(mistake(&["runners", name, short], Cause::Invalid(why)));
+            }
+        }
+        row.overrides = Declaration::checked(traits).map_err(|mut error| {
+            error.path.splice(0..0, ["runners", name, "traits"].map(String::from));
+            error
+        })?;
         Ok(row)
     }
 }

@@ -12,7 +12,7 @@ use super::values::{
     LimitTable, Options, Pattern, ProgramName, ProjectPath, Redaction, RedactionName, Sha256,
     ShortOr,
 };
-use crate::plugin::bundle;
+use crate::plugin::{Traits, bundle};
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -87,9 +87,12 @@ pub struct RunnerKeys {
     pub options: Option<Options>,
     /// The files that it runs, as patterns of .gitignore.
     pub files: Vec<Pattern>,
-    /// Whether its files need not be text.
+    /// Replaces some of the traits that the runner declares.
+    #[schemars(with = "Option<Traits>")]
+    pub traits: Option<Options>,
+    /// Short for the trait of this name.
     pub binary: Option<bool>,
-    /// Whether its files were written for another program, and so get a copy of the project.
+    /// Short for the trait of this name.
     pub foreign: Option<bool>,
 }
 

@@ -1,5 +1,6 @@
 //! The project: its `provebox.toml`, and the settings that it has for other runners.
 
+mod declarations;
 mod file;
 mod keys;
 mod patterns;
@@ -19,6 +20,8 @@ use crate::limits::{Limits, Setting};
 use crate::plugin::{Plugin, Tool, bundle};
 use crate::policy::Grants;
 use crate::text;
+pub use declarations::Declaration;
+use declarations::DeclarationError;
 pub use keys::schema;
 use patterns::Patterns;
 pub use proverc::{Proverc, split_command};
@@ -105,6 +108,28 @@ impl Config {
             }
         }
         Self::at(&root).map(Self::untrusted)
+    }
+
+    /// Reads what each runner declares of itself. Gives a warning for each that cannot be read.
+    ///
+    /// The files of such a runner fail when they run. But if nothing else says which files those
+    /// are, a search would pass over them in silence, so that is an error.
+    pub fn learn_traits(&mut self, limits: &Limits) -> Result<Vec<ConfigError>, ConfigError> {
+        let within = if self.is_untrusted { &*self.root } else { Path::new("/") };
+        let mut faults = Vec::new();
+        for (name, row) in &mut self.runners.rows {
+            if let Err(error) = row.learn_traits(limits, within) {
+                let is_fatal = matches!(error, DeclarationError::Invalid(_)) || !row.has_claims();
+                let why =
+                    format!("cannot say which files it takes: {}: {error}", row.runner.plugin);
+                faults.push((name.clone(), why, is_fatal));
+            }
+        }
+        let place = |(name, why, is_fatal): (String, _, _)| {
+            let mistake = self.mistake(&["runners", &name], why);
+            if is_fatal { Err(mistake) } else { Ok(mistake) }
+        };
+        faults.into_iter().map(place).collect()
     }
 
     /// The bundled tools, and the project's own.

@@ -19,6 +19,10 @@ impl Patterns {
         builder.build().map(Some).map(Self)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.as_ref().is_none_or(Gitignore::is_empty)
+    }
+
     /// Whether a pattern matches this file, or a folder that it is in.
     pub fn has(&self, file: &Path) -> bool {
         let inside = self.0.as_ref().filter(|patterns| file.starts_with(patterns.path()));

@@ -1,12 +1,15 @@
 //! The table of runners: the bundled ones, and the project's own.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use provebox_values::Value;
 
+use super::declarations::{Declaration, DeclarationError};
 use super::patterns::Patterns;
-use crate::plugin::{Plugin, Runner, bundle};
+use crate::limits::Limits;
+use crate::plugin::{LoadError, Plugin, Runner, bundle};
 
 #[derive(Clone, Debug)]
 pub struct Runners {
@@ -24,6 +27,8 @@ pub struct RunnerRow {
     pub assigned: Patterns,
     /// The path of the key in `provebox.toml` that holds this runner's options, for errors.
     pub options_key: Vec<String>,
+    /// The traits that `provebox.toml` gives it.
+    pub(super) overrides: Declaration,
 }
 
 impl Default for Runners {
@@ -41,6 +46,12 @@ impl Runners {
     /// What `[kinds]` and `--as` can name.
     pub fn names(&self) -> Vec<String> {
         self.rows.keys().cloned().chain([Self::TAP.into()]).collect()
+    }
+
+    /// The rows in the order in which they may claim a file: the project's own runners first.
+    pub fn by_precedence(&self) -> impl Iterator<Item = &RunnerRow> {
+        let is_own = |row: &&RunnerRow| row.runner.plugin.path().is_some();
+        self.rows.values().filter(is_own).chain(self.rows.values().filter(move |it| !is_own(it)))
     }
 
     pub fn with_options(&self) -> impl Iterator<Item = &RunnerRow> {
@@ -62,14 +73,42 @@ impl Runners {
 
 impl From<Runner> for RunnerRow {
     fn from(runner: Runner) -> Self {
-        let (files, assigned, options_key) = Default::default();
-        Self { runner: runner.into(), files, assigned, options_key }
+        let (files, assigned, options_key, overrides) = Default::default();
+        Self { runner: runner.into(), files, assigned, options_key, overrides }
     }
 }
 
 impl RunnerRow {
     pub(super) fn runner_mut(&mut self) -> &mut Runner {
         Arc::make_mut(&mut self.runner)
+    }
+
+    /// Sets the runner's traits. One that replaces a bundled runner, and declares none or cannot be
+    /// read, gets those of the bundled one. The error says why it cannot be read.
+    pub(super) fn learn_traits(
+        &mut self,
+        limits: &Limits,
+        within: &Path,
+    ) -> Result<(), DeclarationError> {
+        let Runner { name, plugin, is_dropped, .. } = &*self.runner;
+        let declared = match is_dropped {
+            true => Err(LoadError::Dropped.into()),
+            false => Declaration::of(plugin, limits, within),
+        };
+        let mut declaration = declared.as_ref().cloned().unwrap_or_default();
+        if declaration.0.is_empty()
+            && let Some(replaced) = bundle::runners().find(|bundled| bundled.name == *name)
+        {
+            declaration = Declaration::of(&replaced.plugin, limits, within)?;
+        }
+        self.runner_mut().traits = declaration.with(&self.overrides);
+        declared.map(drop)
+    }
+
+    /// Whether a search for tests can give it a file.
+    pub(super) fn has_claims(&self) -> bool {
+        let has_endings = self.runner.traits.searched_endings().next().is_some();
+        has_endings || !self.files.is_empty() || !self.assigned.is_empty()
     }
 
     pub(super) fn set_options(&mut self, key: &[&str], options: BTreeMap<String, Value>) {

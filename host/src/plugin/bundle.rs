@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::source::Embedded;
-use super::{Installed, Plugin, Runner, Traits};
+use super::{Installed, Plugin, Runner};
 
 macro_rules! embedded {
     ($name:literal) => {
@@ -19,105 +19,48 @@ macro_rules! embedded {
 struct Row {
     name: &'static str,
     plugin: Plugin,
-    traits: Traits,
     /// The extensions of the scripts that it can run as plugins.
     scripts: &'static [&'static str],
     /// If `provebox.toml` may give its options in a table of its own name, their JSON Schema.
     section: Option<&'static str>,
 }
 
-const PLAIN: Traits = Traits {
-    endings: &[],
-    script_endings: &[],
-    named_endings: &[],
-    folder_endings: &[],
-    data_folders: &[],
-    fence: None,
-    shares_tap_ending: false,
-    is_foreign: false,
-    is_binary: false,
-    tools: &[],
+pub static PYTHON: Installed = Installed {
+    name: "python",
+    sha256: env!("PYTHON_SDK_SHA256"),
+    traits: r#"script_endings = [".test.py"]"#,
 };
-
-pub static PYTHON: Installed = Installed { name: "python", sha256: env!("PYTHON_SDK_SHA256") };
 
 static RUNNERS: [Row; 7] = [
     Row {
         name: "js",
         plugin: Plugin::Bundled(&embedded!("js")),
-        traits: Traits {
-            endings: &[".test.js", ".test.mjs"],
-            script_endings: &[".test.ts", ".test.mts"],
-            ..PLAIN
-        },
         scripts: &["js", "mjs", "ts", "mts"],
         section: None,
     },
-    Row {
-        name: "python",
-        plugin: Plugin::Installed(&PYTHON),
-        traits: Traits { script_endings: &[".test.py"], ..PLAIN },
-        scripts: &["py"],
-        section: None,
-    },
+    Row { name: "python", plugin: Plugin::Installed(&PYTHON), scripts: &["py"], section: None },
     Row {
         name: "scrut",
         plugin: Plugin::Bundled(&embedded!("scrut")),
-        traits: Traits {
-            endings: &[".scrut"],
-            folder_endings: &[".md", ".markdown", ".scrut"],
-            fence: Some("scrut"),
-            is_foreign: true,
-            ..PLAIN
-        },
         scripts: &[],
         section: Some(include_str!("../../schemas/scrut.json")),
     },
     Row {
         name: "testscript",
         plugin: Plugin::Bundled(&embedded!("testscript")),
-        traits: Traits {
-            endings: &[".txtar"],
-            folder_endings: &[".txtar", ".txt"],
-            is_foreign: true,
-            is_binary: true,
-            tools: &["regex"],
-            ..PLAIN
-        },
         scripts: &[],
         section: Some(include_str!("../../schemas/testscript.json")),
     },
-    Row {
-        name: "toml",
-        plugin: Plugin::Bundled(&embedded!("toml")),
-        traits: Traits { endings: &[".test.toml"], tools: &["command"], ..PLAIN },
-        scripts: &[],
-        section: None,
-    },
+    Row { name: "toml", plugin: Plugin::Bundled(&embedded!("toml")), scripts: &[], section: None },
     Row {
         name: "transcript",
         plugin: Plugin::Bundled(&embedded!("transcript")),
-        traits: Traits {
-            endings: &[".test.md"],
-            named_endings: &[".md"],
-            folder_endings: &[".t"],
-            shares_tap_ending: true,
-            is_foreign: true,
-            ..PLAIN
-        },
         scripts: &[],
         section: Some(include_str!("../../schemas/transcript.json")),
     },
     Row {
         name: "trycmd",
         plugin: Plugin::Bundled(&embedded!("trycmd")),
-        traits: Traits {
-            endings: &[".trycmd"],
-            folder_endings: &[".trycmd", ".toml", ".md"],
-            data_folders: &["in", "out"],
-            is_foreign: true,
-            ..PLAIN
-        },
         scripts: &[],
         section: Some(include_str!("../../schemas/trycmd.json")),
     },
@@ -145,10 +88,7 @@ static FORMATTERS: [Embedded; 6] = [
 pub const DEFAULT_FORMATTER: &str = "pretty";
 
 pub fn runners() -> impl Iterator<Item = Runner> {
-    RUNNERS.iter().map(|row| Runner {
-        traits: row.traits,
-        ..Runner::new(row.name.into(), row.plugin.clone())
-    })
+    RUNNERS.iter().map(|row| Runner::new(row.name.into(), row.plugin.clone()))
 }
 
 pub fn tools() -> impl Iterator<Item = (String, Plugin)> {

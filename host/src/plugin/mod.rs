@@ -6,6 +6,7 @@ mod error;
 pub mod packages;
 mod role;
 mod source;
+pub mod traits;
 
 use std::collections::BTreeMap;
 
@@ -14,6 +15,7 @@ use provebox_values::Value;
 pub use error::LoadError;
 pub use role::{INTERFACE, PACKAGE, Role};
 pub use source::{Embedded, Installed, Plugin};
+pub use traits::Traits;
 
 /// A row of the table of tools.
 #[derive(Clone, Debug)]
@@ -47,32 +49,4 @@ impl Runner {
     pub fn new(name: String, plugin: Plugin) -> Self {
         Self { name, plugin, options: Value::Null, traits: Traits::default(), is_dropped: false }
     }
-}
-
-/// What the host has to know of a runner before it loads it.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Traits {
-    /// The endings of the files that a search assigns to this runner.
-    pub endings: &'static [&'static str],
-    /// Further endings, which do not count in an executable file that has a `#!` line.
-    pub script_endings: &'static [&'static str],
-    /// Further endings, which count only in a file that the user names.
-    pub named_endings: &'static [&'static str],
-    /// If this is not empty, a `[kinds]` pattern for a whole folder assigns only the files with
-    /// these endings. The other files there are their data.
-    pub folder_endings: &'static [&'static str],
-    /// The extensions of data folders. A folder `NAME.EXTENSION` beside this runner's test file
-    /// `NAME` holds that test's data, and is not searched for tests.
-    pub data_folders: &'static [&'static str],
-    /// The runner takes the Markdown files that have a code fence in this language.
-    pub fence: Option<&'static str>,
-    /// Whether it takes the `.t` files that it recognises. The others are TAP programs.
-    pub shares_tap_ending: bool,
-    /// Whether the runner's files were written for another test program, such as cram. They expect
-    /// to write to the project, and so get a copy of it by default.
-    pub is_foreign: bool,
-    /// Whether its files need not be text.
-    pub is_binary: bool,
-    /// The tools that the runner always calls, which are loaded in parallel with it.
-    pub tools: &'static [&'static str],
 }

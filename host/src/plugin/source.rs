@@ -40,6 +40,8 @@ pub struct Installed {
     pub name: &'static str,
     /// That of the sources that it is built from.
     pub sha256: &'static str,
+    /// Its traits as a runner, in TOML. They are needed before it is installed.
+    pub traits: &'static str,
 }
 
 /// A component or a script. This is all that tells a bundled one from any other.

@@ -113,7 +113,7 @@ pub fn preload(launcher: &Launcher, members: &[Member], config: &Config) {
             && seen.insert(&runner.name)
         {
             launcher.preload(&runner.plugin, Role::Runner);
-            let needed = runner.traits.tools.iter().filter_map(|name| tools.get(*name));
+            let needed = runner.traits.tools.iter().filter_map(|name| tools.get(name));
             needed.for_each(|tool| launcher.preload(&tool.plugin, Role::Tool));
         }
     }

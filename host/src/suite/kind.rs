@@ -5,8 +5,11 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::Arc;
 
+use provebox_text::fences;
+
 use crate::config::{Config, FILE_NAME, RunnerRow, Runners};
 use crate::limits::Limits;
+use crate::plugin::traits::Ending;
 use crate::plugin::{Plugin, Runner};
 use crate::policy::Origin;
 use crate::program::{self, Dialect, Prove, TAP_ENDING};
@@ -38,8 +41,7 @@ const COMPONENT_ENDING: &str = ".test.wasm";
 
 /// The endings of the tests that a search finds, for a message.
 pub fn endings(config: &Config) -> String {
-    let runners = config.runners.rows.values().map(|row| row.runner.traits);
-    let runners = runners.flat_map(|traits| [traits.endings, traits.script_endings].concat());
+    let runners = config.runners.rows.values().flat_map(|row| row.runner.traits.searched_endings());
     let programs = program::ENDINGS.map(|(ending, _)| ending);
     runners.chain([COMPONENT_ENDING]).chain(programs).collect::<Vec<_>>().join(", ")
 }
@@ -58,7 +60,7 @@ impl Kind {
 
     /// The kind of a file that the user named.
     pub fn of_named(path: &Path, config: &Config) -> Option<Self> {
-        let has_ending = |row: &RunnerRow| ends_in_any(path, row.runner.traits.named_endings);
+        let has_ending = |row: &RunnerRow| ends_in_any(path, &row.runner.traits.named_endings);
         Self::of_found(path, config)
             .or_else(|| Self::of_row(&config.runners, Claim::Name, has_ending))
             .or_else(|| ends(path, ".wasm").then_some(Self::Component))
@@ -75,7 +77,7 @@ impl Kind {
 
     fn as_configured(path: &Path, runners: &Runners) -> Option<Self> {
         let is_assigned = |row: &RunnerRow| {
-            let endings = row.runner.traits.folder_endings;
+            let endings = &row.runner.traits.folder_endings;
             let is_whole = endings.is_empty() || ends_in_any(path, endings);
             if is_whole { row.assigned.has(path) } else { row.assigned.names(path) }
         };
@@ -93,9 +95,11 @@ impl Kind {
     fn by_fence(path: &Path, runners: &Runners) -> Option<Self> {
         ends_in_any(path, &MARKDOWN_ENDINGS).then_some(())?;
         let text = text::read_lossy(path, &Limits::default()).ok()?;
-        let has = |language| fences(&text).any(|found| found == language);
+        let has = |language: &str| fences::languages(&text).any(|found| found == language);
         let stays = has("console") && Self::by_ending(path, runners).is_some();
-        Self::of_row(runners, Claim::Name, |row| !stays && row.runner.traits.fence.is_some_and(has))
+        Self::of_row(runners, Claim::Name, |row| {
+            !stays && row.runner.traits.fence.as_deref().is_some_and(has)
+        })
     }
 
     fn by_ending(path: &Path, runners: &Runners) -> Option<Self> {
@@ -106,8 +110,8 @@ impl Kind {
         }
         let is_program = || is_executable(path) && Plugin::file(path).starts_with(b"#!");
         let is_its = |RunnerRow { runner, .. }: &RunnerRow| {
-            ends_in_any(path, runner.traits.endings)
-                || (ends_in_any(path, runner.traits.script_endings) && !is_program())
+            ends_in_any(path, &runner.traits.endings)
+                || (ends_in_any(path, &runner.traits.script_endings) && !is_program())
         };
         Self::of_row(runners, Claim::Name, is_its)
             .or_else(|| ends(path, COMPONENT_ENDING).then_some(Self::Component))
@@ -118,7 +122,10 @@ impl Kind {
     }
 
     fn of_row(runners: &Runners, claim: Claim, fits: impl Fn(&RunnerRow) -> bool) -> Option<Self> {
-        runners.rows.values().find(|row| fits(row)).map(|row| Self::Text(row.runner.clone(), claim))
+        runners
+            .by_precedence()
+            .find(|row| fits(row))
+            .map(|row| Self::Text(row.runner.clone(), claim))
     }
 
     fn program(path: &Path) -> Self {
@@ -148,24 +155,13 @@ impl fmt::Display for Kind {
 /// Whether a folder holds the data of a test beside it.
 pub fn is_data_folder(folder: &Path, config: &Config) -> bool {
     config.runners.rows.values().any(|RunnerRow { runner, .. }| {
-        let is_its_test = |ending: &&str| {
-            let file = folder.with_extension(&ending[1..]);
+        let is_its_test = |ending: &Ending| {
+            let file = folder.with_extension(&ending.as_ref()[1..]);
             let kind = file.is_file().then(|| Kind::of_found(&file, config)).flatten();
             matches!(kind, Some(Kind::Text(owner, _)) if owner.name == runner.name)
         };
         runner.traits.data_folders.iter().any(|it| folder.extension() == Some(it.as_ref()))
             && runner.traits.folder_endings.iter().any(is_its_test)
-    })
-}
-
-/// The language of each fence of backticks that starts a line, and is not inside another.
-fn fences(markdown: &str) -> impl Iterator<Item = &str> {
-    let mut lines = markdown.lines();
-    std::iter::from_fn(move || {
-        let opening = lines.find(|line| line.starts_with("```"))?;
-        let (ticks, info) = opening.split_at(opening.find(|c| c != '`').unwrap_or(opening.len()));
-        lines.find(|line| line.starts_with(ticks));
-        info.split([' ', '{', ',']).next()
     })
 }
 
@@ -187,18 +183,20 @@ fn ends(path: &Path, ending: &str) -> bool {
     path.as_os_str().as_encoded_bytes().ends_with(ending.as_bytes())
 }
 
-fn ends_in_any(path: &Path, endings: &[&str]) -> bool {
-    endings.iter().any(|ending| ends(path, ending))
+fn ends_in_any(path: &Path, endings: &[impl AsRef<str>]) -> bool {
+    endings.iter().any(|ending| ends(path, ending.as_ref()))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{fences, is_script};
+    use provebox_text::fences;
+
+    use super::is_script;
 
     #[test]
     fn a_fence_inside_another_is_only_text() {
         let text = "````md\n```a\n```\n````\n ```b\n```c {d}\n```\n```\n```e\n";
-        assert_eq!(Vec::from_iter(fences(text)), ["md", "c", ""]);
+        assert_eq!(Vec::from_iter(fences::languages(text)), ["md", "c", ""]);
     }
 
     #[test]

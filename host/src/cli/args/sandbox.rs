@@ -7,6 +7,7 @@ use anyhow::{Result, anyhow, bail};
 use clap::{Args, ValueEnum};
 
 use crate::cli::environment::variable;
+use crate::cli::output::tell;
 use crate::config::Config;
 use crate::confine::Choice;
 use crate::limits::{Limits, Setting};
@@ -99,8 +100,9 @@ pub struct Bounds {
 impl Bounds {
     /// The project's settings, as far as they are trusted, and the limits that then hold.
     pub fn configure(&self) -> Result<(Config, Limits)> {
-        let config = if self.untrusted { Config::find_untrusted() } else { Config::find() }?;
+        let mut config = if self.untrusted { Config::find_untrusted() } else { Config::find() }?;
         let limits = config.limits.iter().chain(&self.limits).copied().collect();
+        config.learn_traits(&limits)?.iter().for_each(|warning| tell(warning));
         Ok((config, limits))
     }
 }

@@ -24,6 +24,10 @@ use formatter::Script;
 use modules::{Covered, GIVEN};
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".test.js", ".test.mjs"],
+    script_endings = [".test.ts", ".test.mts"],
+}
 provebox_sdk::options!(runner::check_options);
 provebox_sdk::workers!(work);
 provebox_sdk::tool!(Call);

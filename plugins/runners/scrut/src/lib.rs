@@ -29,6 +29,12 @@ use suite::{Suite, Turn};
 use update::Revision;
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".scrut"],
+    folder_endings = [".md", ".markdown", ".scrut"],
+    fence = "scrut",
+    foreign = true,
+}
 provebox_sdk::options!(Options::parse);
 
 fn run(source: &str) -> Result {

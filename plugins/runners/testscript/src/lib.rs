@@ -26,6 +26,13 @@ use state::State;
 use update::Members;
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".txtar"],
+    folder_endings = [".txtar", ".txt"],
+    foreign = true,
+    binary = true,
+    tools = ["regex"],
+}
 provebox_sdk::options!(Options::parse);
 
 /// The host gives no text, for the members of an archive keep their own line ends.

@@ -25,6 +25,10 @@ use suite::Suite;
 use update::Series;
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".test.toml"],
+    tools = ["command"],
+}
 provebox_sdk::isolation!(run_isolated);
 provebox_sdk::drafting!(draft::draft);
 provebox_sdk::options!(|options: Arg| options.table(&[]));

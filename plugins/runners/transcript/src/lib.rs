@@ -33,6 +33,13 @@ use shell::Shell;
 use update::Revision;
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".test.md"],
+    named_endings = [".md"],
+    folder_endings = [".t"],
+    shares_tap_ending = true,
+    foreign = true,
+}
 provebox_sdk::options!(Settings::parse);
 provebox_sdk::drafting!(draft::draft);
 provebox_sdk::recognition!(options::is_cram);

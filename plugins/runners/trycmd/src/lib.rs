@@ -28,6 +28,12 @@ use tree::Tree;
 use update::Revision;
 
 provebox_sdk::runner!(run);
+provebox_sdk::traits! {
+    endings = [".trycmd"],
+    folder_endings = [".trycmd", ".toml", ".md"],
+    data_folders = ["in", "out"],
+    foreign = true,
+}
 provebox_sdk::options!(Options::parse);
 
 fn run(source: &str) -> Result {

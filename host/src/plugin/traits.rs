@@ -1,0 +1,119 @@
+//! What the host has to know of a runner before it loads it, and where a runner says so.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use wasmparser::{BinaryReader, Parser};
+
+/// The custom section in which a component has its traits, as TOML.
+const SECTION: &str = "provebox:traits";
+/// Starts each line on which a script has one.
+const COMMENT: &str = "// provebox-trait:";
+
+/// Which files a runner takes, and how they are treated.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Traits {
+    /// The endings of the files that a search gives to this runner.
+    pub endings: Vec<Ending>,
+    /// Further endings, which do not count in an executable file that has a `#!` line.
+    pub script_endings: Vec<Ending>,
+    /// Further endings, which count only in a file that the user names.
+    pub named_endings: Vec<Ending>,
+    /// If given, a pattern under `[kinds]` for a whole folder takes only files with these endings.
+    pub folder_endings: Vec<Ending>,
+    /// A folder `NAME.EXTENSION` beside the test `NAME` is its data if it has one of these extensions.
+    pub data_folders: Vec<String>,
+    /// It takes the Markdown files that have a code fence in this language.
+    pub fence: Option<String>,
+    /// Whether it takes the `.t` files that it recognises. The others are TAP programs.
+    pub shares_tap_ending: bool,
+    /// Whether its files were written for another program, and so get a copy of the project.
+    #[serde(rename = "foreign")]
+    pub is_foreign: bool,
+    /// Whether its files need not be text.
+    #[serde(rename = "binary")]
+    pub is_binary: bool,
+    /// The tools that it always calls, which are loaded in parallel with it.
+    pub tools: Vec<String>,
+}
+
+/// The end of a file's name, from a dot on.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+pub struct Ending(String);
+
+#[derive(Debug, thiserror::Error)]
+#[error("must be the end of a file's name, from a dot on, such as \".sums\"")]
+pub struct InvalidEnding;
+
+impl TryFrom<String> for Ending {
+    type Error = InvalidEnding;
+
+    fn try_from(text: String) -> Result<Self, InvalidEnding> {
+        let is_valid = text.starts_with('.') && text.len() > 1 && !text.contains(['/', '\0']);
+        if is_valid { Ok(Self(text)) } else { Err(InvalidEnding) }
+    }
+}
+
+impl AsRef<str> for Ending {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Traits {
+    /// The endings that a search looks for.
+    pub fn searched_endings(&self) -> impl Iterator<Item = &str> {
+        self.endings.iter().chain(&self.script_endings).map(AsRef::as_ref)
+    }
+}
+
+/// The TOML that a script declares. Each key is on the line that it has in the script.
+pub fn in_script(text: &str) -> String {
+    text.lines().flat_map(|line| [line.strip_prefix(COMMENT).unwrap_or(""), "\n"]).collect()
+}
+
+/// The TOML that a component declares. `None` if these bytes are not a whole component or module.
+///
+/// Only the heads of the sections are read, so this touches little of the component's memory.
+pub fn in_component(component: &[u8]) -> Option<String> {
+    const HEADER: usize = 8;
+    const CUSTOM: u8 = 0;
+    /// The sections of a component that hold a module, and another component.
+    const NESTED: [u8; 2] = [1, 4];
+
+    let (mut pending, mut declared) = (vec![component], String::new());
+    while let Some(binary) = pending.pop() {
+        let is_component = Parser::is_component(binary);
+        if !is_component && !Parser::is_core_wasm(binary) {
+            return None;
+        }
+        let mut sections = BinaryReader::new(&binary[HEADER..], 0);
+        while !sections.eof() {
+            let (id, mut section) = (sections.read_u8().ok()?, sections.read_reader().ok()?);
+            let is_declaration = id == CUSTOM && section.read_unlimited_string().ok()? == SECTION;
+            let content = section.read_bytes(section.bytes_remaining()).ok()?;
+            if is_declaration {
+                declared += &String::from_utf8_lossy(content);
+            } else if is_component && NESTED.contains(&id) {
+                pending.push(content);
+            }
+        }
+    }
+    Some(declared)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_declaration_is_found_at_any_depth() {
+        let module = r#"(core module (@custom "other" "b") (@custom "provebox:traits" "a = 1"))"#;
+        let component = wat::parse_str(format!("(component (component {module}))")).unwrap();
+        assert_eq!(in_component(&component).unwrap(), "a = 1");
+        assert_eq!(in_component(&wat::parse_str("(component)").unwrap()).unwrap(), "");
+        assert_eq!(in_component(&component[..component.len() - 1]), None);
+        assert_eq!(in_component(b"\0asm"), None);
+    }
+}
