@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::need::{Need, Vantage};
 use crate::confine::{Attempt, Observer, ProjectAccess, Reach, View};
+use crate::lock::lock;
 
 /// Paths with one of these components are not reported. Programs try them all the time, and work
 /// without them.
@@ -52,14 +53,14 @@ impl Explanation {
     }
 
     pub fn add(&self, need: Need) {
-        let mut needs = self.needs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut needs = lock(&self.needs);
         if needs.len() < MOST_NEEDS {
             needs.insert(need);
         }
     }
 
     pub fn report(&self) -> String {
-        let needs = self.needs.lock().unwrap_or_else(PoisonError::into_inner);
+        let needs = lock(&self.needs);
         let needs = fewest(&needs, |folder| !self.reach.leads_through(folder) && !is_home(folder));
         if needs.is_empty() {
             return "the sandbox refused nothing that a grant would allow".into();

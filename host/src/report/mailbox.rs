@@ -10,6 +10,7 @@ use provebox_facets::{FileEnd, FileStart};
 
 use super::{Format, Step};
 use crate::hub::Sink;
+use crate::lock::lock;
 
 /// This many waiting bytes wake the dispatcher.
 const BATCH: usize = 256 * 1024;
@@ -43,7 +44,7 @@ struct Queue {
 
 impl Shared {
     fn lock(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.queue)
     }
 
     fn close(&self) {

@@ -24,7 +24,7 @@ mod workers;
 pub use exports::Drafted;
 pub use file::{Ended, FileRun, Isolated, Listing, ListingEnd, Ran};
 pub use instance::Launcher;
-pub use proposals::{Edit, Proposals, Replacement};
+pub use proposals::{Proposals, Replacement};
 pub use roster::{Coupling, Roster, Test, TestSet};
 pub use selection::Selection;
 pub use services::{FormatError, Formats, Services};

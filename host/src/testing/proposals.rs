@@ -1,6 +1,6 @@
 //! The changes that a runner asks for under `--update`.
 
-use std::ops::Range;
+use provebox_text::Edit;
 
 #[derive(Debug, Default)]
 pub struct Proposals {
@@ -23,12 +23,6 @@ pub enum Replacement {
     Link(String),
 }
 
-#[derive(Clone, Debug)]
-pub struct Edit {
-    pub bytes: Range<usize>,
-    pub text: String,
-}
-
 impl Proposals {
     pub fn append(&mut self, mut other: Self) {
         self.edits.append(&mut other.edits);
@@ -38,7 +32,7 @@ impl Proposals {
 
     /// About how many bytes of memory they take.
     pub fn size(&self) -> usize {
-        let edits = self.edits.iter().map(|edit| edit.text.len());
+        let edits = self.edits.iter().map(|(_, text)| text.len());
         let files =
             self.files.iter().map(|(path, new)| path.len() + new.as_ref().map_or(0, Vec::len));
         let folders = self.trees.iter().map(|(path, _)| path.len());

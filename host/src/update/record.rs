@@ -21,9 +21,7 @@ use crate::plugin::Runner;
 use crate::policy::Origin;
 use crate::stage::{Pool, Refusal, Stage};
 use crate::suite::{Claim, Kind, is_script};
-use crate::testing::{
-    Drafted, Edit, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile,
-};
+use crate::testing::{Drafted, Handover, Isolated, Launcher, Proposals, Ran, Services, TestFile};
 use crate::text::{self, ReadError, reason};
 
 #[derive(Debug, thiserror::Error)]
@@ -138,9 +136,9 @@ impl Draft<'_> {
         };
 
         let (end, limits) = (file.source().len(), &self.stage.services.limits);
-        let drafted = edited(old, vec![Edit { bytes: end..end, text }], limits)?;
+        let drafted = edited(old, vec![(end..end, text)], limits)?;
         let mut first = self.run(&drafted)?;
-        first.proposals.edits.retain(|edit| edit.bytes.start > end);
+        first.proposals.edits.retain(|(bytes, _)| bytes.start > end);
         if !first.passed && first.proposals.edits.is_empty() {
             return Err(RecordError::Fails(explain(&first.events)));
         }

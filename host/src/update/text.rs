@@ -6,11 +6,11 @@ use std::path::PathBuf;
 
 use provebox_facets::Frame;
 use provebox_text::saved::{self, Encoding};
+use provebox_text::{Edit, Editable};
 
 use super::disk;
 use super::news::{Ask, News, Preview};
 use crate::limits::{Limit, Limits};
-use crate::testing::Edit;
 
 /// What a runner has proposed for its own file.
 pub struct Revision {
@@ -48,7 +48,7 @@ impl Revision {
 
     fn with(&self, edits: Vec<Edit>) -> io::Result<Vec<u8>> {
         match self.is_binary {
-            true => checked(splice(&self.saved, edits), &self.limits),
+            true => checked(self.saved.edited(&edits), &self.limits),
             false => edited(&self.saved, edits, &self.limits),
         }
     }
@@ -62,7 +62,7 @@ impl Revision {
         for edit in &self.edits {
             // An edit at the very start of a line counts as on the line before. It appends to the
             // previous test, even if the next test starts there.
-            let line = line_ends.partition_point(|&at| at + 1 < edit.bytes.start) as u32 + 1;
+            let line = line_ends.partition_point(|&at| at + 1 < edit.0.start) as u32 + 1;
             let test = self.test_lines.iter().copied().filter(|&start| start <= line).max();
             groups.entry(test.unwrap_or(0)).or_default().push(edit.clone());
         }
@@ -92,21 +92,10 @@ fn checked(edited: Option<Vec<u8>>, limits: &Limits) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn splice(saved: &[u8], mut edits: Vec<Edit>) -> Option<Vec<u8>> {
-    edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
-    let (mut edited, mut done) = (Vec::new(), 0);
-    for Edit { bytes, text } in edits {
-        saved.get(bytes.clone())?;
-        edited.extend([saved.get(done..bytes.start)?, text.as_bytes()].concat());
-        done = bytes.end;
-    }
-    Some([&edited, &saved[done..]].concat())
-}
-
 /// Applies edits to a file's text. Their offsets are into the text that the runner saw, which had
 /// no byte order mark and had LF for CRLF. Inserted lines get the line ending of the nearest line
 /// before them.
-fn edit(text: &str, mut edits: Vec<Edit>) -> Option<String> {
+fn edit(text: &str, edits: Vec<Edit>) -> Option<String> {
     let mark = text.len() - text.trim_start_matches('\u{feff}').len();
     // The offset that each CRLF's line feed has in the runner's text.
     let returns: Vec<_> =
@@ -114,21 +103,13 @@ fn edit(text: &str, mut edits: Vec<Edit>) -> Option<String> {
     let real =
         |offset: usize| offset.checked_add(mark + returns.partition_point(|&at| at < offset));
 
-    edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
-    let (mut edited, mut done) = (String::new(), 0);
-    for Edit { bytes, text: new } in edits {
+    let translate = |(bytes, new): Edit| {
         let (start, end) = (real(bytes.start)?, real(bytes.end)?);
-        edited += text.get(done..start)?;
-        text.get(start..end)?;
-        let line_end = text[..start].rfind('\n').or(text.find('\n'));
-        edited += &if line_end.is_some_and(|at| text[..at].ends_with('\r')) {
-            new.replace('\n', "\r\n")
-        } else {
-            new
-        };
-        done = end;
-    }
-    Some(edited + &text[done..])
+        let line_end = text.get(..start)?.rfind('\n').or(text.find('\n'));
+        let is_crlf = line_end.is_some_and(|at| text[..at].ends_with('\r'));
+        Some((start..end, if is_crlf { new.replace('\n', "\r\n") } else { new }))
+    };
+    text.edited(&edits.into_iter().map(translate).collect::<Option<Vec<_>>>()?)
 }
 
 #[cfg(test)]
@@ -136,13 +117,7 @@ mod tests {
     use super::*;
 
     fn edited(text: &str, edits: &[(usize, usize, &str)]) -> Option<String> {
-        edit(
-            text,
-            edits
-                .iter()
-                .map(|&(start, end, text)| Edit { bytes: start..end, text: text.into() })
-                .collect(),
-        )
+        edit(text, edits.iter().map(|&(start, end, text)| (start..end, text.into())).collect())
     }
 
     #[test]

@@ -8,7 +8,7 @@ use crate::engine::bindings::requests::{self, Host};
 use crate::engine::bindings::to_nodes;
 use crate::halt::Halt;
 use crate::lock::lock;
-use crate::testing::proposals::{Edit, Proposals};
+use crate::testing::proposals::Proposals;
 use crate::testing::session::{Handover, Setting};
 
 impl Capabilities {
@@ -57,7 +57,7 @@ impl Host for Capabilities {
     fn propose(&mut self, requests::Edit { start, end, text }: requests::Edit) -> Result<()> {
         let [start, end] = [start, end].map(|offset| offset.try_into().unwrap_or(usize::MAX));
         let changes_nothing = start == end && text.is_empty();
-        let edits = Vec::from_iter((!changes_nothing).then_some(Edit { bytes: start..end, text }));
+        let edits = if changes_nothing { Vec::new() } else { vec![(start..end, text)] };
         self.accept(Proposals { edits, ..Proposals::default() })
     }
 
