@@ -31,21 +31,33 @@ fn a_plain_assert_fails_at_its_line_with_its_values() {
 
 #[test]
 fn a_test_whose_checks_would_not_run_fails() {
-    for source in [
-        "def test_a():\n    assert (False, 'always true')",
-        "async def test_a():\n    assert False",
-        "def test_a():\n    yield\n    assert False",
-        "def test_a(fixture):\n    pass",
-        "def test_a():\n    raise SystemExit(0)",
-        "def test_a():\n    pass\nraise SystemExit(0)",
-        "class TestA:\n    def test_a(self):\n        assert False",
-        "import unittest\nclass A(unittest.TestCase):\n    def test_a(self):\n        self.assertEqual(1, 2)",
-        "def check():\n    assert True",
-        "def test_a():\n    return False",
-        "def test_a():\n    assert False\ndef test_a():\n    pass",
-        "def test_a(:",
+    for (source, message) in [
+        ("def test_a():\n    assert (False, 'always true')", "line 2: this `assert` is of a tuple"),
+        (
+            "async def test_a():\n    assert False",
+            "AssertionError at a.test.py line 2: assert False",
+        ),
+        ("def test_a():\n    yield\n    assert False", "TypeError: a test cannot `yield`"),
+        ("def test_a(fixture):\n    pass", "missing 1 required positional argument: 'fixture'"),
+        ("def test_a():\n    raise SystemExit(0)", "SystemExit at a.test.py line 2: 0"),
+        ("def test_a():\n    pass\nraise SystemExit(0)", "SystemExit at a.test.py line 3: 0"),
+        (
+            "class TestA:\n    def test_a(self):\n        assert False",
+            "AssertionError at a.test.py line 3: assert False",
+        ),
+        (
+            "import unittest\nclass A(unittest.TestCase):\n    def test_a(self):\n        self.assertEqual(1, 2)",
+            "AssertionError at a.test.py line 4: 1 != 2",
+        ),
+        ("def check():\n    assert True", "a.test.py: no assertions were made"),
+        ("def test_a():\n    return False", "it returned False; a test checks with `assert`"),
+        (
+            "def test_a():\n    assert False\ndef test_a():\n    pass",
+            "line 3: there is already a test called `test_a`",
+        ),
+        ("def test_a(:", "SyntaxError at a.test.py line 1: invalid syntax"),
     ] {
-        python(source).tap("").exits(1);
+        python(source).tap("").exits(1).has(message);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod choosing;
 mod describing;
+mod log;
 mod manual;
 mod plugins;
 mod released;
