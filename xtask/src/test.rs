@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::{env, thread};
 
 use anyhow::{Context, Result};
 
@@ -10,6 +11,7 @@ use crate::{bundle, guests, package, scaffolds, system};
 
 /// Names the folder from which a debug build of provebox reads its plugins.
 const BUNDLE: &str = "PROVEBOX_BUNDLE";
+const THREADS: &str = "RUST_TEST_THREADS";
 
 /// The modules of the end-to-end tests that, between them, use every bundled plugin.
 /// The first checks that the binary runs the plugins that it is meant to.
@@ -56,6 +58,10 @@ pub fn cargo_test(plugins: &Path) -> Result<Command> {
     system::require(system::TEST_PROGRAMS)?;
     let mut cargo = cargo();
     cargo.args(["test", "--workspace", "--locked"]).env(BUNDLE, plugins);
+    if env::var_os(THREADS).is_none() {
+        // Many tests wait: for a timeout, or for a guest that another test is building.
+        cargo.env(THREADS, (2 * thread::available_parallelism()?.get()).to_string());
+    }
     // These are tested as components. Their libraries would take minutes to build a second time.
     cargo.args(["--exclude=provebox-tool-typescript", "--exclude=provebox-tool-url"]);
     // For the example package, which would otherwise look for an installed one.
