@@ -28,7 +28,7 @@ const CORE: &[&str] = &[
 
 /// All that `cargo xtask test` stands for.
 pub fn everything() -> Result<()> {
-    chosen(&[])?;
+    chosen(&["--no-fail-fast"])?;
     package::check_size()
 }
 
