@@ -25,8 +25,9 @@ pub struct Embedded {
 impl Embedded {
     /// The file to read instead. A debug build takes its plugins from the folder that
     /// `PROVEBOX_BUNDLE` names, so that a changed plugin is tested without building the host again.
+    /// A plugin that has native code has no stand-in, since the two would disagree.
     fn stand_in(&self) -> Option<PathBuf> {
-        if !cfg!(debug_assertions) {
+        if !cfg!(debug_assertions) || !self.native.is_empty() {
             return None;
         }
         let folder = PathBuf::from(std::env::var_os("PROVEBOX_BUNDLE")?);
