@@ -2,7 +2,7 @@
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::harness::{PASSING, Project, Ran, eventually};
+use crate::harness::{Machine, PASSING, Project, Ran, eventually};
 
 #[test]
 fn large_streams_cannot_deadlock() {
@@ -66,7 +66,9 @@ fn a_signal_stops_the_children_and_finishes_the_reports() {
     for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let project =
             Project::toml(&format!("{PASSING}[[test]]\nargs = ['sh', '-c', 'sleep 600 & wait']"));
-        let project = project.file("b.test.toml", PASSING);
+        // provebox leaves a signal ignored if its caller does, as `nohup` does.
+        let heeding = Machine { wrapper: &["env", "--default-signal"], variables: &[] };
+        let project = project.file("b.test.toml", PASSING).on(heeding);
         let child = project.start("run . -j1 --format pretty --format jsonl=log");
         eventually(|| project.survivors() == 2);
         kill_process(Pid::from_child(&child), signal).unwrap();

@@ -32,6 +32,10 @@ fn only_a_debug_build_reads_its_plugins_from_a_folder() {
 #[cfg(debug_assertions)]
 #[test]
 fn a_plugin_that_the_folder_lacks_is_not_taken_from_the_binary() {
-    let ran = Project::toml(PASSING).sh("PROVEBOX_BUNDLE=../outside provebox run . --format tap");
-    ran.exits(2).has("formatter tap: cannot read the file");
+    let lacking = format!(
+        "cp {}/*.wasm ../outside && rm ../outside/tap.wasm &&
+         PROVEBOX_BUNDLE=../outside provebox run . --format tap",
+        PLUGINS.display()
+    );
+    Project::toml(PASSING).sh(&lacking).exits(2).has("formatter tap: cannot read the file");
 }

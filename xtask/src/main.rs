@@ -100,5 +100,7 @@ fn lint() -> Result<()> {
     run(cargo().args(["fmt", "--all", "--check"]))?;
     let workspace = ["--workspace", "--locked"];
     run(cargo().arg("clippy").args(workspace).args(["--all-targets", "--", "-D", "warnings"]))?;
-    run(cargo().arg("doc").args(workspace).arg("--no-deps").env("RUSTDOCFLAGS", "-D warnings"))
+    // Naming an example gives each crate the features that clippy had, so none is checked again.
+    let targets = ["--no-deps", "--lib", "--bin=xtask", "--example=harness"];
+    run(cargo().arg("doc").args(workspace).args(targets).env("RUSTDOCFLAGS", "-D warnings"))
 }
