@@ -71,6 +71,7 @@ fn a_script_declares_traits_in_comments_and_comes_before_the_bundled_runners() {
 fn a_wrong_trait_is_refused_by_name() {
     for (head, keys, message) in [
         ("\n// provebox-trait: ending = []", "", "line 2 of its traits: unknown key `ending`"),
+        ("  //provebox-traits: endings = []", "", "line 1 of its traits"),
         ("// provebox-trait: endings = [", "", "line 1 of its traits"),
         ("// provebox-trait: endings = ['x']", "", "`endings[0]` must be the end of a file's name"),
         ("", "traits.fenc = 'a'", ":4: unknown key `runners.x.traits.fenc`; did you mean `fence`?"),
@@ -96,4 +97,11 @@ fn a_runner_that_cannot_say_which_files_it_takes_stops_the_run() {
         let project = project.file("../outside/x.js", ECHO).file("a.test.toml", PASSING);
         project.tap(flags).exits(2).has(":1: `runners.x` cannot say which files it takes").has(why);
     }
+}
+
+#[test]
+fn a_runner_that_gets_no_file_is_named_unless_one_is_given_to_it() {
+    let project = with_script("", "runners.x = 'x.js'").file("a.test.toml", PASSING);
+    project.tap("").exits(0).has("the runner `x` gets no file");
+    project.provebox("run --as x a.test.toml").exits(0).lacks("gets no file");
 }

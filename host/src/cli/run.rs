@@ -40,6 +40,11 @@ pub fn run(args: &Run, stop: &Stop) -> Result<u8> {
     config.programs.extend(given);
     let harness = args.prove.harness(&config, args.reporting.verbose)?;
     let naming = if harness.exec.is_some() { Naming::Exec } else { args.paths.naming() };
+    if matches!(naming, Naming::Usual) {
+        for (name, _) in config.runners.rows.iter().filter(|(_, row)| !row.has_claims()) {
+            tell(&format_args!("the runner `{name}` gets no file; give it `files`, or use --as"));
+        }
+    }
     let mut members = suite::discover(&config, &args.paths.paths, naming)?;
     let formats =
         args.reporting.formats(&config, members.iter().map(|member| member.path.as_path()))?;

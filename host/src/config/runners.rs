@@ -105,10 +105,9 @@ impl RunnerRow {
         declared.map(drop)
     }
 
-    /// Whether a search for tests can give it a file.
-    pub(super) fn has_claims(&self) -> bool {
-        let has_endings = self.runner.traits.searched_endings().next().is_some();
-        has_endings || !self.files.is_empty() || !self.assigned.is_empty()
+    /// Whether it can get a file without `--as`.
+    pub fn has_claims(&self) -> bool {
+        self.runner.traits.has_claims() || !self.files.is_empty() || !self.assigned.is_empty()
     }
 
     pub(super) fn set_options(&mut self, key: &[&str], options: BTreeMap<String, Value>) {

@@ -6,8 +6,8 @@ use wasmparser::{BinaryReader, Parser};
 
 /// The custom section in which a component has its traits, as TOML.
 const SECTION: &str = "provebox:traits";
-/// Starts each line on which a script has one.
-const COMMENT: &str = "// provebox-trait:";
+/// Starts each comment in which a script has one.
+const LABEL: &str = "provebox-trait";
 
 /// Which files a runner takes, and how they are treated.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -62,6 +62,12 @@ impl AsRef<str> for Ending {
 }
 
 impl Traits {
+    /// Whether they give the runner any file.
+    pub fn has_claims(&self) -> bool {
+        let endings = [&self.endings, &self.script_endings, &self.named_endings];
+        endings.iter().any(|it| !it.is_empty()) || self.fence.is_some() || self.shares_tap_ending
+    }
+
     /// The endings that a search looks for.
     pub fn searched_endings(&self) -> impl Iterator<Item = &str> {
         self.endings.iter().chain(&self.script_endings).map(AsRef::as_ref)
@@ -70,7 +76,12 @@ impl Traits {
 
 /// The TOML that a script declares. Each key is on the line that it has in the script.
 pub fn in_script(text: &str) -> String {
-    text.lines().flat_map(|line| [line.strip_prefix(COMMENT).unwrap_or(""), "\n"]).collect()
+    fn declared(line: &str) -> Option<&str> {
+        let rest = line.trim_start().strip_prefix("//")?.trim_start().strip_prefix(LABEL)?;
+        // A near miss, such as `provebox-traits:`, stays whole, and is then refused as TOML.
+        Some(rest.strip_prefix(':').unwrap_or(line))
+    }
+    text.lines().flat_map(|line| [declared(line).unwrap_or(""), "\n"]).collect()
 }
 
 /// The TOML that a component declares. `None` if these bytes are not a whole component or module.
