@@ -7,6 +7,8 @@
 #[cfg(feature = "precompiled")]
 #[path = "src/engine/precompile.rs"]
 mod precompile;
+#[path = "src/plugin/section.rs"]
+mod section;
 #[cfg(feature = "precompiled")]
 #[path = "src/engine/settings.rs"]
 mod settings;
@@ -70,8 +72,8 @@ fn python_hash(is_packaged: bool) -> io::Result<String> {
     Ok(format!("{:x}", hash.finalize()))
 }
 
-/// Writes `NAME.wasm`, `NAME.native` and `NAME.sha256` for each plugin. Hashing them at every
-/// start instead would take a tenth of a short run.
+/// Writes `NAME.wasm`, `NAME.native`, `NAME.sha256` and `NAME.traits` for each plugin. Working out
+/// the last two at every start instead would take a tenth of a short run.
 fn copy_plugins(out: &Path) -> Result<(), Box<dyn Error>> {
     for entry in fs::read_dir(BUNDLE)? {
         let entry = entry?;
@@ -79,6 +81,8 @@ fn copy_plugins(out: &Path) -> Result<(), Box<dyn Error>> {
         if copy.extension().is_some_and(|extension| extension == "wasm") {
             let component = fs::read(entry.path())?;
             fs::write(copy.with_extension("sha256"), format!("{:x}", Sha256::digest(&component)))?;
+            let traits = section::traits(&component).ok_or("a plugin is not a component")?;
+            fs::write(copy.with_extension("traits"), traits)?;
             fs::write(copy.with_extension("native"), native(&component)?)?;
             fs::write(copy, component)?;
         }

@@ -39,3 +39,10 @@ fn a_plugin_that_the_folder_lacks_is_not_taken_from_the_binary() {
     );
     Project::toml(PASSING).sh(&lacking).exits(2).has("formatter tap: cannot read the file");
 }
+
+/// The binary has the traits of its own runners from the build script, by another way than the rest.
+#[test]
+fn without_a_folder_the_plugins_in_the_binary_are_found_and_run() {
+    let project = Project::toml(PASSING).file("b.t", "  $ true\n").file("c.txtar", "exec true\n");
+    project.sh("env -u PROVEBOX_BUNDLE provebox run . --format tap").exits(0).points("...");
+}

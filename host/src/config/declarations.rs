@@ -8,7 +8,7 @@ use provebox_values::{Arg, Document, SyntaxError, Value};
 use super::reader;
 use crate::engine::Modules;
 use crate::limits::Limits;
-use crate::plugin::{LoadError, Plugin, Role, Traits, traits};
+use crate::plugin::{LoadError, Plugin, Role, Traits, section, traits};
 
 /// Some of a runner's traits, by their keys. Each is known to be valid.
 #[derive(Clone, Debug, Default)]
@@ -30,8 +30,9 @@ impl Declaration {
             |path: &Path| path.canonicalize().ok().filter(|real| real.starts_with(within));
         let text = match (plugin, Modules::of(plugin, Role::Runner, limits, &resolve)?) {
             (Plugin::Installed(engine), _) => engine.traits.into(),
+            (Plugin::Bundled(own), _) if own.stand_in().is_none() => own.traits.into(),
             (_, Some(modules)) => traits::in_script(&modules.script().text),
-            (_, None) => traits::in_component(&plugin.read(limits)?.0).ok_or(LoadError::NotWasm)?,
+            (_, None) => section::traits(&plugin.read(limits)?.0).ok_or(LoadError::NotWasm)?,
         };
         Self::parse(&text).map_err(DeclarationError::Invalid)
     }

@@ -200,7 +200,8 @@ mod tests {
         let native = precompile::engine(env!("TARGET")).unwrap().precompile_component(source);
         let other_settings = wasmtime::Engine::default().precompile_component(source).unwrap();
         let loads = |bytes, native: Vec<u8>| {
-            let embedded = Embedded { name: "a", bytes, native: native.leak(), sha256: "" };
+            let embedded =
+                Embedded { name: "a", bytes, native: native.leak(), sha256: "", traits: "" };
             let plugin = Plugin::Bundled(Box::leak(embedded.into()));
             Engine::new(None, Limits::default()).unwrap().compile(&plugin).is_ok()
         };

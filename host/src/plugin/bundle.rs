@@ -12,6 +12,7 @@ macro_rules! embedded {
             bytes: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".wasm")),
             native: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".native")),
             sha256: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".sha256")),
+            traits: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".traits")),
         }
     };
 }

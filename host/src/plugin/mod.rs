@@ -5,6 +5,7 @@ pub mod bundle;
 mod error;
 pub mod packages;
 mod role;
+pub mod section;
 mod source;
 pub mod traits;
 

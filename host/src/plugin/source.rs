@@ -20,13 +20,15 @@ pub struct Embedded {
     /// The same, compiled for this target. It is empty unless the build has compiled it.
     pub native: &'static [u8],
     pub sha256: &'static str,
+    /// What its [section](super::section) declares.
+    pub traits: &'static str,
 }
 
 impl Embedded {
     /// The file to read instead. A debug build takes its plugins from the folder that
     /// `PROVEBOX_BUNDLE` names, so that a changed plugin is tested without building the host again.
     /// A plugin that has native code has no stand-in, since the two would disagree.
-    fn stand_in(&self) -> Option<PathBuf> {
+    pub fn stand_in(&self) -> Option<PathBuf> {
         if !cfg!(debug_assertions) || !self.native.is_empty() {
             return None;
         }

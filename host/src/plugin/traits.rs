@@ -1,11 +1,10 @@
-//! What the host has to know of a runner before it loads it, and where a runner says so.
+//! What the host has to know of a runner before it loads it.
+//!
+//! A script declares these traits in comments, and a component in its [section](super::section).
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use wasmparser::{BinaryReader, Parser};
 
-/// The custom section in which a component has its traits, as TOML.
-const SECTION: &str = "provebox:traits";
 /// Starts each comment in which a script has one.
 const LABEL: &str = "provebox-trait";
 
@@ -82,49 +81,4 @@ pub fn in_script(text: &str) -> String {
         Some(rest.strip_prefix(':').unwrap_or(line))
     }
     text.lines().flat_map(|line| [declared(line).unwrap_or(""), "\n"]).collect()
-}
-
-/// The TOML that a component declares. `None` if these bytes are not a whole component or module.
-///
-/// Only the heads of the sections are read, so this touches little of the component's memory.
-pub fn in_component(component: &[u8]) -> Option<String> {
-    const HEADER: usize = 8;
-    const CUSTOM: u8 = 0;
-    /// The sections of a component that hold a module, and another component.
-    const NESTED: [u8; 2] = [1, 4];
-
-    let (mut pending, mut declared) = (vec![component], String::new());
-    while let Some(binary) = pending.pop() {
-        let is_component = Parser::is_component(binary);
-        if !is_component && !Parser::is_core_wasm(binary) {
-            return None;
-        }
-        let mut sections = BinaryReader::new(&binary[HEADER..], 0);
-        while !sections.eof() {
-            let (id, mut section) = (sections.read_u8().ok()?, sections.read_reader().ok()?);
-            let is_declaration = id == CUSTOM && section.read_unlimited_string().ok()? == SECTION;
-            let content = section.read_bytes(section.bytes_remaining()).ok()?;
-            if is_declaration {
-                declared += &String::from_utf8_lossy(content);
-            } else if is_component && NESTED.contains(&id) {
-                pending.push(content);
-            }
-        }
-    }
-    Some(declared)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_declaration_is_found_at_any_depth() {
-        let module = r#"(core module (@custom "other" "b") (@custom "provebox:traits" "a = 1"))"#;
-        let component = wat::parse_str(format!("(component (component {module}))")).unwrap();
-        assert_eq!(in_component(&component).unwrap(), "a = 1");
-        assert_eq!(in_component(&wat::parse_str("(component)").unwrap()).unwrap(), "");
-        assert_eq!(in_component(&component[..component.len() - 1]), None);
-        assert_eq!(in_component(b"\0asm"), None);
-    }
 }
