@@ -17,8 +17,10 @@ fn one_that_fails_is_dropped_and_the_others_finish() {
         ("allocate", "`memory` limit"),
     ];
     for (act, reason) in acts {
-        let ran =
-            rogue(act).tap("--format rogue=out --limit formatter-timeout=2 --limit output=1MiB");
+        // A short timeout would end the others first on a busy machine.
+        let timeout = if reason.contains("timeout") { 2 } else { 600 };
+        let limits = format!("--limit formatter-timeout={timeout} --limit output=1MiB");
+        let ran = rogue(act).tap(&format!("--format rogue=out {limits}"));
         ran.exits(2).points("...").has("1..3").has("provebox: formatter rogue: ").has(reason);
     }
     rogue("").tap("--format rogue=out --limit formatter-timeout=2").exits(0);

@@ -60,7 +60,7 @@ pub fn cargo_test(plugins: &Path) -> Result<Command> {
     cargo.args(["test", "--workspace", "--locked"]).env(BUNDLE, plugins);
     if env::var_os(THREADS).is_none() {
         // Many tests wait: for a timeout, or for a guest that another test is building.
-        cargo.env(THREADS, (2 * thread::available_parallelism()?.get()).to_string());
+        cargo.env(THREADS, (thread::available_parallelism()?.get() + 1).to_string());
     }
     // These are tested as components. Their libraries would take minutes to build a second time.
     cargo.args(["--exclude=provebox-tool-typescript", "--exclude=provebox-tool-url"]);
